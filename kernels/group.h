@@ -1,0 +1,176 @@
+/* What the GPU-shaped pipelines share: one particle a work-item, and a work-group's sums. */
+#ifndef SRD_GROUP_H
+#define SRD_GROUP_H
+#include "step.h"
+
+/* Each channel is summed in columns, so that few work-items meet on one word, and in 16-bit halves,
+ * so that 32-bit atomics cannot overflow. */
+enum { GROUP_SUM_WORDS = SRD_CHANNELS * 2 * SRD_SUM_COLUMNS + 1, GROUP_SEEN = GROUP_SUM_WORDS - 1 };
+
+/* Where a pass finds its rules and leaves its sums. */
+enum { CELLS_IN_LOCAL, CELLS_IN_GLOBAL, CELLS_BY_SORTING };
+
+/* A 64-bit add from two 32-bit atomics, for a sum that nobody reads until the kernel ends. */
+SRD_INLINE void atomic_add_wide(global i64 *target, i64 term) {
+    global u32 *halves = (global u32 *)target;
+    const u32 low = (u32)term, before = atomic_add(halves, low);
+    const u32 high = (u32)((u64)term >> 32) + (before + low < before ? 1U : 0U);
+    if (high)
+        atomic_add(halves + 1, high);
+}
+
+SRD_INLINE void group_sums_clear(local u32 *partial) {
+    for (u32 i = get_local_id(0); i < GROUP_SUM_WORDS; i += get_local_size(0))
+        partial[i] = 0U;
+}
+
+SRD_INLINE void group_sums_add(local u32 *partial, const srd_fluid *fluid, const srd_pass *pass,
+                               const srd_tally *tally, u32 terms) {
+    local u32 *column = partial + get_local_id(0) % SRD_SUM_COLUMNS;
+    UNROLL
+    for (int c = 0; c < SRD_CHANNELS; c++) {
+        if (!pass_fills(pass, SRD_FEATURES, c))
+            continue;
+        const i32 total = (i32)tally_total(fluid, tally, c, terms);
+        atomic_add(column + 2 * c * SRD_SUM_COLUMNS, (u32)total & 0xffffU);
+        atomic_add(column + (2 * c + 1) * SRD_SUM_COLUMNS, (u32)(total >> 16));
+    }
+    atomic_add(partial + GROUP_SEEN, terms);
+}
+
+/* Moves the group's sums into a row of the series, and leaves them clear. */
+SRD_INLINE void group_sums_publish(local u32 *partial, global i64 *row) {
+    for (u32 c = get_local_id(0); c < SRD_CHANNELS; c += get_local_size(0)) {
+        local u32 *low = partial + 2U * c * SRD_SUM_COLUMNS, *high = low + SRD_SUM_COLUMNS;
+        i64 sum = 0;
+        for (u32 i = 0; i < SRD_SUM_COLUMNS; i++) {
+            sum += (i64)(i32)high[i] * 65536 + low[i];
+            low[i] = high[i] = 0U;
+        }
+        if (sum)
+            atomic_add_wide(row + c, sum);
+    }
+    if (get_local_id(0) == 0) {
+        atomic_add_wide(row + SRD_PARTICLES_SEEN, partial[GROUP_SEEN]);
+        partial[GROUP_SEEN] = 0U;
+    }
+}
+
+/* Decides one cell's collision. */
+SRD_INLINE void group_decide(const srd_view *view, const srd_fluid *fluid, u32 pass, i32 wall_shift,
+                             u32 cell, cell_sums sums, word *fields) {
+    if (sums.count > fluid->crowd_limit)
+        atomic_or(view->faults, SRD_FAULT_CROWDING);
+    rule_to_fields(
+        cell_decide(fluid, SRD_FEATURES, pass_source(view->job, pass), cell, sums, wall_shift),
+        fields);
+}
+
+SRD_INLINE void group_store_rule(const srd_view *view, u32 cell, const word *fields) {
+    global uint4 *row = (global uint4 *)view->rules + (size_t)cell * 2U;
+    row[0] = (uint4)(fields[0], fields[1], fields[2], fields[3]);
+    row[1] = (uint4)(fields[4], fields[5], fields[6], fields[7]);
+}
+
+/* Local tables are stored field by field, the sums first, so that cells spread over the banks. */
+enum {
+    LOCAL_SUM_FIELDS = (SRD_FEATURES & SRD_THERMOSTAT) ? 5 : 4,
+    LOCAL_RULE_FIELDS = (SRD_FEATURES & SRD_THERMOSTAT) ? 7 : 6
+};
+
+SRD_INLINE cell_rule group_load_rule(const srd_view *view, int cells_in, const local u32 *table,
+                                     u32 cells, u32 cell) {
+    word fields[SRD_RULE_WORDS] = {0U};
+    if (cells_in == CELLS_IN_LOCAL) {
+        UNROLL
+        for (int f = 0; f < LOCAL_RULE_FIELDS; f++)
+            fields[f] = table[(LOCAL_SUM_FIELDS + f) * cells + cell];
+        return rule_from_fields(fields);
+    }
+    const global uint4 *row = (const global uint4 *)view->rules + (size_t)cell * 2U;
+    const uint4 low = row[0], high = row[1];
+    const word loaded[SRD_RULE_WORDS] = {low.x, low.y, low.z, low.w, high.x, high.y, high.z, 0U};
+    return rule_from_fields(loaded);
+}
+
+SRD_INLINE void group_deposit(const srd_view *view, const srd_fluid *fluid, int cells_in,
+                              local u32 *table, u32 index, const srd_particle *particle) {
+    const u32 cell = particle_cell(fluid, particle);
+    if (cells_in == CELLS_BY_SORTING) {
+        view->scratch[index] = atomic_inc(view->sums + cell);
+        return;
+    }
+    const cell_sums share = cell_share(fluid, particle->velocity);
+    const u32 fields[5] = {share.momentum[0], share.momentum[1], share.momentum[2], share.count,
+                           share.squares};
+    UNROLL
+    for (int f = 0; f < LOCAL_SUM_FIELDS; f++) {
+        if (cells_in == CELLS_IN_LOCAL)
+            atomic_add(table + f * fluid->cells + cell, fields[f]);
+        else
+            atomic_add(view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES) + f, fields[f]);
+    }
+}
+
+/* After a sort, a particle comes from the spare buffer, and its optional fields go straight home.
+ */
+SRD_INLINE srd_particle group_fetch(const srd_view *view, bool was_sorted, u32 index,
+                                    global u32 *home) {
+    if (!was_sorted)
+        return particle_load(home, SRD_BLOCK);
+    const u32 fields = srd_particle_fields(SRD_FEATURES);
+    const global u32 *record = view->spare + (size_t)index * fields;
+    for (u32 f = SRD_ORIGIN; f < fields; f++)
+        home[f * SRD_BLOCK] = record[f];
+    return particle_load(record, 1);
+}
+
+SRD_INLINE void group_advance(const srd_view *view, const srd_fluid *fluid, const srd_pass *pass,
+                              int cells_in, local u32 *table, u32 index, srd_tally *tally) {
+    global u32 *home = view->particles + srd_particle_offset(index, SRD_FEATURES);
+    srd_particle particle =
+        group_fetch(view, cells_in == CELLS_BY_SORTING && pass->collides, index, home);
+    const vec3 before = particle.velocity;
+    if (pass->collides) {
+        const u32 cell = particle_cell(fluid, &particle);
+        particle_collide(fluid, SRD_FEATURES, pass,
+                         group_load_rule(view, cells_in, table, fluid->cells, cell), &particle,
+                         tally);
+    }
+    if ((SRD_FEATURES & SRD_SAMPLING) && pass->samples) {
+        const bin_sample sample = observe_bins(fluid, SRD_FEATURES, pass, &particle, before);
+        UNROLL
+        for (int v = 0; v < SRD_BIN_VALUES; v++)
+            atomic_add_wide(view->bins + (size_t)sample.bin.all * SRD_BIN_VALUES + v,
+                            (i32)sample.value[v].all);
+    }
+    if (pass->streams) {
+        particle_fly(fluid, SRD_FEATURES, pass, ~0U, home, &particle, tally);
+        group_deposit(view, fluid, cells_in, table, index, &particle);
+    } else {
+        particle_settle(fluid, SRD_FEATURES, pass, &particle);
+    }
+    particle_store(home, &particle);
+}
+
+/* One pass over the group's share of the particles. Neighbouring work-items take neighbouring
+ * particles, so loads and stores coalesce. */
+SRD_INLINE void group_sweep(const srd_view *view, const srd_launch *launch, u32 pass_index,
+                            int cells_in, local u32 *table, local u32 *partial) {
+    const srd_fluid fluid = view->job->fluid;
+    const srd_pass pass = pass_plan(view->job, SRD_FEATURES, launch->steps, pass_index);
+    const index_range range = range_of_part(fluid.particles, view->part, launch->parts);
+    const u32 end = pass.collides || pass.streams ? min(range.end, fluid.particles) : 0U;
+    u32 index = range.begin + get_local_id(0);
+    while (index < end) {
+        srd_tally tally = tally_empty();
+        u32 terms = 0;
+        for (; index < end && terms < SRD_TALLY_TERMS; index += get_local_size(0), terms++)
+            group_advance(view, &fluid, &pass, cells_in, table, index, &tally);
+        group_sums_add(partial, &fluid, &pass, &tally, terms);
+        if (tally_faults(&fluid, &tally))
+            atomic_or(view->faults, SRD_FAULT_SPEED);
+    }
+}
+
+#endif

@@ -1,0 +1,141 @@
+/* The sorted pipeline: a counting sort by cell in every step, with no cap on a cell's particles.
+ *
+ *   sweep       collide, sum the fluxes, stream, and take a rank in the new cell
+ *   scan_cells  prefix sums of the counts, within tiles of cells
+ *   scan_tiles  prefix sums of the tiles' totals
+ *   scatter     copy each particle to its cell's start plus its rank
+ *   decide      sum each cell's run of particles, and draw its rotation */
+#include "group.h"
+
+/* The sums buffer holds these arrays, each one word a cell. */
+enum { SORT_COUNTERS, SORT_COUNTS, SORT_STARTS, SORT_TILE_STARTS };
+
+SRD_INLINE global u32 *sort_array(const srd_view *view, const srd_launch *launch, u32 array) {
+    return view->sums + (size_t)array * launch->cell_stride;
+}
+
+SRD_INLINE u32 cells_in_tile(void) {
+    return get_local_size(0) * SRD_SCAN_RUN;
+}
+
+SRD_INLINE u32 cell_start(const srd_view *view, const srd_launch *launch, u32 cell) {
+    /* Group sizes are powers of two. */
+    const u32 tile = cell >> (31U - clz(cells_in_tile()));
+    return sort_array(view, launch, SORT_STARTS)[cell] +
+           sort_array(view, launch, SORT_TILE_STARTS)[tile];
+}
+
+/* The sum of the terms of all lower work-items: an up-sweep and a down-sweep of a tree, which
+ * together make two adds a term. */
+SRD_INLINE u32 group_scan(local u32 *tree, u32 term) {
+    const u32 item = get_local_id(0), size = get_local_size(0);
+    tree[item] = term;
+    for (u32 span = 1; span < size; span *= 2U) {
+        barrier(CLK_LOCAL_MEM_FENCE);
+        const u32 node = (item + 1U) * 2U * span - 1U;
+        if (node < size)
+            tree[node] += tree[node - span];
+    }
+    for (u32 span = size / 4U; span > 0U; span /= 2U) {
+        barrier(CLK_LOCAL_MEM_FENCE);
+        const u32 node = (item + 1U) * 2U * span - 1U;
+        if (node + span < size)
+            tree[node + span] += tree[node];
+    }
+    barrier(CLK_LOCAL_MEM_FENCE);
+    return tree[item] - term;
+}
+
+SRD_INLINE u32 run_total(const global u32 *values, u32 begin, u32 end) {
+    u32 total = 0;
+    for (u32 i = begin; i < end; i++)
+        total += values[i];
+    return total;
+}
+
+kernel void sorted_sweep(SRD_ARGUMENTS) {
+    local u32 partial[GROUP_SUM_WORDS];
+    const srd_view view = SRD_VIEW(get_group_id(0));
+    group_sums_clear(partial);
+    barrier(CLK_LOCAL_MEM_FENCE);
+    group_sweep(&view, &launch, launch.pass, CELLS_BY_SORTING, partial, partial);
+    barrier(CLK_LOCAL_MEM_FENCE);
+    group_sums_publish(partial, view.series + (size_t)launch.pass * SRD_ROW);
+}
+
+kernel void sorted_scan_cells(SRD_ARGUMENTS) {
+    local u32 tree[SRD_MAX_GROUP];
+    const srd_view view = SRD_VIEW(get_group_id(0));
+    global u32 *counters = sort_array(&view, &launch, SORT_COUNTERS);
+    const u32 begin = view.part * cells_in_tile() + get_local_id(0) * SRD_SCAN_RUN;
+    const u32 end = min(begin + SRD_SCAN_RUN, view.job->fluid.cells);
+    u32 start = group_scan(tree, run_total(counters, begin, end));
+    for (u32 cell = begin; cell < end; cell++) {
+        const u32 count = counters[cell];
+        counters[cell] = 0U;
+        sort_array(&view, &launch, SORT_COUNTS)[cell] = count;
+        sort_array(&view, &launch, SORT_STARTS)[cell] = start;
+        start += count;
+    }
+    /* With a single tile its start stays 0, and the host skips the next kernel. */
+    if (get_local_id(0) == get_local_size(0) - 1U)
+        sort_array(&view, &launch, SORT_TILE_STARTS)[view.part] = launch.parts > 1U ? start : 0U;
+}
+
+kernel void sorted_scan_tiles(SRD_ARGUMENTS) {
+    local u32 tree[SRD_MAX_GROUP];
+    const srd_view view = SRD_VIEW(get_group_id(0));
+    global u32 *tiles = sort_array(&view, &launch, SORT_TILE_STARTS);
+    const u32 count = (view.job->fluid.cells + cells_in_tile() - 1U) / cells_in_tile();
+    const u32 each = (count + get_local_size(0) - 1U) / get_local_size(0);
+    const u32 begin = get_local_id(0) * each, end = min(begin + each, count);
+    u32 start = group_scan(tree, run_total(tiles, begin, end));
+    for (u32 tile = begin; tile < end; tile++) {
+        const u32 total = tiles[tile];
+        tiles[tile] = start;
+        start += total;
+    }
+}
+
+/* The spare buffer takes whole records, so a scattered write touches one or two sectors, not six.
+ */
+kernel void sorted_scatter(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_fluid fluid = view.job->fluid;
+    const u32 index = view.part * get_local_size(0) + get_local_id(0);
+    if (index >= fluid.particles)
+        return;
+    const u32 fields = srd_particle_fields(SRD_FEATURES);
+    const global u32 *home = view.particles + srd_particle_offset(index, SRD_FEATURES);
+    const srd_particle particle = particle_load(home, SRD_BLOCK);
+    const u32 place =
+        cell_start(&view, &launch, particle_cell(&fluid, &particle)) + view.scratch[index];
+    global u32 *record = view.spare + (size_t)place * fields;
+    FOR_AXES (k) {
+        record[SRD_POSITION + k] = particle.position[k];
+        record[SRD_VELOCITY + k] = real_bits(particle.velocity.at[k]);
+    }
+    for (u32 f = SRD_ORIGIN; f < fields; f++)
+        record[f] = home[f * SRD_BLOCK];
+}
+
+kernel void sorted_decide(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_fluid fluid = view.job->fluid;
+    const u32 cell = view.part * get_local_size(0) + get_local_id(0);
+    if (cell >= fluid.cells)
+        return;
+    const u32 fields = srd_particle_fields(SRD_FEATURES);
+    const global u32 *record = view.spare + (size_t)cell_start(&view, &launch, cell) * fields;
+    cell_sums total = {{0U, 0U, 0U}, sort_array(&view, &launch, SORT_COUNTS)[cell], 0U};
+    for (u32 i = 0; i < total.count; i++, record += fields) {
+        const cell_sums share = cell_share(&fluid, vec3_load(record + SRD_VELOCITY, 1));
+        FOR_AXES (k)
+            total.momentum[k] += share.momentum[k];
+        total.squares += share.squares;
+    }
+    word rule[SRD_RULE_WORDS];
+    group_decide(&view, &fluid, launch.pass, pass_wall_shift(view.job, SRD_FEATURES, launch.pass),
+                 cell, total, rule);
+    group_store_rule(&view, cell, rule);
+}
