@@ -1,0 +1,171 @@
+#include "base/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+srd_path srd_path_print(const char *format, ...) {
+    srd_path path;
+    va_list arguments;
+    va_start(arguments, format);
+    const int size = vsnprintf(path.text, sizeof path.text, format, arguments);
+    va_end(arguments);
+    if (size < 0 || (size_t)size >= sizeof path.text) {
+        memset(path.text + 64, '.', 300);
+        path.text[364] = '\0';
+    }
+    return path;
+}
+
+bool srd_path_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
+
+bool srd_folder_make(const char *path, srdcl_error *error) {
+    srd_path partial = srd_path_print("%s/", path);
+    for (char *slash = strchr(partial.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(partial.text, 0777) != 0 && errno != EEXIST)
+            return srd_fail(error, "cannot make the folder %s: %s", partial.text, strerror(errno));
+        *slash = '/';
+    }
+    return true;
+}
+
+char *srd_file_read(const char *path, size_t limit, size_t *size, srdcl_error *error) {
+    FILE *file = fopen(path, "rb");
+    srd_text text = {0};
+    char piece[16384];
+    for (size_t got; file && text.size <= limit && (got = fread(piece, 1, sizeof piece, file));)
+        srd_text_add(&text, piece, got);
+    if (!file || ferror(file))
+        srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
+    else if (text.size > limit)
+        srd_error_set(error, SRDCL_BAD_INPUT, "%s is larger than the limit of %s", path,
+                      srd_bytes_label((double)limit).text);
+    if (file)
+        fclose(file);
+    *size = text.size;
+    if (srd_ok(error))
+        return srd_text_finish(&text, error);
+    free(text.data);
+    return NULL;
+}
+
+static void report(srd_file *file) {
+    srd_error_set(file->error, SRDCL_FAILED, "cannot write %s: %s", file->path.text,
+                  strerror(errno));
+}
+
+static void open_for_writing(srd_file *file, const char *path, int flags) {
+    if (!srd_ok(file->error))
+        return;
+    file->descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
+    if (file->descriptor < 0)
+        report(file);
+}
+
+srd_file srd_file_replace(const char *path, srdcl_error *error) {
+    srd_file file = {-1, 0, srd_path_print("%s", path), srd_path_print("%s.partial", path), error};
+    open_for_writing(&file, file.temporary.text, O_TRUNC);
+    return file;
+}
+
+srd_file srd_file_continue(const char *path, uint64_t offset, srdcl_error *error) {
+    srd_file file = {-1, offset, srd_path_print("%s", path), {""}, error};
+    open_for_writing(&file, path, 0);
+    if (file.descriptor >= 0 && lseek(file.descriptor, 0, SEEK_END) < (off_t)offset)
+        srd_error_set(error, SRDCL_FAILED,
+                      "%s has lost data that its checkpoint counts on; delete the point's "
+                      "checkpoints to start it again",
+                      path);
+    return file;
+}
+
+void srd_file_write(srd_file *file, const void *bytes, size_t size) {
+    for (const char *rest = bytes; size > 0 && srd_ok(file->error);) {
+        const ssize_t written = pwrite(file->descriptor, rest, size, (off_t)file->offset);
+        if (written < 0 && errno == EINTR)
+            continue;
+        if (written <= 0) {
+            report(file);
+            return;
+        }
+        rest += written;
+        size -= (size_t)written;
+        file->offset += (uint64_t)written;
+    }
+}
+
+void srd_file_write_text(srd_file *file, srd_text *text) {
+    const size_t size = text->size;
+    char *data = srd_text_finish(text, file->error);
+    if (data)
+        srd_file_write(file, data, size);
+    free(data);
+}
+
+/* A rename lasts only once its folder is synced. Some file systems cannot sync a folder. */
+static bool sync_path(const char *path) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    const bool synced = fsync(descriptor) == 0 || errno == EINVAL;
+    return close(descriptor) == 0 && synced;
+}
+
+static bool move_into_place(const srd_file *file, const char *backup) {
+    if (backup && rename(file->path.text, backup) != 0 && errno != ENOENT)
+        return false;
+    if (rename(file->temporary.text, file->path.text) != 0)
+        return false;
+    const char *slash = strrchr(file->path.text, '/');
+    const int folder_size = slash ? (int)(slash - file->path.text) + 1 : 0;
+    return sync_path(srd_path_print("%.*s.", folder_size, file->path.text).text);
+}
+
+bool srd_file_close(srd_file *file, const char *backup) {
+    if (file->descriptor < 0)
+        return false;
+    const bool replaces = file->temporary.text[0] != '\0';
+    if (replaces && srd_ok(file->error) && fsync(file->descriptor) != 0)
+        report(file);
+    if (close(file->descriptor) != 0)
+        report(file);
+    file->descriptor = -1;
+    if (replaces && srd_ok(file->error) && !move_into_place(file, backup))
+        report(file);
+    if (replaces && !srd_ok(file->error))
+        unlink(file->temporary.text);
+    return srd_ok(file->error);
+}
+
+bool srd_file_save(const char *path, const char *text, srdcl_error *error) {
+    srd_file file = srd_file_replace(path, error);
+    srd_file_write(&file, text, text ? strlen(text) : 0);
+    return srd_file_close(&file, NULL);
+}
+
+bool srd_file_copy(const char *from, const char *to, srdcl_error *error) {
+    FILE *source = fopen(from, "rb");
+    if (!source)
+        return srd_fail(error, "cannot read %s: %s", from, strerror(errno));
+    srd_file file = srd_file_replace(to, error);
+    char piece[65536];
+    for (size_t got; srd_ok(error) && (got = fread(piece, 1, sizeof piece, source));)
+        srd_file_write(&file, piece, got);
+    if (ferror(source))
+        srd_error_set(error, SRDCL_FAILED, "cannot read %s: %s", from, strerror(errno));
+    fclose(source);
+    return srd_file_close(&file, NULL);
+}
+
+bool srd_file_sync(const char *path, srdcl_error *error) {
+    return sync_path(path) || errno == ENOENT ||
+           srd_fail(error, "cannot write %s: %s", path, strerror(errno));
+}

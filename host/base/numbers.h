@@ -1,0 +1,69 @@
+/* Small arithmetic that the host uses everywhere. */
+#ifndef SRD_NUMBERS_H
+#define SRD_NUMBERS_H
+#include <layout.h>
+
+#include <math.h>
+#include <string.h>
+
+#define SRD_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define SRD_PI 3.14159265358979323846
+
+static inline u64 srd_min(u64 a, u64 b) {
+    return a < b ? a : b;
+}
+
+static inline u64 srd_max(u64 a, u64 b) {
+    return a > b ? a : b;
+}
+
+static inline u64 srd_divide_up(u64 a, u64 b) {
+    return (a + b - 1) / b;
+}
+
+static inline u64 srd_round_up(u64 a, u64 multiple) {
+    return srd_divide_up(a, multiple) * multiple;
+}
+
+static inline double srd_clamp(double x, double low, double high) {
+    return fmin(fmax(x, low), high);
+}
+
+static inline double srd_square(double x) {
+    return x * x;
+}
+
+/* The least power of two that is not below a positive x. */
+static inline double srd_power_above(double x) {
+    int exponent;
+    const double mantissa = frexp(x, &exponent);
+    return ldexp(1.0, mantissa == 0.5 ? exponent - 1 : exponent);
+}
+
+/* Folds a value into a hash, by the SplitMix64 finaliser. */
+static inline u64 srd_mix(u64 hash, u64 value) {
+    u64 x = (hash ^ value) + 0x9e3779b97f4a7c15U;
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ x >> 27) * 0x94d049bb133111ebU;
+    return x ^ x >> 31;
+}
+
+static inline u64 srd_mix_text(u64 hash, const char *text) {
+    for (; *text; text++)
+        hash = srd_mix(hash, (unsigned char)*text);
+    return hash;
+}
+
+static inline u64 srd_double_bits(double x) {
+    u64 bits;
+    memcpy(&bits, &x, sizeof bits);
+    return bits;
+}
+
+static inline double srd_double_from_bits(u64 bits) {
+    double x;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+
+#endif

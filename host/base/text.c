@@ -1,0 +1,93 @@
+#include "base/text.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool reserve(srd_text *text, size_t more) {
+    if (text->failed || text->size + more < text->capacity)
+        return !text->failed;
+    const size_t capacity = 2 * (text->size + more) + 64;
+    char *data = realloc(text->data, capacity);
+    text->failed = !data;
+    if (data) {
+        text->data = data;
+        text->capacity = capacity;
+    }
+    return !text->failed;
+}
+
+void srd_text_add(srd_text *text, const char *bytes, size_t size) {
+    if (!reserve(text, size))
+        return;
+    if (size)
+        memcpy(text->data + text->size, bytes, size);
+    text->size += size;
+    text->data[text->size] = '\0';
+}
+
+void srd_text_print(srd_text *text, const char *format, ...) {
+    for (size_t room = 256; reserve(text, room);) {
+        va_list arguments;
+        va_start(arguments, format);
+        const int size = vsnprintf(text->data + text->size, room + 1, format, arguments);
+        va_end(arguments);
+        text->failed = size < 0;
+        if (size >= 0 && (size_t)size <= room) {
+            text->size += (size_t)size;
+            return;
+        }
+        room = (size_t)size;
+    }
+}
+
+char *srd_text_finish(srd_text *text, srdcl_error *error) {
+    srd_text_add(text, "", 0);
+    char *data = text->data;
+    if (text->failed) {
+        srd_error_set(error, SRDCL_FAILED, "out of memory while building text");
+        free(data);
+        data = NULL;
+    }
+    *text = (srd_text){0};
+    return data;
+}
+
+srd_label srd_label_print(const char *format, ...) {
+    srd_label label;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(label.text, sizeof label.text, format, arguments);
+    va_end(arguments);
+    return label;
+}
+
+srd_label srd_exact(double x) {
+    if (fabs(x) < 0x1p53 && x == floor(x))
+        return srd_label_print("%.0f", x + 0.0);
+    srd_label label = srd_label_print("%.15g", x);
+    for (int digits = 16; digits <= 17 && strtod(label.text, NULL) != x; digits++)
+        label = srd_label_print("%.*g", digits, x);
+    return label;
+}
+
+srd_label srd_bytes_label(double bytes) {
+    if (bytes < 9.995e5)
+        return srd_label_print("%.3g kB", bytes / 1e3);
+    return bytes < 9.995e8 ? srd_label_print("%.3g MB", bytes / 1e6)
+                           : srd_label_print("%.3g GB", bytes / 1e9);
+}
+
+srd_label srd_excerpt(const char *text) {
+    enum { LONGEST = 60 };
+    size_t size = strnlen(text, LONGEST);
+    while (size > 0 && ((unsigned char)text[size] & 0xc0U) == 0x80U)
+        size--; /* do not cut a UTF-8 character */
+    srd_label label = srd_label_print("%.*s%s", (int)size, text, text[size] ? "..." : "");
+    for (char *c = label.text; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == '\x7f')
+            *c = '?';
+    return label;
+}

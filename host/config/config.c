@@ -1,0 +1,222 @@
+#include "config/config.h"
+
+#include "base/files.h"
+#include "config/assignment.h"
+#include "config/encoding.h"
+#include "config/syntax.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+static void clear_setting(srd_setting *setting) {
+    cJSON_Delete(setting->value);
+    cJSON_Delete(setting->scan);
+    free(setting->origin);
+    *setting = (srd_setting){0};
+}
+
+void srd_config_clear(srdcl_config *config) {
+    for (srd_key_id key = 0; key < SRD_KEYS; key++)
+        clear_setting(&config->settings[key]);
+}
+
+static bool holds_value(const srd_setting *setting) {
+    return setting->scan || (setting->value && !cJSON_IsNull(setting->value));
+}
+
+/* Settings from one source, gathered and checked before any of them is applied. */
+typedef struct {
+    srdcl_config fresh;
+    const char *name, *folder;
+    int line;
+    srdcl_error *error;
+} reading;
+
+static void anchor_paths(const reading *r, cJSON *value) {
+    for (cJSON *member = value->child; member; member = member->next)
+        anchor_paths(r, member);
+    if (cJSON_IsString(value) && value->valuestring[0] != '/' &&
+        !cJSON_SetValuestring(value, srd_path_print("%s/%s", r->folder, value->valuestring).text))
+        srd_error_set(r->error, SRDCL_FAILED, "out of memory");
+}
+
+static bool check_value(reading *r, srd_key_id key, const cJSON *value) {
+    srd_draft scratch = {0};
+    return srd_value_read(&scratch, key, value, r->error);
+}
+
+static bool check_scan(reading *r, srd_key_id key, const cJSON *list) {
+    if (key >= SRD_KEY_INITIAL && key < srd_key_group_end(SRD_KEY_INITIAL))
+        return srd_refuse(r->error, "%s cannot be scanned", srd_keys[key].name);
+    if (!cJSON_IsArray(list) || !list->child)
+        return srd_refuse(r->error,
+                          "the scan of %s is %s, but must be a list of values, or a range such as "
+                          "\"30:150:15\"",
+                          srd_keys[key].name, srd_json_excerpt(list).text);
+    for (const cJSON *value = list->child; value; value = value->next)
+        if (!check_value(r, key, value))
+            return false;
+    return true;
+}
+
+static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
+    if (!(is_scan ? check_scan(r, key, value) : check_value(r, key, value)))
+        return false;
+    srd_setting *setting = &r->fresh.settings[key];
+    cJSON *copy = srd_json_root(cJSON_Duplicate(value, true), r->error).node;
+    cJSON **place = is_scan ? &setting->scan : &setting->value;
+    cJSON_Delete(*place);
+    *place = copy;
+    if (is_scan)
+        setting->order = ++r->fresh.scans;
+    if (copy && r->folder && (key == SRD_KEY_INITIAL || srd_keys[key].type == SRD_TYPE_PATH))
+        anchor_paths(r, copy);
+    if (r->name && !setting->origin)
+        setting->origin = srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error);
+    return srd_ok(r->error);
+}
+
+static bool take_scan(reading *r, const cJSON *scan) {
+    if (!cJSON_IsObject(scan) && !cJSON_IsNull(scan))
+        return srd_refuse(r->error,
+                          "scan is %s, but must be an object such as {\"alpha\": [30, 60]}",
+                          srd_json_excerpt(scan).text);
+    for (const cJSON *member = scan->child; member && srd_ok(r->error); member = member->next) {
+        r->line = srd_syntax_line(member);
+        const srd_key_id key = srd_key_find(member->string, r->error);
+        const bool is_range = cJSON_IsString(member) && strchr(member->valuestring, ':');
+        cJSON *range =
+            key < SRD_KEYS && is_range ? srd_range_parse(member->valuestring, r->error) : NULL;
+        if (srd_ok(r->error))
+            take(r, key, range ? range : member, true);
+        cJSON_Delete(range);
+    }
+    return srd_ok(r->error);
+}
+
+static bool take_member(reading *r, const cJSON *member) {
+    r->line = srd_syntax_line(member);
+    if (strcasecmp(member->string, "$schema") == 0)
+        return true;
+    if (strcasecmp(member->string, "scan") == 0)
+        return take_scan(r, member);
+    const srd_key_id key = srd_key_find(member->string, r->error);
+    return key < SRD_KEYS && take(r, key, member, false);
+}
+
+/* kT and the mean free path set the same thing: a later source replaces either by the other, but
+ * one source may not give both. */
+static bool check_temperature(const srdcl_config *config, const reading *r, u32 source) {
+    bool given[2];
+    for (int i = 0; i < 2; i++) {
+        const srd_setting *old = &config->settings[SRD_KEY_KT + i];
+        const srd_setting *fresh = &r->fresh.settings[SRD_KEY_KT + i];
+        given[i] =
+            holds_value(fresh) || (!fresh->value && holds_value(old) && old->source == source);
+    }
+    return !(given[0] && given[1]) ||
+           srd_refuse(r->error, "kT and mean_free_path both set the temperature; give only one");
+}
+
+static void apply(srdcl_config *config, srdcl_config *fresh, u32 source) {
+    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
+        if (!fresh->settings[key].value && !fresh->settings[key].scan)
+            continue;
+        for (srd_key_id member = key; member < srd_key_group_end(key); member++)
+            clear_setting(&config->settings[member]);
+        if ((key == SRD_KEY_KT || key == SRD_KEY_MEAN_FREE_PATH) &&
+            holds_value(&fresh->settings[key]))
+            clear_setting(&config->settings[SRD_KEY_KT + SRD_KEY_MEAN_FREE_PATH - key]);
+        config->settings[key] = fresh->settings[key];
+        config->settings[key].source = source;
+        config->settings[key].order += config->scans;
+        fresh->settings[key] = (srd_setting){0};
+    }
+    config->scans += fresh->scans;
+}
+
+static bool conclude(srdcl_config *config, reading *r) {
+    if (srd_ok(r->error))
+        apply(config, &r->fresh, r->name ? ++config->sources : 0);
+    else if (r->name)
+        srd_error_prefix(r->error, "%s:%d: ", r->name, r->line);
+    srd_config_clear(&r->fresh);
+    return srd_ok(r->error);
+}
+
+bool srd_config_read_json(srdcl_config *config, const cJSON *object, const char *name,
+                          const char *folder, srdcl_error *error) {
+    reading r = {.name = name ? name : "config", .folder = folder, .line = 1, .error = error};
+    if (!cJSON_IsObject(object))
+        srd_error_set(error, SRDCL_BAD_INPUT,
+                      "a config must be an object, such as {\"alpha\": 130}");
+    for (const cJSON *member = srd_ok(error) ? object->child : NULL; member; member = member->next)
+        if (!take_member(&r, member) || !check_temperature(config, &r, config->sources + 1))
+            break;
+    return conclude(config, &r);
+}
+
+bool srd_config_read_text(srdcl_config *config, const char *bytes, size_t size, const char *name,
+                          const char *folder, srdcl_error *error) {
+    if (size > SRD_MAX_CONFIG_BYTES)
+        return srd_refuse(error, "the config is larger than the limit of 1 MiB");
+    int line = 1;
+    char *text = srd_decode(bytes, size, error);
+    cJSON *root = text ? srd_syntax_parse(text, &line, error) : NULL;
+    if (root)
+        srd_config_read_json(config, root, name, folder, error);
+    else
+        srd_error_prefix(error, "%s:%d: ", name ? name : "config", line);
+    cJSON_Delete(root);
+    free(text);
+    return srd_ok(error);
+}
+
+bool srd_config_read_file(srdcl_config *config, const char *path, srdcl_error *error) {
+    size_t size = 0;
+    char *bytes = srd_file_read(path, SRD_MAX_CONFIG_BYTES, &size, error);
+    const char *slash = strrchr(path, '/');
+    const srd_path folder = srd_path_print("%.*s", slash ? (int)(slash - path) : 0, path);
+    if (bytes)
+        srd_config_read_text(config, bytes, size, path, slash ? folder.text : NULL, error);
+    free(bytes);
+    return srd_ok(error);
+}
+
+bool srd_config_assign(srdcl_config *config, const char *assignment, srdcl_error *error) {
+    reading r = {.error = error};
+    srd_assignment parsed = {0};
+    if (srd_assignment_parse(assignment, &parsed, error) &&
+        (parsed.key == SRD_KEYS ? take_scan(&r, parsed.value)
+                                : take(&r, parsed.key, parsed.value, parsed.is_scan)))
+        check_temperature(config, &r, 0);
+    cJSON_Delete(parsed.value);
+    return conclude(config, &r);
+}
+
+u32 srd_config_scanned(const srdcl_config *config, srd_key_id *keys) {
+    u32 count = 0;
+    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
+        if (!config->settings[key].scan)
+            continue;
+        u32 place = count++;
+        for (; place > 0 && config->settings[keys[place - 1]].order > config->settings[key].order;
+             place--)
+            keys[place] = keys[place - 1];
+        keys[place] = key;
+    }
+    return count;
+}
+
+void srd_config_write(srd_json object, const srdcl_config *config) {
+    for (srd_key_id key = 0; key < SRD_KEYS; key++)
+        if (config->settings[key].value)
+            srd_json_add(object, srd_keys[key].name,
+                         cJSON_Duplicate(config->settings[key].value, true));
+    srd_key_id scanned[SRD_KEYS];
+    const u32 count = srd_config_scanned(config, scanned);
+    const srd_json scan = srd_json_object(object, "scan");
+    for (u32 i = 0; i < count; i++)
+        srd_json_add(scan, srd_keys[scanned[i]].name,
+                     cJSON_Duplicate(config->settings[scanned[i]].scan, true));
+}

@@ -1,0 +1,95 @@
+#include "config/given.h"
+
+#include "base/npy.h"
+#include "config/keys.h"
+
+#include <stdlib.h>
+
+bool srd_given_finite(const double *values, size_t count, size_t dimensions, const char *name,
+                      srdcl_error *error) {
+    for (size_t i = 0; i < count * dimensions; i++)
+        if (!isfinite(values[i]))
+            return srd_refuse(error, "%s: row %zu holds %g, but every value must be finite", name,
+                              i / dimensions, values[i]);
+    return true;
+}
+
+bool srd_given_read(srd_given *given, const char *positions, const char *velocities,
+                    srdcl_error *error) {
+    if (!positions || !velocities)
+        return srd_refuse(error, "initial needs both \"positions\" and \"velocities\"");
+    size_t rows = 0, columns = 0;
+    srd_particles *particles = &given->particles;
+    particles->positions =
+        srd_npy_read(positions, SRD_MAX_PARTICLES, &given->count, &given->dimensions, error);
+    if (particles->positions)
+        particles->velocities = srd_npy_read(velocities, SRD_MAX_PARTICLES, &rows, &columns, error);
+    if (!particles->positions || !particles->velocities)
+        return false;
+    if (rows != given->count || columns != given->dimensions)
+        return srd_refuse(error, "%s has shape (%zu, %zu), but %s has (%zu, %zu)", positions,
+                          given->count, given->dimensions, velocities, rows, columns);
+    return srd_given_finite(particles->positions, rows, columns, positions, error) &&
+           srd_given_finite(particles->velocities, rows, columns, velocities, error);
+}
+
+void srd_given_free(srd_given *given) {
+    free(given->particles.positions);
+    free(given->particles.velocities);
+    *given = (srd_given){0};
+}
+
+srd_given_motion srd_given_motion_of(const srd_given *given) {
+    const double *v = given->particles.velocities;
+    const size_t d = given->dimensions, values = given->count * d;
+    srd_given_motion motion = {0};
+    for (size_t i = 0; i < values; i++)
+        motion.mean[i % d] += v[i] / (double)given->count;
+    for (size_t i = 0; i < values; i++)
+        motion.kT += srd_square(v[i] - motion.mean[i % d]) / (double)values;
+    return motion;
+}
+
+static size_t cell_of(const srd_point *point, const double *position) {
+    size_t cell = 0;
+    for (u32 k = 0; k < point->dimensions; k++) {
+        const double side = point->box[k];
+        cell = cell * point->box[k] + (size_t)fmod(fmod(position[k], side) + side, side);
+    }
+    return cell;
+}
+
+static bool survey(const srd_given *given, srd_point *point, u32 *counts, srdcl_error *error) {
+    const u32 d = point->dimensions;
+    point->given_crowd = 0;
+    point->given_top_speed = 0;
+    for (size_t i = 0; i < given->count; i++) {
+        const double *r = given->particles.positions + i * d,
+                     *v = given->particles.velocities + i * d;
+        if (point->walls && (r[d - 1] < 0.0 || r[d - 1] > srd_height(point)))
+            return srd_refuse(error, "particle %zu is at %g, outside the walls at 0 and %u", i,
+                              r[d - 1], srd_height(point));
+        double squares = 0;
+        for (u32 k = 0; k < d; k++)
+            squares += srd_square(v[k] - point->flow[k]);
+        const double speed = sqrt(squares / point->kT);
+        if (speed > 1000.0)
+            return srd_refuse(error,
+                              "particle %zu moves at %g sqrt(kT), but the limit is 1000; set "
+                              "kT and flow to suit the velocities",
+                              i, speed);
+        point->given_top_speed = fmax(point->given_top_speed, speed);
+        point->given_crowd = (u32)srd_max(point->given_crowd, ++counts[cell_of(point, r)]);
+    }
+    return true;
+}
+
+bool srd_given_check(const srd_given *given, srd_point *point, srdcl_error *error) {
+    if (given->dimensions != point->dimensions)
+        return srd_refuse(error, "initial has shape (%zu, %zu), but a %uD fluid needs %u columns",
+                          given->count, given->dimensions, point->dimensions, point->dimensions);
+    u32 *counts = srd_allocate(point->cells, sizeof *counts, error);
+    const bool suits = counts && survey(given, point, counts, error);
+    free(counts);
+    return suits;
+}

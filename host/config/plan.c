@@ -1,0 +1,98 @@
+#include "config/plan.h"
+
+#include <stdlib.h>
+
+static bool count_points(srd_plan *plan, const srdcl_config *config, srdcl_error *error) {
+    plan->scanned_count = srd_config_scanned(config, plan->scanned);
+    double count = 1;
+    for (u32 i = 0; i < plan->scanned_count; i++)
+        count *= cJSON_GetArraySize(config->settings[plan->scanned[i]].scan);
+    if (count > SRD_MAX_POINTS)
+        return srd_refuse(error, "the scan has %.0f points; the limit is %d", count,
+                          SRD_MAX_POINTS);
+    plan->count = (size_t)count;
+    return true;
+}
+
+/* Steps the current values through every combination, the last scanned key fastest. */
+static void next_combination(const srd_plan *plan, const srdcl_config *config,
+                             const cJSON **values) {
+    for (u32 i = plan->scanned_count; i-- > 0;) {
+        const srd_key_id key = plan->scanned[i];
+        values[key] = values[key]->next;
+        if (values[key])
+            return;
+        values[key] = config->settings[key].scan->child;
+    }
+}
+
+static bool make_point(srd_plan *plan, const cJSON *const *values, srd_purpose purpose,
+                       srd_point *point, srd_key_id *blamed, srdcl_error *error) {
+    srd_draft draft = {.point = srd_default_point};
+    for (srd_key_id key = 0; key < SRD_KEYS; key++)
+        if (values[key] && !srd_value_read(&draft, key, values[key], error))
+            return false;
+    const bool starts_given = purpose == SRD_FOR_SIMULATION &&
+                              (draft.given[SRD_KEY_INITIAL] || draft.point.initial_positions ||
+                               draft.point.initial_velocities);
+    *blamed = SRD_KEY_INITIAL;
+    if (starts_given && !srd_plan_given(plan) &&
+        !srd_given_read(&plan->given, draft.point.initial_positions, draft.point.initial_velocities,
+                        error))
+        return false;
+    const bool resolved =
+        srd_resolve(&draft, starts_given ? &plan->given : NULL, purpose, blamed, error);
+    *point = draft.point;
+    return resolved;
+}
+
+bool srd_plan_make(srd_plan *plan, const srdcl_config *config, srd_purpose purpose,
+                   srdcl_error *error) {
+    *plan = (srd_plan){0};
+    if (!count_points(plan, config, error) ||
+        !(plan->points = srd_allocate(plan->count, sizeof(srd_point), error)))
+        return false;
+    const cJSON *values[SRD_KEYS];
+    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
+        const srd_setting *setting = &config->settings[key];
+        values[key] = setting->scan ? setting->scan->child : setting->value;
+    }
+    for (size_t i = 0; i < plan->count; i++, next_combination(plan, config, values)) {
+        srd_key_id blamed = SRD_KEYS;
+        if (make_point(plan, values, purpose, &plan->points[i], &blamed, error))
+            continue;
+        if (blamed < SRD_KEYS && config->settings[blamed].origin)
+            srd_error_prefix(error, "%s: ", config->settings[blamed].origin);
+        return false;
+    }
+    return true;
+}
+
+void srd_plan_free(srd_plan *plan) {
+    free(plan->points);
+    srd_given_free(&plan->given);
+    *plan = (srd_plan){0};
+}
+
+const srd_particles *srd_plan_given(const srd_plan *plan) {
+    return plan->given.particles.positions ? &plan->given.particles : NULL;
+}
+
+srd_label srd_plan_label(const srd_plan *plan, size_t index) {
+    srdcl_error ignored = {0};
+    srd_label label = {""};
+    const srd_json values = srd_json_root(cJSON_CreateObject(), &ignored);
+    for (u32 i = 0; i < plan->scanned_count; i++)
+        srd_value_write(values, srd_keys[plan->scanned[i]].name, &plan->points[index],
+                        plan->scanned[i]);
+    for (const cJSON *value = values.node ? values.node->child : NULL; value; value = value->next)
+        label = srd_label_print("%s%s%s=%s", label.text, label.text[0] ? " " : "", value->string,
+                                srd_json_plain(value).text);
+    cJSON_Delete(values.node);
+    return label;
+}
+
+void srd_plan_write_scanned(srd_json list, const srd_plan *plan) {
+    for (u32 i = 0; i < plan->scanned_count; i++)
+        srd_json_string(list, NULL, srd_keys[plan->scanned[i]].name);
+}

@@ -1,0 +1,30 @@
+/* A plan: the config's scan, expanded into resolved points. */
+#ifndef SRD_PLAN_H
+#define SRD_PLAN_H
+#include "config/config.h"
+#include "config/resolve.h"
+
+/* It points into its config, which must outlive it. */
+typedef struct {
+    srd_point *points;
+    size_t count;
+    srd_key_id scanned[SRD_KEYS];
+    u32 scanned_count;
+    srd_given given;
+} srd_plan;
+
+/* The plan must be freed even if this fails. */
+bool srd_plan_make(srd_plan *plan, const srdcl_config *config, srd_purpose purpose,
+                   srdcl_error *error);
+void srd_plan_free(srd_plan *plan);
+
+/* The particles that every replica starts from, or NULL. */
+const srd_particles *srd_plan_given(const srd_plan *plan);
+
+/* Adds the names of the scanned keys to a list. */
+void srd_plan_write_scanned(srd_json list, const srd_plan *plan);
+
+/* Names a point by its scanned values: "alpha=30 density=5". Empty without a scan. */
+srd_label srd_plan_label(const srd_plan *plan, size_t index);
+
+#endif

@@ -1,0 +1,105 @@
+#include "config/reference.h"
+
+#include "config/keys.h"
+
+static void describe_number(srd_json schema, const srd_key *key) {
+    const bool real = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_VECTOR;
+    srd_json_string(schema, "type", real ? "number" : "integer");
+    srd_json_number(schema, "minimum", key->low);
+    srd_json_number(schema, "maximum", key->high);
+}
+
+static void describe_choice(srd_json schema, const srd_key *key) {
+    const srd_json names = srd_json_array(schema, "enum");
+    for (const char *const *name = key->choices; *name; name++)
+        srd_json_string(names, NULL, *name);
+}
+
+static srd_json describe_list(srd_json schema, int shortest, int longest) {
+    srd_json_string(schema, "type", "array");
+    srd_json_number(schema, "minItems", shortest);
+    srd_json_number(schema, "maxItems", longest);
+    return srd_json_object(schema, "items");
+}
+
+static srd_json describe_object(srd_json schema) {
+    srd_json_string(schema, "type", "object");
+    srd_json_bool(schema, "additionalProperties", false);
+    return srd_json_object(schema, "properties");
+}
+
+static void refer(srd_json schema, const srd_key *key) {
+    srd_json_string(schema, "$ref", srd_label_print("#/$defs/%s", key->name).text);
+}
+
+static void describe_group(srd_json schema, srd_key_id group) {
+    const srd_json members = describe_object(schema);
+    for (srd_key_id id = group + 1; id < srd_key_group_end(group); id++)
+        refer(srd_json_object(members, strchr(srd_keys[id].name, '.') + 1), &srd_keys[id]);
+}
+
+static void describe_key(srd_json schema, srd_key_id id) {
+    const srd_key *key = &srd_keys[id];
+    const srd_key_type type = key->type;
+    srd_json_string(schema, "description", key->help);
+    const srd_json forms = srd_json_array(schema, "anyOf");
+    if (type == SRD_TYPE_REAL || type == SRD_TYPE_WHOLE || type == SRD_TYPE_BOX ||
+        type == SRD_TYPE_INTERVAL)
+        describe_number(srd_json_object(forms, NULL), key);
+    if (type == SRD_TYPE_BOX || type == SRD_TYPE_VECTOR)
+        describe_number(describe_list(srd_json_object(forms, NULL), 2, 3), key);
+    if (key->choices)
+        describe_choice(srd_json_object(forms, NULL), key);
+    if (type == SRD_TYPE_CHOICES)
+        describe_choice(describe_list(srd_json_object(forms, NULL), 0, SRD_QUANTITIES), key);
+    if (type == SRD_TYPE_FLAG || type == SRD_TYPE_INTERVAL || type == SRD_TYPE_PATH)
+        srd_json_string(srd_json_object(forms, NULL), "type",
+                        type == SRD_TYPE_PATH ? "string" : "boolean");
+    if (type == SRD_TYPE_GROUP)
+        describe_group(srd_json_object(forms, NULL), id);
+    srd_json_string(srd_json_object(forms, NULL), "type", "null");
+}
+
+static char *schema_text(srdcl_error *error) {
+    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    srd_json_string(root, "$schema", "https://json-schema.org/draft/2020-12/schema");
+    srd_json_string(root, "title", "srdcl config");
+    const srd_json properties = describe_object(root), definitions = srd_json_object(root, "$defs");
+    srd_json_string(srd_json_object(properties, "$schema"), "type", "string");
+    const srd_json scans = describe_object(srd_json_object(properties, "scan"));
+    for (srd_key_id id = 0; id < SRD_KEYS; id++) {
+        const srd_key *key = &srd_keys[id];
+        describe_key(srd_json_object(definitions, key->name), id);
+        refer(srd_json_object(properties, key->name), key);
+        if (id == SRD_KEY_INITIAL || key->type == SRD_TYPE_PATH)
+            continue;
+        const srd_json forms = srd_json_array(srd_json_object(scans, key->name), "anyOf");
+        refer(describe_list(srd_json_object(forms, NULL), 1, SRD_MAX_POINTS), key);
+        const srd_json range = srd_json_object(forms, NULL);
+        srd_json_string(range, "type", "string");
+        srd_json_string(range, "pattern", "^[^:]+:[^:]+:[^:]+$");
+    }
+    char *text = srd_json_document(root.node, error);
+    cJSON_Delete(root.node);
+    return text;
+}
+
+char *srd_key_reference(srdcl_format format, srdcl_error *error) {
+    if (format == SRDCL_JSON)
+        return schema_text(error);
+    const bool table = format == SRDCL_MARKDOWN;
+    srd_text text = {0};
+    if (table)
+        srd_text_print(&text, "| key | meaning | allowed | default |\n|---|---|---|---|\n");
+    for (const srd_key *key = srd_keys; key < srd_keys + SRD_KEYS; key++) {
+        srd_text_print(&text, table ? "| `%s` | %s | " : "%s\n    %s\n    Allowed: ", key->name,
+                       key->help);
+        srd_key_allowed(&text, key);
+        srd_text_print(&text, table ? " | %s |\n" : ".\n    Default: %s.\n", key->fallback);
+    }
+    if (!table)
+        srd_text_print(&text,
+                       "scan\n    Runs every combination of the given values: {\"alpha\": [30, "
+                       "60], \"density\": \"5:20:5\"}.\n");
+    return srd_text_finish(&text, error);
+}

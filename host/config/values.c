@@ -1,0 +1,214 @@
+#include "config/values.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+bool srd_number_parse(const char *text, double *number) {
+    text += strspn(text, " \t");
+    const size_t size = strspn(text, "+-.0123456789eE");
+    char *end = NULL;
+    *number = strtod(text, &end);
+    return size > 0 && end == text + size && end[strspn(end, " \t")] == '\0';
+}
+
+static bool read_number(const srd_key *key, const cJSON *value, bool whole, double *number) {
+    *number = value->valuedouble;
+    if (!cJSON_IsNumber(value) &&
+        !(cJSON_IsString(value) && srd_number_parse(value->valuestring, number)))
+        return false;
+    *number += 0.0; /* drops the sign of -0 */
+    return *number >= key->low && *number <= key->high && (!whole || *number == floor(*number));
+}
+
+static bool read_name(const char *const *names, const cJSON *value, u32 *index) {
+    if (!cJSON_IsString(value))
+        return false;
+    const char *text = value->valuestring + strspn(value->valuestring, " \t");
+    for (*index = 0; names[*index]; ++*index) {
+        const size_t size = strlen(names[*index]);
+        if (strncasecmp(text, names[*index], size) == 0 &&
+            text[size + strspn(text + size, " \t")] == '\0')
+            return true;
+    }
+    return false;
+}
+
+static bool read_flag(const cJSON *value, bool *flag) {
+    static const char *const names[] = {"false", "true", NULL};
+    u32 index = cJSON_IsTrue(value) ? 1 : 0;
+    const bool known = cJSON_IsBool(value) || read_name(names, value, &index);
+    *flag = index == 1;
+    return known;
+}
+
+/* Gives the list's length, or 0 if it is not two or three good numbers. */
+static u32 read_axes(const srd_key *key, const cJSON *value, bool whole, double *numbers) {
+    u32 count = 0;
+    for (const cJSON *item = cJSON_IsArray(value) ? value->child : NULL; item; item = item->next)
+        if (count == 3 || !read_number(key, item, whole, &numbers[count++]))
+            return 0;
+    return count >= 2 ? count : 0;
+}
+
+static bool read_box(srd_draft *draft, const srd_key *key, const cJSON *value) {
+    double sides[3] = {1, 1, 1};
+    draft->box_axes = read_axes(key, value, true, sides);
+    if (!draft->box_axes && !read_number(key, value, true, &sides[0]))
+        return false;
+    for (int k = 0; k < 3; k++)
+        draft->point.box[k] = (u32)sides[draft->box_axes ? k : 0];
+    return true;
+}
+
+static bool read_choices(const srd_key *key, const cJSON *value, u32 *set) {
+    const bool list = cJSON_IsArray(value);
+    *set = 0;
+    for (const cJSON *item = list ? value->child : value; item; item = list ? item->next : NULL) {
+        u32 index = 0;
+        if (!read_name(key->choices, item, &index))
+            return false;
+        *set |= 1U << index;
+    }
+    return true;
+}
+
+static bool read_whole(const srd_key *key, const cJSON *value, u64 *whole) {
+    double number = 0;
+    const bool good = read_number(key, value, true, &number);
+    *whole = good ? (u64)number : 0;
+    return good;
+}
+
+static bool read_interval(const srd_key *key, const cJSON *value, u64 *interval) {
+    bool flag = false;
+    if (!read_flag(value, &flag))
+        return read_whole(key, value, interval);
+    *interval = flag ? SRD_LAST_STEP_ONLY : 0;
+    return true;
+}
+
+static bool read_field(srd_draft *draft, const srd_key *key, const cJSON *value) {
+    void *field = (char *)&draft->point + key->offset;
+    switch (key->type) {
+    case SRD_TYPE_CHOICE:
+        return read_name(key->choices, value, field);
+    case SRD_TYPE_REAL:
+        return read_number(key, value, false, field);
+    case SRD_TYPE_WHOLE:
+        return read_whole(key, value, field);
+    case SRD_TYPE_FLAG:
+        return read_flag(value, field);
+    case SRD_TYPE_BOX:
+        return read_box(draft, key, value);
+    case SRD_TYPE_VECTOR:
+        draft->flow_axes = read_axes(key, value, false, field);
+        return draft->flow_axes > 0;
+    case SRD_TYPE_CHOICES:
+        return read_choices(key, value, field);
+    case SRD_TYPE_INTERVAL:
+        return read_interval(key, value, field);
+    case SRD_TYPE_PATH:
+        *(const char **)field = cJSON_GetStringValue(value);
+        return cJSON_IsString(value) && value->valuestring[0] != '\0';
+    default:
+        return cJSON_IsObject(value);
+    }
+}
+
+static srd_label hint_for(const srd_key *key, const cJSON *value) {
+    const bool numeric = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE;
+    u32 index = 0;
+    if (key->type == SRD_TYPE_CHOICES && cJSON_IsArray(value))
+        for (value = value->child; read_name(key->choices, value, &index);)
+            value = value->next;
+    if (key->choices && cJSON_IsString(value))
+        return srd_suggestion(value->valuestring, key->choices);
+    if (numeric && cJSON_IsString(value) && strchr(value->valuestring, ','))
+        return srd_label_print(" (a comma is ambiguous: write a decimal point, and no separators)");
+    if (numeric && cJSON_IsArray(value))
+        return srd_label_print(" (several values go in \"scan\": {\"%s\": [...]})", key->name);
+    return (srd_label){""};
+}
+
+static bool refuse_value(const srd_key *key, const cJSON *value, srdcl_error *error) {
+    srd_text allowed = {0};
+    srd_key_allowed(&allowed, key);
+    srd_error_set(error, SRDCL_BAD_INPUT, "%s is %s, but must be %s%s", key->name,
+                  srd_json_excerpt(value).text, allowed.data ? allowed.data : "something else",
+                  hint_for(key, value).text);
+    free(allowed.data);
+    return false;
+}
+
+static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object,
+                         srdcl_error *error) {
+    const cJSON *member = NULL;
+    cJSON_ArrayForEach (member, object) {
+        const srd_key_id key = srd_key_find(
+            srd_label_print("%s.%s", srd_keys[group].name, srd_excerpt(member->string).text).text,
+            error);
+        if (key == SRD_KEYS || !srd_value_read(draft, key, member, error))
+            return false;
+    }
+    return true;
+}
+
+bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error) {
+    if (cJSON_IsNull(value))
+        return true;
+    if (!read_field(draft, &srd_keys[key], value))
+        return refuse_value(&srd_keys[key], value, error);
+    draft->given[key] = true;
+    return srd_keys[key].type != SRD_TYPE_GROUP || read_members(draft, key, value, error);
+}
+
+static void write_group(srd_json parent, const char *name, const srd_point *point,
+                        srd_key_id group) {
+    const bool present = group == SRD_KEY_FORCE   ? point->force_kind != SRD_FORCE_NONE
+                         : group == SRD_KEY_WALLS ? point->walls != 0
+                                                  : point->initial_positions != NULL;
+    const srd_json object =
+        srd_json_add(parent, name, present ? cJSON_CreateObject() : cJSON_CreateNull());
+    for (srd_key_id key = group + 1; present && key < srd_key_group_end(group); key++)
+        srd_value_write(object, strchr(srd_keys[key].name, '.') + 1, point, key);
+}
+
+static void write_list(srd_json list, const srd_point *point, const srd_key *key) {
+    if (key->type == SRD_TYPE_CHOICES) {
+        for (srd_quantity q = 0; q < SRD_QUANTITIES; q++)
+            if (srd_measures(point, q))
+                srd_json_string(list, NULL, key->choices[q]);
+        return;
+    }
+    for (u32 k = 0; k < point->dimensions; k++)
+        srd_json_number(list, NULL, key->type == SRD_TYPE_BOX ? point->box[k] : point->flow[k]);
+}
+
+void srd_value_write(srd_json parent, const char *name, const srd_point *point, srd_key_id id) {
+    const srd_key *key = &srd_keys[id];
+    const void *field = (const char *)point + key->offset;
+    if (key->type == SRD_TYPE_CHOICE) {
+        srd_json_string(parent, name, key->choices[*(const u32 *)field]);
+    } else if (key->type == SRD_TYPE_FLAG) {
+        srd_json_bool(parent, name, *(const bool *)field);
+    } else if (key->type == SRD_TYPE_INTERVAL &&
+               (point->snapshot == 0 || point->snapshot == SRD_LAST_STEP_ONLY)) {
+        srd_json_bool(parent, name, point->snapshot != 0);
+    } else if (key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE ||
+               key->type == SRD_TYPE_INTERVAL) {
+        const double number =
+            key->type == SRD_TYPE_REAL ? *(const double *)field : (double)*(const u64 *)field;
+        srd_json_number(parent, name, number == 0.0 && key->low > 0.0 ? NAN : number);
+    } else if (key->type == SRD_TYPE_PATH) {
+        srd_json_string(parent, name, *(const char *const *)field);
+    } else if (key->type == SRD_TYPE_GROUP) {
+        write_group(parent, name, point, id);
+    } else {
+        write_list(srd_json_array(parent, name), point, key);
+    }
+}
+
+void srd_point_write(srd_json object, const srd_point *point) {
+    for (srd_key_id key = 0; key < SRD_KEYS; key = srd_key_group_end(key))
+        srd_value_write(object, srd_keys[key].name, point, key);
+}

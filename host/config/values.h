@@ -1,0 +1,25 @@
+/* Between JSON values and the fields of a point. */
+#ifndef SRD_VALUES_H
+#define SRD_VALUES_H
+#include "config/keys.h"
+
+/* A point whose keys are being filled in. */
+typedef struct {
+    srd_point point;
+    bool given[SRD_KEYS];
+    u32 box_axes, flow_axes; /* lengths of the lists given, or 0 */
+} srd_draft;
+
+/* Reads a plain decimal number that fills the text, spaces aside. */
+bool srd_number_parse(const char *text, double *number);
+
+/* Checks a value and stores it. Null leaves the default. Paths stay owned by the JSON. */
+bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error);
+
+/* Adds a key's resolved value, or null where it does not apply. */
+void srd_value_write(srd_json parent, const char *name, const srd_point *point, srd_key_id key);
+
+/* Every key of the point, as one object. */
+void srd_point_write(srd_json object, const srd_point *point);
+
+#endif

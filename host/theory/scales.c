@@ -1,0 +1,161 @@
+#include "theory/scales.h"
+
+#include "theory/theory.h"
+
+double srd_memory_steps(const srd_point *point, srd_quantity coefficient) {
+    const double kept = fabs(1.0 - srd_theory_loss(point, coefficient));
+    return kept >= 1.0 ? INFINITY : -1.0 / log(fmax(kept, 0.05));
+}
+
+/* Mode coupling: a pair of hydrodynamic modes of wave number k adds weight kT / N to the flux
+ * correlation, and decays as exp(-damping k^2 n). */
+typedef struct {
+    double weight, damping;
+} mode_pair;
+
+static mode_pair modes_of(const srd_point *point, srd_quantity coefficient) {
+    const double d = point->dimensions;
+    const double damping = srd_theory(point, SRD_VISCOSITY) + srd_theory(point, coefficient);
+    const double weight =
+        coefficient == SRD_VISCOSITY ? (d * d - 2.0) / (d * (d + 2.0)) : (d - 1.0) / d;
+    return (mode_pair){weight, damping * point->tau};
+}
+
+static u32 longest_side(const srd_point *point) {
+    return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
+}
+
+static double slowest_mode_steps(const srd_point *point, srd_quantity coefficient) {
+    return srd_square(longest_side(point) / (2.0 * SRD_PI)) / modes_of(point, coefficient).damping;
+}
+
+/* The sum of exp(-spread k^2) over the box's wave vectors other than 0. */
+static double mode_sum(const srd_point *point, double spread) {
+    double product = 1.0;
+    for (u32 axis = 0; axis < point->dimensions; axis++) {
+        const double x = spread * srd_square(2.0 * SRD_PI / point->box[axis]);
+        product *= x < 1.0 ? sqrt(SRD_PI / x) : 1.0 + 2.0 * (exp(-x) + exp(-4.0 * x));
+    }
+    return product - 1.0;
+}
+
+double srd_tail_share(const srd_point *point, srd_quantity coefficient, double lag) {
+    const mode_pair modes = modes_of(point, coefficient);
+    if (!isfinite(modes.damping))
+        return 0.0;
+    /* Modes shorter than the flight between two randomising collisions are not hydrodynamic. */
+    const double first = fmax(lag, 2.0 * srd_memory_steps(point, coefficient));
+    const double last = first + 12.0 * slowest_mode_steps(point, coefficient), growth = 1.25;
+    double sum = 0;
+    for (int i = 0; first * pow(growth, i) < last; i++) {
+        const double t = first * pow(growth, i + 0.5);
+        sum += mode_sum(point, modes.damping * t) * t * log(growth);
+    }
+    return modes.weight * point->kT * point->tau / point->particles * sum /
+           srd_theory(point, coefficient);
+}
+
+double srd_box_share(const srd_point *point, srd_quantity coefficient) {
+    const mode_pair modes = modes_of(point, coefficient);
+    const double side = point->dimensions == 3
+                            ? (double)srd_min(point->box[0], srd_min(point->box[1], point->box[2]))
+                            : (double)srd_min(point->box[0], point->box[1]);
+    /* The lattice sum of a periodic cube; in 2D, what one doubling of the box adds. */
+    const double missing =
+        point->dimensions == 3 ? 2.837 / (4.0 * SRD_PI * side) : log(2.0) / (2.0 * SRD_PI);
+    const double hydrodynamic =
+        modes.weight * point->kT * point->tau * missing /
+        (srd_occupancy(point) * modes.damping * srd_theory(point, coefficient));
+    /* Fixing the momentum and the energy costs a share of order 1 / N as well. */
+    return (isfinite(hydrodynamic) ? hydrodynamic : 0.0) + 1.0 / point->particles;
+}
+
+static double flow_wave_number(const srd_point *point) {
+    return (point->walls ? 1.0 : 2.0) * SRD_PI / srd_height(point);
+}
+
+double srd_flow_steps(const srd_point *point) {
+    const double viscous =
+        1.0 / (srd_theory(point, SRD_VISCOSITY) * point->tau * srd_square(flow_wave_number(point)));
+    return fmax(fmax(viscous, 1.0), fmin(srd_memory_steps(point, SRD_VISCOSITY), 1e4));
+}
+
+double srd_stress_flight(const srd_point *point) {
+    return point->mean_free_path / srd_theory_loss(point, SRD_VISCOSITY);
+}
+
+/* The peak of the flow that the force alone drives. */
+static double forced_flow(const srd_point *point) {
+    const double drive = fabs(point->force_amplitude) / srd_theory(point, SRD_VISCOSITY);
+    if (point->force_kind == SRD_FORCE_SINE)
+        return drive * srd_square(srd_height(point) / (2.0 * SRD_PI));
+    if (point->force_amplitude == 0.0)
+        return 0.0;
+    return point->walls ? drive * srd_square(srd_height(point)) / 8.0 : INFINITY;
+}
+
+double srd_peak_flow(const srd_point *point) {
+    return forced_flow(point) + fabs(point->wall_velocity);
+}
+
+static double green_kubo_variance(const srd_point *point, srd_quantity coefficient) {
+    const double memory = srd_memory_steps(point, coefficient);
+    const double window = point->mean_free_path < 0.7 ? 12.0 + 8.0 * memory : 4.0 + 4.0 * memory;
+    if (coefficient == SRD_SELF_DIFFUSION)
+        return 8.0 * window * window / ((double)point->dimensions * point->particles);
+    const double components = point->dimensions == 3 ? 3 : coefficient == SRD_VISCOSITY ? 1 : 2;
+    return 2.0 * (2.0 * window + 1.0) / components;
+}
+
+double srd_steps_for_error(const srd_point *point, double relative_error) {
+    double steps = 256;
+    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
+        if (!srd_measures(point, q))
+            continue;
+        steps = fmax(steps, green_kubo_variance(point, q) / srd_square(relative_error));
+        steps = fmax(steps, 400.0 * srd_memory_steps(point, q));
+    }
+    if (srd_measures(point, SRD_PROFILE)) {
+        const double flow = forced_flow(point);
+        const double variance = flow > 0.0 ? 8.0 * point->kT / (point->particles * flow * flow) : 0;
+        steps =
+            fmax(steps, srd_flow_steps(point) * fmax(64.0, variance / srd_square(relative_error)));
+    }
+    return steps;
+}
+
+static u32 power_between(double x, double low, double high) {
+    return (u32)srd_power_above(srd_clamp(x, low, high));
+}
+
+/* The longest lag that a window and its check could need. */
+static double longest_lag(const srd_point *point, srd_quantity coefficient) {
+    const double memory = srd_memory_steps(point, coefficient);
+    if (!isfinite(memory))
+        return 0.0;
+    const bool has_tail = srd_tail_share(point, coefficient, 1.0) > 1e-4;
+    return fmax(32.0 * memory, has_tail ? 16.0 * slowest_mode_steps(point, coefficient) : 0.0);
+}
+
+srd_sampling srd_sampling_of(const srd_point *point) {
+    const double relaxation = srd_theory_relaxation(point) / point->tau;
+    double reach =
+        fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
+    if (point->mean_free_path < 0.7)
+        reach = fmax(reach, isfinite(relaxation) ? fmax(1000.0, 32.0 * relaxation) : 0.0);
+    reach = fmax(reach, (double)point->window);
+    srd_sampling sampling = {.lag_levels = 2};
+    while (sampling.lag_levels < 8 && 63.0 * pow(4.0, sampling.lag_levels - 1) < reach)
+        sampling.lag_levels++;
+
+    const double memory = srd_memory_steps(point, SRD_SELF_DIFFUSION);
+    const double least = fmax(isfinite(memory) ? 16.0 * memory : 0.0, (double)point->window + 1.0);
+    sampling.origin_spacing_min = power_between(least, 32, 16384);
+    sampling.origin_spacing_max =
+        power_between(fmin(longest_lag(point, SRD_SELF_DIFFUSION), 4096.0),
+                      fmax(64.0, sampling.origin_spacing_min), 16384);
+    sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
+    sampling.relaxation_stride =
+        (u32)srd_clamp(isfinite(relaxation) ? relaxation / 16.0 : 1, 1, 1e6);
+    return sampling;
+}
