@@ -1,0 +1,41 @@
+#include "analysis/blocks.h"
+
+enum { FEWEST_POOLS = 12 };
+
+srd_blocks srd_blocks_of(const srd_ensemble *ensemble) {
+    const size_t used = srd_blocks_used(ensemble->layout, ensemble->measured);
+    return (srd_blocks){used * ensemble->layout->point->replicas, used,
+                        srd_block_length(ensemble->layout, ensemble->measured)};
+}
+
+const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row) {
+    return srd_record_block(ensemble->layout, ensemble->records[row / blocks->per_replica],
+                            row % blocks->per_replica);
+}
+
+static size_t pool_count(const srd_blocks *blocks, size_t pooling) {
+    return blocks->rows / blocks->per_replica * srd_divide_up(blocks->per_replica, pooling);
+}
+
+size_t srd_blocks_pooling(const srd_blocks *blocks, double steps) {
+    size_t pooling = 1;
+    while ((double)(pooling * blocks->length) < steps && pooling < blocks->per_replica &&
+           pool_count(blocks, 2 * pooling) >= FEWEST_POOLS)
+        pooling *= 2;
+    return pooling;
+}
+
+double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_t pooling) {
+    double squares = 0, pool = 0, pools = 0;
+    for (size_t row = 0; row < blocks->rows; row++) {
+        const size_t filled = row % blocks->per_replica + 1;
+        pool += influence[row];
+        if (filled % pooling == 0 || filled == blocks->per_replica) {
+            squares += pool * pool;
+            pools += 1;
+            pool = 0;
+        }
+    }
+    /* The influences were taken about the estimate itself, which costs one degree of freedom. */
+    return pools > 1 ? sqrt(squares * pools / (pools - 1)) : NAN;
+}

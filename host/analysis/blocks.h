@@ -1,0 +1,31 @@
+/* Error bars from blocks of time.
+ *
+ * Every estimate here is, to first order, its true value plus one "influence" from each block of
+ * each replica. Influences of long enough blocks are independent, so their squares add up to the
+ * estimate's variance. */
+#ifndef SRD_BLOCKS_H
+#define SRD_BLOCKS_H
+#include "analysis/record.h"
+
+enum { SRD_FEWEST_BLOCKS = 8 };
+
+typedef struct {
+    double value, error;
+} srd_estimate;
+
+/* A "row" is one block of one replica: row = replica x per_replica + block. */
+typedef struct {
+    size_t rows, per_replica;
+    u64 length;
+} srd_blocks;
+
+srd_blocks srd_blocks_of(const srd_ensemble *ensemble);
+const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row);
+
+/* How many neighbouring blocks to pool so that they span `steps`, as far as their number allows. */
+size_t srd_blocks_pooling(const srd_blocks *blocks, double steps);
+
+/* The standard error, from one influence a row. */
+double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_t pooling);
+
+#endif

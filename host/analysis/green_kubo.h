@@ -1,0 +1,26 @@
+/* A transport coefficient, from a point's records. */
+#ifndef SRD_GREEN_KUBO_H
+#define SRD_GREEN_KUBO_H
+#include "analysis/window.h"
+
+typedef struct {
+    u64 lag;
+    double correlation[SRD_PARTS], sum[SRD_PARTS];
+    double correlation_error, sum_error, displacement;
+} srd_lag_row;
+
+/* What cannot be estimated is NaN. */
+typedef struct {
+    srd_estimate part[SRD_PARTS];
+    double window, closing_term;
+    bool converged;
+    const char *reason;
+    srd_lag_row rows[SRD_MOST_RUNGS];
+    size_t row_count;
+} srd_coefficient;
+
+/* Without `in_full`, only the total is estimated: enough to decide whether to go on. */
+bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool in_full,
+                    srd_coefficient *result, srdcl_error *error);
+
+#endif

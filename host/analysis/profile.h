@@ -1,0 +1,28 @@
+/* Time-averaged profiles across the box, and the viscosity and slip that a driven one implies. */
+#ifndef SRD_PROFILE_H
+#define SRD_PROFILE_H
+#include "analysis/blocks.h"
+
+/* The mean state of a bin, in the user's units and axes. */
+typedef struct {
+    double count, velocity[3], kT;
+} srd_bin_mean;
+
+srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const double *sums);
+
+typedef struct {
+    double density, kT, velocity[3];
+    double velocity_error, fitted; /* along x */
+} srd_layer;
+
+typedef struct {
+    srd_layer *layers; /* one for each cell of the last axis; for free() */
+    double kT;
+    srd_estimate viscosity, slip_length;
+    bool converged;
+    const char *viscosity_reason, *slip_reason, *reason;
+} srd_profile;
+
+bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_error *error);
+
+#endif

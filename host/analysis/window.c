@@ -1,0 +1,115 @@
+#include "analysis/window.h"
+
+#include "theory/theory.h"
+
+static const double flat_sigmas = 3.0;     /* a change within this is noise */
+static const double bias_per_error = 0.2;  /* what theory may expect to be left out */
+static const double fewest_memories = 3.0; /* so that the closing term is at most 5 % */
+
+static const char no_decay[] = "no plateau: at this angle the correlation never decays";
+static const char too_short[] =
+    "no plateau: the run is too short for its correlation time; give it more steps";
+static const char still_rising[] =
+    "no plateau: the running sum still changes at the longest lag that "
+    "the run can resolve, so the value depends on the window";
+
+/* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
+ * molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
+static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
+    const bool chaotic = point->mean_free_path >= 0.7 && point->grid_shift;
+    const double share =
+        point->kT * point->tau / (srd_theory_loss(point, q) * srd_theory(point, q));
+    const double memory = srd_memory_steps(point, q);
+    return chaotic ? 0.05 * share * exp(-lag / memory) : 0.5 * share * exp(-lag / (1.4 * memory));
+}
+
+/* The cell form differs from the particle form by the time difference of a sum over places within
+ * cells. That sum's correlation must die away too, which at small mean free paths is slow. */
+static double cell_form_bias(const srd_point *point, srd_quantity q, double lag) {
+    if (point->flux_form != SRD_FORM_CELL || q == SRD_SELF_DIFFUSION)
+        return 0.0;
+    const double mixing = fmin(srd_square(2.0 * SRD_PI) * srd_theory_kinetic(point, q) * point->tau,
+                               4.0 * point->mean_free_path);
+    const double exchange = q == SRD_VISCOSITY ? 1.0 / srd_memory_steps(point, SRD_SELF_DIFFUSION)
+                                               : point->tau / srd_theory_relaxation(point);
+    const double rate = 0.6 * (mixing + exchange);
+    return fmin(rate, 1.0) * exp(-rate * lag) / (12.0 * point->tau * srd_theory(point, q));
+}
+
+static size_t first_rung_from(const srd_curve *curve, u64 lag) {
+    size_t rung = 0;
+    while (rung < curve->count && curve->rungs[rung].lag < lag)
+        rung++;
+    return rung;
+}
+
+/* Whether the sum is the same at twice the lag. */
+static bool is_flat(const srd_curve *curve, size_t rung) {
+    const size_t later = first_rung_from(curve, 2 * curve->rungs[rung].lag);
+    if (later == curve->count)
+        return false;
+    const srd_estimate change = srd_curve_change(curve, rung, later);
+    return fabs(change.value) <= flat_sigmas * change.error;
+}
+
+static double tolerated_bias(const srd_curve *curve, size_t rung) {
+    const srd_estimate sum = srd_curve_read(curve, rung, SRD_CLOSED_SUM);
+    return bias_per_error * sum.error / fabs(sum.value);
+}
+
+static bool has_decayed(const srd_point *point, srd_quantity q, const srd_curve *curve,
+                        size_t rung) {
+    const double lag = (double)curve->rungs[rung].lag;
+    return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
+           kinetic_bias(point, q, lag) + cell_form_bias(point, q, lag) <=
+               tolerated_bias(curve, rung);
+}
+
+static srd_window fixed_window(const srd_point *point, srd_quantity q, const srd_curve *curve) {
+    const size_t rung = first_rung_from(curve, point->window);
+    if (rung == curve->count)
+        return (srd_window){.reason = "the run is too short for this window; give it more steps"};
+    const double left_out = exp(-(double)point->window / srd_memory_steps(point, q));
+    if (is_flat(curve, rung) && left_out * bias_per_error <= tolerated_bias(curve, rung))
+        return (srd_window){rung, true, true, NULL};
+    return (srd_window){rung, true, false,
+                        "the sum has not been shown to reach its plateau within the given window"};
+}
+
+srd_window srd_window_choose(const srd_point *point, srd_quantity q, const srd_curve *curve) {
+    if (point->window)
+        return fixed_window(point, q, curve);
+    if (!isfinite(srd_memory_steps(point, q)))
+        return (srd_window){.reason = no_decay};
+    /* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */
+    size_t first_flat = 1;
+    while (first_flat < curve->count && !is_flat(curve, first_flat))
+        first_flat++;
+    const u64 least = first_flat < curve->count ? 2 * curve->rungs[first_flat].lag : UINT64_MAX;
+
+    srd_window window = {.reason = too_short};
+    for (size_t rung = 1; rung < curve->count; rung++) {
+        const u64 lag = curve->rungs[rung].lag;
+        if (2 * lag > curve->rungs[curve->count - 1].lag)
+            break;
+        if (!has_decayed(point, q, curve, rung))
+            continue;
+        if (lag >= least && is_flat(curve, rung))
+            window = (srd_window){rung, true, true, NULL};
+        else if (!window.converged)
+            window = (srd_window){rung, true, false, still_rising};
+        /* A hydrodynamic tail is too faint to see, so go on until theory says that it is spent. */
+        if (window.converged &&
+            srd_tail_share(point, q, (double)lag) <= 1.25 * tolerated_bias(curve, rung))
+            break;
+    }
+    return window;
+}
+
+bool srd_window_is_hopeless(const srd_record_layout *layout, srd_quantity q) {
+    const srd_sampling *sampling = &layout->sampling;
+    const double reach = q == SRD_SELF_DIFFUSION
+                             ? sampling->origin_spacing_max
+                             : SRD_LAGS * pow(SRD_LEVEL_RATIO, sampling->lag_levels - 1);
+    return 2.0 * fewest_memories * srd_memory_steps(layout->point, q) > reach;
+}

@@ -1,0 +1,74 @@
+/* What a pipeline needs from a device: buffers, and kernels to launch on them. OpenCL and the
+ * native build both offer it. Commands run in order, and may still be running until `finish`. */
+#ifndef SRD_BACKEND_H
+#define SRD_BACKEND_H
+#include "engine/device.h"
+
+/* In the order of the kernels' arguments. */
+typedef enum {
+    SRD_BUFFER_JOBS,
+    SRD_BUFFER_PARTICLES,
+    SRD_BUFFER_SPARE,
+    SRD_BUFFER_SUMS,
+    SRD_BUFFER_RULES,
+    SRD_BUFFER_SCRATCH,
+    SRD_BUFFER_SERIES,
+    SRD_BUFFER_BINS,
+    SRD_BUFFER_FAULTS,
+    SRD_BUFFERS
+} srd_buffer;
+
+/* The CPU-shaped kernels, the one that both shapes have, then the GPU-shaped ones. */
+typedef enum {
+    SRD_KERNEL_DIRECT_CPU,
+    SRD_KERNEL_LOCALITY_COUNT,
+    SRD_KERNEL_LOCALITY_SCATTER,
+    SRD_KERNEL_LOCALITY_RETURN,
+    SRD_KERNEL_BANDWIDTH,
+    SRD_KERNEL_DIRECT_RESIDENT,
+    SRD_KERNEL_DIRECT_DECIDE,
+    SRD_KERNEL_DIRECT_SWEEP,
+    SRD_KERNEL_SORTED_SWEEP,
+    SRD_KERNEL_SORTED_SCAN_CELLS,
+    SRD_KERNEL_SORTED_SCAN_TILES,
+    SRD_KERNEL_SORTED_SCATTER,
+    SRD_KERNEL_SORTED_DECIDE,
+    SRD_KERNELS
+} srd_kernel;
+
+typedef struct {
+    srd_kernel kernel;
+    size_t groups, group_size, local_bytes;
+    srd_launch launch;
+} srd_dispatch;
+
+/* What the compiled kernels allow. */
+typedef struct {
+    u32 max_group;
+    u64 free_local_memory;
+} srd_kernel_limits;
+
+typedef struct srd_backend srd_backend;
+struct srd_backend {
+    srd_device device;
+    bool (*compile)(srd_backend *, u32 features, bool cpu_shape, srd_kernel_limits *,
+                    srdcl_error *);
+    /* Replaces all buffers by zeroed ones of the given sizes. */
+    bool (*allocate)(srd_backend *, const size_t *bytes, srdcl_error *);
+    /* The host's memory must stay as it is until `finish`. */
+    bool (*write)(srd_backend *, srd_buffer, size_t offset, size_t size, const void *,
+                  srdcl_error *);
+    bool (*read)(srd_backend *, srd_buffer, size_t offset, size_t size, void *, srdcl_error *);
+    bool (*clear)(srd_backend *, srd_buffer, size_t offset, size_t size, srdcl_error *);
+    bool (*dispatch)(srd_backend *, const srd_dispatch *, srdcl_error *);
+    bool (*flush)(srd_backend *, srdcl_error *);
+    bool (*finish)(srd_backend *, srdcl_error *);
+    void (*close)(srd_backend *);
+};
+
+srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error);
+srd_backend *srd_native_open(const srd_device *device, srdcl_error *error);
+
+const char *srd_kernel_name(srd_kernel kernel);
+
+#endif

@@ -1,0 +1,82 @@
+#include "engine/batch.h"
+
+#include "base/system.h"
+
+#include <stdlib.h>
+
+bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
+                    const srd_point *point, u32 extra_features, u32 count,
+                    const srd_particles *given, srdcl_error *error) {
+    srd_shape shape = {0};
+    srd_shape_include(&shape, point);
+    shape.features |= extra_features;
+    *batch = (srd_batch){.point = *point};
+    const u32 slots = srd_slots_that_fit(&backend->device, method.pipeline, shape, count);
+    if (slots == 0)
+        return srd_refuse_too_big(&backend->device, method.pipeline, point, error);
+    batch->count = srd_layout_of(&backend->device, method.pipeline, shape, slots).batch;
+    batch->replicas = srd_allocate(batch->count, sizeof(srd_replica), error);
+    batch->list = srd_allocate(batch->count, sizeof(srd_replica *), error);
+    batch->piece = srd_piece_create(error);
+    if (!srd_ok(error) ||
+        !(batch->engine = srd_engine_create(backend, method, shape, batch->count, error)))
+        return false;
+    for (u32 i = 0; i < batch->count; i++) {
+        srd_census census;
+        batch->replicas[i] = srd_replica_of(point, i, i, 0);
+        batch->list[i] = &batch->replicas[i];
+        if (!srd_particles_start(batch->engine, point, batch->list[i], given, batch->piece, &census,
+                                 error) ||
+            !srd_engine_arrange(batch->engine, batch->list[i], error))
+            return false;
+    }
+    return true;
+}
+
+void srd_batch_close(srd_batch *batch) {
+    srd_engine_destroy(batch->engine);
+    free(batch->replicas);
+    free(batch->list);
+    free(batch->piece);
+    *batch = (srd_batch){0};
+}
+
+bool srd_batch_launch(srd_batch *batch, u64 steps, srdcl_error *error) {
+    const u32 stride =
+        srd_engine_stride(batch->engine, batch->list, batch->count, SRD_LAUNCH_SECONDS);
+    for (u32 i = 0; i < batch->count; i++)
+        batch->replicas[i].settle = steps <= stride;
+    return srd_engine_start(batch->engine, batch->list, batch->count, (u32)srd_min(steps, stride),
+                            error) &&
+           srd_engine_wait(batch->engine, error);
+}
+
+bool srd_batch_advance(srd_batch *batch, u64 steps, srdcl_error *error) {
+    for (; steps > 0; steps -= batch->engine->steps)
+        if (!srd_batch_launch(batch, steps, error))
+            return false;
+    return true;
+}
+
+double srd_batch_time(srd_batch *batch, double seconds, srdcl_error *error) {
+    const double end = srd_seconds() + seconds;
+    double best = 0;
+    for (int launches = 0; launches < 2 || srd_seconds() < end; launches++) {
+        if (!srd_batch_launch(batch, UINT64_MAX, error))
+            return NAN;
+        best = fmax(best, batch->engine->rate);
+    }
+    return srd_batch_advance(batch, 1, error) ? best : NAN;
+}
+
+srd_point srd_trial_point(const srd_point *point, u32 most_particles) {
+    srd_point trial = *point;
+    trial.warmup = 0;
+    trial.force_amplitude = 0; /* it costs the same, and cannot run away */
+    for (u32 axis = 0; trial.particles > most_particles && trial.cells > 8; axis = (axis + 1) % 3) {
+        trial.box[axis] = (trial.box[axis] + 1) / 2;
+        trial.cells = trial.box[0] * trial.box[1] * trial.box[2];
+        trial.particles = (u32)fmax(2.0, round(srd_occupancy(point) * trial.cells));
+    }
+    return trial;
+}

@@ -1,0 +1,185 @@
+#include "engine/device.h"
+
+#include "base/system.h"
+#include "engine/native.h"
+
+#include <CL/cl.h>
+#include <stdlib.h>
+#include <strings.h>
+
+const char srd_driver_advice[] =
+    "To use a GPU, install its OpenCL driver. On Debian: nvidia-opencl-icd for NVIDIA (on Ubuntu "
+    "it comes with the NVIDIA driver), rocm-opencl-icd or mesa-opencl-icd for AMD, "
+    "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd.";
+
+const char *srd_device_kind_name(srd_device_kind kind) {
+    static const char *const names[] = {"GPU", "CPU", "other", "native"};
+    return names[kind];
+}
+
+void srd_device_limit_threads(srd_device *device, unsigned threads) {
+    if (threads && device->kind != SRD_DEVICE_GPU)
+        device->compute_units = threads;
+}
+
+/* A device that does not answer a query is marked, not trusted. */
+static void ask(srd_device *device, cl_device_info what, size_t size, void *value) {
+    if (clGetDeviceInfo(device->handle, what, size, value, NULL) != CL_SUCCESS)
+        device->unusable = "its driver does not describe it";
+}
+
+static srd_label ask_text(srd_device *device, cl_device_info what) {
+    char text[1024] = "";
+    ask(device, what, sizeof text - 1, text);
+    return srd_label_print("%.95s", text + strspn(text, " "));
+}
+
+/* Everything that depends on who made the driver is here. */
+static void apply_quirks(srd_device *device) {
+    /* Mesa's software device is built for graphics: narrow work-items, and a cap on their loops. */
+    if (strstr(device->name.text, "llvmpipe")) {
+        device->kind = SRD_DEVICE_OTHER;
+        device->loop_budget = 65535;
+    }
+    if (strstr(device->platform.text, "Oclgrind"))
+        device->kind = SRD_DEVICE_OTHER;
+    device->has_prefetch =
+        device->kind == SRD_DEVICE_CPU && (strstr(device->platform.text, "Portable Computing") ||
+                                           strstr(device->platform.text, "Intel"));
+}
+
+static void check_usable(srd_device *device) {
+    cl_bool available = CL_FALSE, compiles = CL_FALSE, little_endian = CL_FALSE;
+    ask(device, CL_DEVICE_AVAILABLE, sizeof available, &available);
+    ask(device, CL_DEVICE_COMPILER_AVAILABLE, sizeof compiles, &compiles);
+    ask(device, CL_DEVICE_ENDIAN_LITTLE, sizeof little_endian, &little_endian);
+    const srd_label version = ask_text(device, CL_DEVICE_VERSION);
+    if (strncmp(version.text, "OpenCL 1.0", 10) == 0 ||
+        strncmp(version.text, "OpenCL 1.1", 10) == 0)
+        device->unusable = "it is older than OpenCL 1.2";
+    else if (!available || !compiles || !little_endian)
+        device->unusable = "it is busy, big-endian, or has no compiler";
+}
+
+static srd_device describe(cl_device_id handle, const char *platform, size_t number) {
+    srd_device device = {.handle = handle};
+    cl_device_type type = 0;
+    size_t max_group = 1;
+    device.id = srd_label_print("%zu", number);
+    device.platform = srd_label_print("%.95s", platform);
+    device.name = ask_text(&device, CL_DEVICE_NAME);
+    device.driver = ask_text(&device, CL_DRIVER_VERSION);
+    ask(&device, CL_DEVICE_TYPE, sizeof type, &type);
+    ask(&device, CL_DEVICE_MAX_COMPUTE_UNITS, sizeof(cl_uint), &device.compute_units);
+    ask(&device, CL_DEVICE_MAX_WORK_GROUP_SIZE, sizeof max_group, &max_group);
+    ask(&device, CL_DEVICE_GLOBAL_MEM_SIZE, sizeof(cl_ulong), &device.memory);
+    ask(&device, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof(cl_ulong), &device.largest_buffer);
+    ask(&device, CL_DEVICE_LOCAL_MEM_SIZE, sizeof(cl_ulong), &device.local_memory);
+    device.max_group = (u32)srd_min(max_group, SRD_MAX_GROUP);
+    device.compute_units = (u32)srd_max(device.compute_units, 1);
+    device.kind = (type & CL_DEVICE_TYPE_GPU)   ? SRD_DEVICE_GPU
+                  : (type & CL_DEVICE_TYPE_CPU) ? SRD_DEVICE_CPU
+                                                : SRD_DEVICE_OTHER;
+    if (device.kind == SRD_DEVICE_CPU) {
+        device.compute_units = (u32)srd_min(device.compute_units, srd_core_count());
+        device.memory = srd_min(device.memory, srd_memory_bytes());
+    }
+    check_usable(&device);
+    apply_quirks(&device);
+    return device;
+}
+
+static void add_platform(srd_device_list *list, cl_platform_id platform) {
+    char name[256] = "";
+    cl_device_id handles[SRD_MAX_DEVICES];
+    cl_uint count = 0;
+    if (clGetPlatformInfo(platform, CL_PLATFORM_NAME, sizeof name - 1, name, NULL) != CL_SUCCESS ||
+        clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, SRD_MAX_DEVICES, handles, &count) !=
+            CL_SUCCESS)
+        return;
+    for (cl_uint i = 0; i < count && list->count < SRD_MAX_DEVICES - 1; i++, list->count++)
+        list->at[list->count] = describe(handles[i], name, list->count);
+}
+
+void srd_devices_find(srd_device_list *list) {
+    cl_platform_id platforms[16];
+    cl_uint count = 0;
+    *list = (srd_device_list){0};
+    if (clGetPlatformIDs(SRD_COUNT(platforms), platforms, &count) != CL_SUCCESS)
+        count = 0;
+    for (cl_uint i = 0; i < count && i < SRD_COUNT(platforms); i++)
+        add_platform(list, platforms[i]);
+    list->at[list->count++] = srd_native_device();
+}
+
+/* All usable devices of the best kind there is. Of CPU devices only one platform's are taken, as
+ * two platforms would be two views of the same cores. */
+static void choose_best_kind(const srd_device_list *found, srd_device_list *chosen) {
+    static const srd_device_kind kinds[] = {SRD_DEVICE_GPU, SRD_DEVICE_CPU, SRD_DEVICE_OTHER,
+                                            SRD_DEVICE_NATIVE};
+    static const char *const reasons[] = {"it is a GPU", "there is no GPU",
+                                          "there is no GPU or CPU OpenCL device",
+                                          "there is no usable OpenCL device"};
+    for (size_t k = 0; k < SRD_COUNT(kinds) && chosen->count == 0; k++) {
+        chosen->why = reasons[k];
+        for (const srd_device *device = found->at; device < found->at + found->count; device++) {
+            const bool twin = kinds[k] == SRD_DEVICE_CPU && chosen->count > 0 &&
+                              strcmp(device->platform.text, chosen->at[0].platform.text) != 0;
+            if (device->kind == kinds[k] && !device->unusable && !twin)
+                chosen->at[chosen->count++] = *device;
+        }
+    }
+}
+
+static bool choose_named(const srd_device_list *found, const char *name, srd_device_list *chosen,
+                         srdcl_error *error) {
+    for (const srd_device *device = found->at; device < found->at + found->count; device++) {
+        if (strcasecmp(device->id.text, name) != 0)
+            continue;
+        if (device->unusable)
+            return srd_refuse(error, "device %s (%s) cannot be used: %s", name, device->name.text,
+                              device->unusable);
+        if (chosen->count == SRD_MAX_DEVICES)
+            return srd_refuse(error, "at most %d devices can share a run", SRD_MAX_DEVICES);
+        chosen->at[chosen->count++] = *device;
+        return true;
+    }
+    if (found->count == 1)
+        return srd_refuse(error, "there is no device \"%s\", only \"native\". %s",
+                          srd_excerpt(name).text, srd_driver_advice);
+    return srd_refuse(error,
+                      "there is no device \"%s\": use an id from 0 to %zu (see `srdcl devices`), "
+                      "\"native\" or \"all\"",
+                      srd_excerpt(name).text, found->count - 2);
+}
+
+static bool choose_listed(const srd_device_list *found, const char *request,
+                          srd_device_list *chosen, srdcl_error *error) {
+    for (const char *name = request;; name++) {
+        const size_t size = strcspn(name, ",");
+        if (!choose_named(found, srd_label_print("%.*s", (int)size, name).text, chosen, error))
+            return false;
+        name += size;
+        if (*name == '\0')
+            return true;
+    }
+}
+
+bool srd_devices_choose(const char *request, unsigned turn, srd_device_list *chosen,
+                        srdcl_error *error) {
+    *chosen = (srd_device_list){0};
+    if (request && strcasecmp(request, "native") == 0) {
+        chosen->at[chosen->count++] = srd_native_device(); /* without loading any OpenCL driver */
+        return true;
+    }
+    srd_device_list found;
+    srd_devices_find(&found);
+    if (request && strcasecmp(request, "all") != 0)
+        return choose_listed(&found, request, chosen, error);
+    choose_best_kind(&found, chosen);
+    if (!request && chosen->count > 1) {
+        chosen->at[0] = chosen->at[turn % chosen->count];
+        chosen->count = 1;
+    }
+    return true;
+}

@@ -1,0 +1,48 @@
+/* Finding devices, and choosing among them. */
+#ifndef SRD_DEVICE_H
+#define SRD_DEVICE_H
+#include "base/numbers.h"
+#include "base/text.h"
+
+enum { SRD_MAX_DEVICES = 64 };
+
+typedef enum {
+    SRD_DEVICE_GPU,
+    SRD_DEVICE_CPU,
+    SRD_DEVICE_OTHER,
+    SRD_DEVICE_NATIVE
+} srd_device_kind;
+
+typedef struct {
+    srd_label id, name, platform, driver;
+    srd_device_kind kind;
+    void *handle; /* the cl_device_id */
+    u32 compute_units, max_group;
+    u64 memory, largest_buffer, local_memory;
+    const char *unusable; /* why not, or NULL */
+    bool has_prefetch;
+    u32 loop_budget; /* loop iterations that one work-item may make, or 0 for any number */
+} srd_device;
+
+typedef struct {
+    srd_device at[SRD_MAX_DEVICES];
+    size_t count;
+    const char *why; /* the reason for a default choice */
+} srd_device_list;
+
+extern const char srd_driver_advice[];
+
+/* The OpenCL devices, then the native build. Having no platform is not an error. */
+void srd_devices_find(srd_device_list *list);
+
+/* The devices that `request` names. With no request, the best one: the `turn`-th GPU, counted
+ * round, else a CPU OpenCL device, else the native build. */
+bool srd_devices_choose(const char *request, unsigned turn, srd_device_list *chosen,
+                        srdcl_error *error);
+
+/* Makes a CPU device use so many threads, unless that is 0. */
+void srd_device_limit_threads(srd_device *device, unsigned threads);
+
+const char *srd_device_kind_name(srd_device_kind kind);
+
+#endif

@@ -1,0 +1,256 @@
+#include "engine/engine.h"
+
+#include "base/system.h"
+#include "engine/fluid.h"
+#include "engine/pipelines.h"
+
+#include <stdlib.h>
+
+srd_backend *srd_backend_open(const srd_device *device, srdcl_error *error) {
+    return device->kind == SRD_DEVICE_NATIVE ? srd_native_open(device, error)
+                                             : srd_opencl_open(device, error);
+}
+
+const char *srd_pipeline_name(srd_pipeline pipeline) {
+    return pipeline == SRD_SORTED ? "sorted" : "direct";
+}
+
+/* An empty launch, since some drivers finish compiling a kernel only when it is first used. */
+static bool warm_up(srd_engine *engine, srdcl_error *error) {
+    srd_replica nobody = {.job.fluid = {.box = {1, 1, 1}, .tiles = {1, 1, 1}, .place_bits = 16},
+                          .settle = true,
+                          .sort_interval = engine->shape.tiles};
+    srd_replica *const list[] = {&nobody};
+    const bool ran = srd_engine_start(engine, list, 1, 1, error) && srd_engine_wait(engine, error);
+    engine->rate = engine->launch_updates = 0;
+    return ran;
+}
+
+bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *error) {
+    engine->method = wish;
+    srd_method *method = &engine->method;
+    const srd_shape shape = engine->shape;
+    const bool cpu_shape = method->pipeline == SRD_DIRECT_CPU;
+    srd_kernel_limits limits;
+    if (!engine->backend->compile(engine->backend, shape.features, cpu_shape, &limits, error))
+        return false;
+    const u32 wanted = cpu_shape ? 1 : method->group_size ? method->group_size : SRD_MAX_GROUP;
+    for (method->group_size = 1; 2 * method->group_size <= srd_min(wanted, limits.max_group);)
+        method->group_size *= 2;
+    /* One group takes a whole replica, so a step must stay far below a watchdog's patience. */
+    engine->resident = method->pipeline == SRD_DIRECT_GPU && !method->global_cells &&
+                       shape.particles <= 512 * method->group_size &&
+                       sizeof(u32) * shape.cells * srd_local_cell_words(shape.features) <=
+                           limits.free_local_memory;
+    return warm_up(engine, error);
+}
+
+srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_shape shape, u32 slots,
+                              srdcl_error *error) {
+    srd_engine *engine = srd_allocate(1, sizeof *engine, error);
+    if (!engine)
+        return NULL;
+    engine->backend = backend;
+    engine->shape = shape;
+    engine->layout = srd_layout_of(&backend->device, method.pipeline, shape, slots);
+    const srd_layout *layout = &engine->layout;
+    engine->replicas = srd_allocate(layout->batch, sizeof(srd_replica *), error);
+    engine->jobs = srd_allocate(layout->batch, sizeof(srd_job), error);
+    engine->faults = srd_allocate(layout->batch, sizeof(u32), error);
+    engine->series = srd_allocate(layout->bytes[SRD_BUFFER_SERIES], 1, error);
+    engine->sums =
+        srd_allocate((size_t)layout->batch * layout->max_steps, SRD_CHANNELS * sizeof(i64), error);
+    if (srd_ok(error) && backend->allocate(backend, layout->bytes, error) &&
+        srd_engine_set_method(engine, method, error))
+        return engine;
+    srd_engine_destroy(engine);
+    return NULL;
+}
+
+void srd_engine_destroy(srd_engine *engine) {
+    if (!engine)
+        return;
+    srdcl_error ignored = {0};
+    engine->backend->finish(engine->backend, &ignored); /* it may still be writing to our memory */
+    free(engine->replicas);
+    free(engine->jobs);
+    free(engine->faults);
+    free(engine->series);
+    free(engine->sums);
+    free(engine);
+}
+
+srd_replica srd_replica_of(const srd_point *point, u32 number, u32 slot, u64 steps_done) {
+    const u64 measure_from = point->first_step + point->warmup;
+    return (srd_replica){.job = {.fluid = srd_fluid_of(point),
+                                 .slot = slot,
+                                 .replica = number,
+                                 .measure_low = (u32)measure_from,
+                                 .measure_high = (u32)(measure_from >> 32)},
+                         .step = point->first_step + steps_done,
+                         .sort_interval = srd_sort_interval(point)};
+}
+
+static bool sorts(const srd_engine *engine, const srd_replica *replica) {
+    return engine->method.pipeline == SRD_DIRECT_CPU && replica->sort_interval > 0;
+}
+
+static double particles_in(srd_replica *const *replicas, u32 count) {
+    double particles = 0;
+    for (u32 i = 0; i < count; i++)
+        particles += replicas[i]->job.fluid.particles;
+    return particles;
+}
+
+/* Launches start at one step and grow at most fourfold, so a wrong rate cannot make a long one. */
+static double affordable_updates(const srd_engine *engine, double seconds) {
+    return fmin(engine->rate * fmin(seconds, SRD_LAUNCH_SECONDS), 4.0 * engine->launch_updates);
+}
+
+/* A CPU does better with few replicas for many steps, as each then stays in its core's cache. */
+u32 srd_engine_width(const srd_engine *engine, u32 count, u64 steps_ahead) {
+    if (engine->method.pipeline != SRD_DIRECT_CPU)
+        return count;
+    const double cores = engine->backend->device.compute_units;
+    const double each = (double)engine->shape.particles * (double)srd_min(steps_ahead, 256);
+    const double rounds = floor(affordable_updates(engine, SRD_LAUNCH_SECONDS) / (each * cores));
+    return (u32)fmin(count, fmax(rounds, 1.0) * cores);
+}
+
+u32 srd_engine_stride(const srd_engine *engine, srd_replica *const *replicas, u32 count,
+                      double seconds) {
+    const double updates = affordable_updates(engine, seconds);
+    u64 steps = (u64)srd_clamp(updates / particles_in(replicas, count), 1.0,
+                               srd_pipeline_step_limit(engine, count));
+    for (u32 i = 0; i < count; i++)
+        if (sorts(engine, replicas[i]))
+            steps = srd_min(steps, replicas[i]->steps_to_sort ? replicas[i]->steps_to_sort
+                                                              : replicas[i]->sort_interval);
+    return (u32)steps;
+}
+
+/* Describes the launch to the device. Returns whether a sort is due. */
+static bool fill_jobs(srd_engine *engine, srd_replica *const *replicas) {
+    bool sort_due = false;
+    for (u32 i = 0; i < engine->count; i++)
+        sort_due |= sorts(engine, replicas[i]) && replicas[i]->steps_to_sort == 0;
+    for (u32 i = 0; i < engine->count; i++) {
+        srd_replica *replica = engine->replicas[i] = replicas[i];
+        srd_job *job = &engine->jobs[i];
+        *job = replica->job;
+        job->step_low = (u32)replica->step;
+        job->step_high = (u32)(replica->step >> 32);
+        job->starts_settled = !replica->in_flight;
+        job->ends_settled = replica->settle;
+        replica->step += engine->steps;
+        replica->in_flight = !replica->settle;
+        if (sort_due)
+            replica->steps_to_sort = replica->sort_interval;
+        replica->steps_to_sort -= (u32)srd_min(replica->steps_to_sort, engine->steps);
+    }
+    return sort_due;
+}
+
+bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 count, u32 steps,
+                      srdcl_error *error) {
+    srd_backend *backend = engine->backend;
+    engine->count = count;
+    engine->steps = steps;
+    engine->started = srd_seconds();
+    const bool sort_due = fill_jobs(engine, replicas);
+    const size_t series_bytes =
+        sizeof(i64) * SRD_ROW * engine->layout.launch.copies * (steps + 1) * count;
+    const size_t fault_bytes = sizeof(u32) * count;
+    return backend->write(backend, SRD_BUFFER_JOBS, 0, sizeof(srd_job) * count, engine->jobs,
+                          error) &&
+           backend->clear(backend, SRD_BUFFER_SERIES, 0, series_bytes, error) &&
+           backend->clear(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, error) &&
+           srd_pipeline_queue(engine, sort_due, error) &&
+           backend->read(backend, SRD_BUFFER_SERIES, 0, series_bytes, engine->series, error) &&
+           backend->read(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, engine->faults, error) &&
+           backend->flush(backend, error);
+}
+
+static bool check_faults(const srd_engine *engine, u32 index, srdcl_error *error) {
+    const srd_job *job = &engine->jobs[index];
+    const unsigned long long step = engine->replicas[index]->step;
+    if (engine->faults[index] & SRD_FAULT_SPEED)
+        return srd_fail(error,
+                        "overflow by step %llu: a velocity is NaN or above %g sqrt(kT), the most "
+                        "that the sums can hold. A driven fluid needs walls or a sine force, a "
+                        "thermostat, and a gentler drive",
+                        step, sqrt((double)job->fluid.speed_limit_squared));
+    if (engine->faults[index])
+        return srd_fail(error,
+                        "overflow by step %llu: a cell holds more than %u particles, the most that "
+                        "its sums can hold",
+                        step, job->fluid.crowd_limit);
+    return true;
+}
+
+/* A step's sums come from two passes: its streaming from one, its collision from the next. */
+static bool join_passes(srd_engine *engine, u32 index, srdcl_error *error) {
+    const u32 copies = engine->layout.launch.copies;
+    const i64 *row = engine->series + (size_t)index * (engine->steps + 1) * copies * SRD_ROW;
+    i64 *streamed = engine->replicas[index]->streamed;
+    for (u32 pass = 0; pass <= engine->steps; pass++) {
+        i64 total[SRD_ROW] = {0};
+        for (u32 copy = 0; copy < copies; copy++, row += SRD_ROW)
+            for (int c = 0; c < SRD_ROW; c++)
+                total[c] += row[c];
+        if (pass == 0 && !engine->jobs[index].starts_settled)
+            continue;
+        if (total[SRD_PARTICLES_SEEN] != engine->jobs[index].fluid.particles)
+            return srd_fail(error, "%s did not finish a launch; run `srdcl selftest` on it",
+                            engine->backend->device.name.text);
+        if (pass > 0) {
+            i64 *sums = engine->sums + ((size_t)index * engine->steps + pass - 1) * SRD_CHANNELS;
+            for (int c = 0; c < SRD_CHANNELS; c++)
+                sums[c] = c < SRD_STRESS_KINETIC ? total[c] : streamed[c];
+        }
+        memcpy(streamed, total, sizeof(i64) * SRD_CHANNELS);
+    }
+    return true;
+}
+
+bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
+    if (!engine->backend->finish(engine->backend, error))
+        return false;
+    const double updates = particles_in(engine->replicas, engine->count) * engine->steps;
+    engine->launch_updates = fmax(engine->launch_updates, updates);
+    if (updates > 0)
+        engine->rate = updates / fmax(srd_seconds() - engine->started, 1e-6);
+    for (u32 i = 0; i < engine->count; i++)
+        if (!check_faults(engine, i, error) || !join_passes(engine, i, error))
+            return false;
+    return true;
+}
+
+bool srd_engine_arrange(srd_engine *engine, srd_replica *replica, srdcl_error *error) {
+    if (!sorts(engine, replica))
+        return true;
+    srd_replica idle = *replica;
+    srd_replica *const list[] = {&idle};
+    idle.in_flight = true; /* so a launch of no steps has nothing to do but sort */
+    replica->steps_to_sort = replica->sort_interval;
+    return srd_engine_start(engine, list, 1, 0, error) && srd_engine_wait(engine, error);
+}
+
+bool srd_engine_take_bins(srd_engine *engine, const srd_replica *replica, u32 bins, i64 *totals,
+                          srdcl_error *error) {
+    srd_backend *backend = engine->backend;
+    const srd_launch *launch = &engine->layout.launch;
+    const size_t values = (size_t)bins * SRD_BIN_VALUES, size = values * sizeof(i64);
+    i64 *copy = srd_allocate(values, sizeof(i64), error);
+    for (size_t c = 0; copy && c < launch->copies && srd_ok(error); c++) {
+        const size_t offset = ((size_t)replica->job.slot * launch->copies + c) * launch->bin_count *
+                              SRD_BIN_VALUES * sizeof(i64);
+        const bool queued = backend->read(backend, SRD_BUFFER_BINS, offset, size, copy, error) &&
+                            backend->clear(backend, SRD_BUFFER_BINS, offset, size, error);
+        if (backend->finish(backend, error) && queued)
+            for (size_t i = 0; i < values; i++)
+                totals[i] += copy[i];
+    }
+    free(copy);
+    return srd_ok(error);
+}

@@ -1,0 +1,23 @@
+/* Choosing a pipeline and a work-group size. All give the same bits, so only speed is at stake. */
+#ifndef SRD_METHOD_H
+#define SRD_METHOD_H
+#include "engine/engine.h"
+
+/* The method that the options ask for on this device; where they leave it open, the one that needs
+ * least memory. */
+bool srd_method_from_options(const srd_device *device, const srdcl_options *options,
+                             srd_method *method, srdcl_error *error);
+
+/* Where the options leave a GPU's pipeline open, times the candidates on `replicas` boxes like
+ * `point`, or recalls having done so. `slots` of `shape` must fit the one it picks. */
+bool srd_method_tune(srd_backend *backend, const srdcl_options *options, const srd_point *point,
+                     srd_shape shape, u32 slots, srd_method *method, srdcl_error *error);
+
+/* Such as "sorted, groups of 128". */
+srd_label srd_method_label(const srd_engine *engine);
+
+/* The devices that the options name, with their thread limit applied. */
+bool srd_devices_from_options(const srdcl_options *options, srd_device_list *devices,
+                              srdcl_error *error);
+
+#endif

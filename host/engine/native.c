@@ -1,0 +1,127 @@
+/* The native back end: the CPU-shaped kernels as C, one work-group to an OpenMP thread. */
+#include "engine/native.h"
+
+#include "base/system.h"
+
+#include <stdlib.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+typedef struct {
+    srd_backend base;
+    const srd_native_kernels *kernels;
+    void *buffers[SRD_BUFFERS];
+    size_t bytes[SRD_BUFFERS];
+} native_backend;
+
+const srd_native_kernels *srd_native_best(void) {
+#ifdef SRD_X86_VARIANTS
+    const char *limit = getenv("SRDCL_INSTRUCTION_SET");
+    if (limit && strcmp(limit, "baseline") == 0)
+        return &srd_kernels_baseline;
+    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        !(limit && strcmp(limit, "avx2") == 0))
+        return &srd_kernels_avx512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return &srd_kernels_avx2;
+#endif
+    return &srd_kernels_baseline;
+}
+
+srd_device srd_native_device(void) {
+    srd_device device = {.id = {"native"}, .kind = SRD_DEVICE_NATIVE, .max_group = 1};
+    device.name = srd_label_print("native (%.80s)", srd_processor_name().text);
+    device.driver = srd_label_print("%s", srd_native_best()->instruction_set);
+    device.memory = device.largest_buffer = srd_memory_bytes();
+#ifdef _OPENMP
+    device.platform = srd_label_print("C11 with OpenMP");
+    device.compute_units = (u32)omp_get_max_threads();
+#else
+    device.platform = srd_label_print("C11");
+    device.compute_units = 1;
+#endif
+    return device;
+}
+
+static bool native_compile(srd_backend *base, u32 features, bool cpu_shape,
+                           srd_kernel_limits *limits, srdcl_error *error) {
+    (void)base, (void)features;
+    *limits = (srd_kernel_limits){.max_group = 1};
+    return cpu_shape || srd_fail(error, "the native build has no GPU-shaped kernels");
+}
+
+static void release_buffers(native_backend *self) {
+    for (int b = 0; b < SRD_BUFFERS; b++) {
+        srd_pages_unmap(self->buffers[b], self->bytes[b]);
+        self->buffers[b] = NULL;
+    }
+}
+
+static bool native_allocate(srd_backend *base, const size_t *bytes, srdcl_error *error) {
+    native_backend *self = (native_backend *)base;
+    release_buffers(self);
+    for (int b = 0; b < SRD_BUFFERS; b++) {
+        self->bytes[b] = bytes[b];
+        if (!(self->buffers[b] = srd_pages_map(bytes[b], error)))
+            return false;
+    }
+    return true;
+}
+
+static char *address(srd_backend *base, srd_buffer buffer, size_t offset) {
+    return (char *)((native_backend *)base)->buffers[buffer] + offset;
+}
+
+static bool native_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
+                         const void *from, srdcl_error *error) {
+    (void)error;
+    memcpy(address(base, buffer, offset), from, size);
+    return true;
+}
+
+static bool native_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
+                        srdcl_error *error) {
+    (void)error;
+    memcpy(to, address(base, buffer, offset), size);
+    return true;
+}
+
+static bool native_clear(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
+                         srdcl_error *error) {
+    (void)error;
+    memset(address(base, buffer, offset), 0, size);
+    return true;
+}
+
+static bool native_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_error *error) {
+    (void)error;
+    const native_backend *self = (native_backend *)base;
+#pragma omp parallel for schedule(static, 1)                                                       \
+    num_threads(base->device.compute_units) if (work->groups > 1)
+    for (size_t group = 0; group < work->groups; group++)
+        self->kernels->run(work, (u32)group, self->buffers);
+    return true;
+}
+
+/* Every command has run by the time it returns. */
+static bool native_wait(srd_backend *base, srdcl_error *error) {
+    (void)base, (void)error;
+    return true;
+}
+
+static void native_close(srd_backend *base) {
+    release_buffers((native_backend *)base);
+    free(base);
+}
+
+srd_backend *srd_native_open(const srd_device *device, srdcl_error *error) {
+    native_backend *self = srd_allocate(1, sizeof *self, error);
+    if (!self)
+        return NULL;
+    self->base =
+        (srd_backend){*device,      native_compile,  native_allocate, native_write, native_read,
+                      native_clear, native_dispatch, native_wait,     native_wait,  native_close};
+    self->kernels = srd_native_best();
+    return &self->base;
+}

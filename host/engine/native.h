@@ -1,0 +1,21 @@
+/* The kernels compiled as C, once for each instruction set. */
+#ifndef SRD_NATIVE_H
+#define SRD_NATIVE_H
+#include "engine/backend.h"
+
+typedef struct {
+    const char *instruction_set;
+    /* Runs one work-group of a CPU-shaped kernel. */
+    void (*run)(const srd_dispatch *work, u32 group, void *const *buffers);
+    /* Draws the starting velocities of whole blocks, and their positions too if asked. */
+    void (*draw)(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
+                 u32 count, u32 *blocks);
+} srd_native_kernels;
+
+extern const srd_native_kernels srd_kernels_baseline, srd_kernels_avx2, srd_kernels_avx512;
+
+/* The widest set that this processor runs. */
+const srd_native_kernels *srd_native_best(void);
+srd_device srd_native_device(void);
+
+#endif

@@ -1,0 +1,53 @@
+/* Compiled once for each instruction set, which SRD_INSTRUCTION_SET names. */
+#include "engine/native.h"
+
+#include <bandwidth.cl>
+#include <direct_cpu.cl>
+#include <locality.cl>
+#include <start.h>
+
+/* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. */
+static void run_direct(const srd_view *view, const srd_launch *launch) {
+    if (launch->features == SRD_FLUXES)
+        direct_cpu_run(view, launch, SRD_FLUXES);
+    else if (launch->features == (SRD_FLUXES | SRD_CELL_FORM))
+        direct_cpu_run(view, launch, SRD_FLUXES | SRD_CELL_FORM);
+    else
+        direct_cpu_run(view, launch, launch->features);
+}
+
+static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
+    const srd_launch *launch = &work->launch;
+    const srd_view view =
+        view_of_group(group, buffers[0], buffers[1], buffers[2], buffers[3], buffers[4], buffers[5],
+                      buffers[6], buffers[7], buffers[8], *launch);
+    if (work->kernel == SRD_KERNEL_DIRECT_CPU)
+        run_direct(&view, launch);
+    else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)
+        locality_count_run(&view, launch, launch->features);
+    else if (work->kernel == SRD_KERNEL_LOCALITY_SCATTER)
+        locality_scatter_run(&view, launch, launch->features);
+    else if (work->kernel == SRD_KERNEL_LOCALITY_RETURN)
+        locality_return_run(&view, launch, launch->features);
+    else
+        bandwidth_run(&view, launch, 0, 1);
+}
+
+static void draw(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
+                 u32 count, u32 *blocks) {
+    const random_source source = {{job->fluid.key[0], job->fluid.key[1]}, job->replica, 0};
+    for (u32 i = 0; i < count; i += LANES) {
+        const word index = first + i + LANE_NUMBERS;
+        srd_particle particle = {.velocity = start_velocity(&job->fluid, source, index, one_speed)};
+        if (positions)
+            start_position(&job->fluid, source, index, particle.position);
+        particle_store(blocks + srd_particle_offset(i, features), &particle);
+    }
+}
+
+#define JOIN(a, b) a##b
+#define TABLE(set) JOIN(srd_kernels_, set)
+#define QUOTE(word) #word
+#define NAME(set) QUOTE(set)
+
+const srd_native_kernels TABLE(SRD_INSTRUCTION_SET) = {NAME(SRD_INSTRUCTION_SET), run, draw};

@@ -1,0 +1,245 @@
+/* The OpenCL back end. */
+#include "engine/backend.h"
+
+#include "base/system.h"
+
+#include <CL/cl.h>
+#include <stdlib.h>
+
+/* Made from kernels/ at build time. */
+extern const char srd_source_cpu[], srd_source_gpu[];
+
+typedef struct {
+    srd_backend base;
+    cl_context context;
+    cl_command_queue queue;
+    cl_program program;
+    srd_label build_options;
+    cl_kernel kernels[SRD_KERNELS];
+    bool has_buffers[SRD_KERNELS];
+    cl_mem buffers[SRD_BUFFERS];
+    void *pages[SRD_BUFFERS];
+    size_t bytes[SRD_BUFFERS];
+} opencl_backend;
+
+const char *srd_kernel_name(srd_kernel kernel) {
+    static const char *const names[SRD_KERNELS] = {
+        "direct_cpu",   "locality_count",    "locality_scatter",  "locality_return",
+        "bandwidth",    "direct_resident",   "direct_decide",     "direct_sweep",
+        "sorted_sweep", "sorted_scan_cells", "sorted_scan_tiles", "sorted_scatter",
+        "sorted_decide"};
+    return names[kernel];
+}
+
+static const char *explain(cl_int code) {
+    switch (code) {
+    case CL_DEVICE_NOT_AVAILABLE:
+        return "the device is not available";
+    case CL_MEM_OBJECT_ALLOCATION_FAILURE:
+    case CL_INVALID_BUFFER_SIZE:
+        return "the device is out of memory";
+    case CL_OUT_OF_RESOURCES:
+        return "the device is out of resources, or was reset";
+    case CL_OUT_OF_HOST_MEMORY:
+        return "the host is out of memory";
+    default:
+        return "the driver reported a failure";
+    }
+}
+
+static bool check(const opencl_backend *self, cl_int code, const char *call, srdcl_error *error) {
+    return code == CL_SUCCESS || srd_fail(error, "%s on %s: %s (OpenCL error %d)", call,
+                                          self->base.device.name.text, explain(code), code);
+}
+
+#define CALL(function, ...) check(self, function(__VA_ARGS__), #function, error)
+
+/* Releases go unchecked: nothing could be done about one that fails. */
+static void release_program(opencl_backend *self) {
+    for (int k = 0; k < SRD_KERNELS; k++) {
+        if (self->kernels[k])
+            clReleaseKernel(self->kernels[k]);
+        self->kernels[k] = NULL;
+        self->has_buffers[k] = false;
+    }
+    if (self->program)
+        clReleaseProgram(self->program);
+    self->program = NULL;
+    self->build_options.text[0] = '\0';
+}
+
+static void release_buffers(opencl_backend *self) {
+    if (self->queue)
+        clFinish(self->queue);
+    for (int b = 0; b < SRD_BUFFERS; b++) {
+        if (self->buffers[b])
+            clReleaseMemObject(self->buffers[b]);
+        srd_pages_unmap(self->pages[b], self->bytes[b]);
+        self->buffers[b] = NULL;
+        self->pages[b] = NULL;
+    }
+    memset(self->has_buffers, 0, sizeof self->has_buffers);
+}
+
+static bool report_build_failure(opencl_backend *self, cl_int code, srdcl_error *error) {
+    cl_device_id device = self->base.device.handle;
+    size_t size = 0;
+    if (!CALL(clGetProgramBuildInfo, self->program, device, CL_PROGRAM_BUILD_LOG, 0, NULL, &size))
+        return false;
+    char *log = srd_allocate(size + 1, 1, error);
+    if (log &&
+        CALL(clGetProgramBuildInfo, self->program, device, CL_PROGRAM_BUILD_LOG, size, log, NULL))
+        srd_error_set(error, SRDCL_FAILED,
+                      "clBuildProgram on %s: the kernels did not compile (OpenCL error %d); "
+                      "--device native needs no driver.\n%s",
+                      self->base.device.name.text, code, log);
+    free(log);
+    return false;
+}
+
+static bool build(opencl_backend *self, bool cpu_shape, const char *options, srdcl_error *error) {
+    const char *source = cpu_shape ? srd_source_cpu : srd_source_gpu;
+    cl_device_id device = self->base.device.handle;
+    cl_int code = CL_SUCCESS;
+    release_program(self);
+    self->program = clCreateProgramWithSource(self->context, 1, &source, NULL, &code);
+    if (!check(self, code, "clCreateProgramWithSource", error))
+        return false;
+    code = clBuildProgram(self->program, 1, &device, options, NULL, NULL);
+    if (code != CL_SUCCESS)
+        return report_build_failure(self, code, error);
+    const int last = cpu_shape ? SRD_KERNEL_BANDWIDTH : SRD_KERNELS - 1;
+    for (int k = cpu_shape ? 0 : SRD_KERNEL_BANDWIDTH; k <= last; k++) {
+        self->kernels[k] = clCreateKernel(self->program, srd_kernel_name((srd_kernel)k), &code);
+        if (!check(self, code, "clCreateKernel", error))
+            return false;
+    }
+    self->build_options = srd_label_print("%s", options);
+    return true;
+}
+
+static bool ask_limits(opencl_backend *self, srd_kernel_limits *limits, srdcl_error *error) {
+    const srd_device *device = &self->base.device;
+    /* The driver's figure for a kernel's local memory grows once the table argument is set, so
+     * leave room for the kernel's own arrays instead of asking. */
+    const u64 reserved = 4096;
+    limits->max_group = device->max_group;
+    limits->free_local_memory = device->local_memory - srd_min(device->local_memory, reserved);
+    for (int k = 0; k < SRD_KERNELS; k++) {
+        size_t group = SRD_MAX_GROUP;
+        if (self->kernels[k] && !CALL(clGetKernelWorkGroupInfo, self->kernels[k], device->handle,
+                                      CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL))
+            return false;
+        limits->max_group = (u32)srd_min(limits->max_group, group);
+    }
+    return true;
+}
+
+static bool opencl_compile(srd_backend *base, u32 features, bool cpu_shape,
+                           srd_kernel_limits *limits, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    const srd_label options =
+        srd_label_print("-cl-std=CL1.2 -w -DLANES=%d -DSRD_FEATURES=%uU%s", cpu_shape ? 16 : 1,
+                        features, base->device.has_prefetch ? " -DSRD_HAS_PREFETCH" : "");
+    if (strcmp(options.text, self->build_options.text) != 0 &&
+        !build(self, cpu_shape, options.text, error))
+        return false;
+    return ask_limits(self, limits, error);
+}
+
+static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
+                         srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    const cl_uint zero = 0;
+    return CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero, offset,
+                size, 0, NULL, NULL);
+}
+
+static bool opencl_finish(srd_backend *base, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    return CALL(clFinish, self->queue);
+}
+
+static bool opencl_flush(srd_backend *base, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    return CALL(clFlush, self->queue);
+}
+
+/* A CPU device works in our own pages, which are huge and start as zeros. Elsewhere the clearing
+ * also makes a lazy driver commit the memory now, when a failure is still easy to explain. */
+static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    release_buffers(self);
+    for (int b = 0; b < SRD_BUFFERS; b++) {
+        self->bytes[b] = bytes[b];
+        if (base->device.kind == SRD_DEVICE_CPU &&
+            !(self->pages[b] = srd_pages_map(bytes[b], error)))
+            return false;
+        const cl_mem_flags flags = CL_MEM_READ_WRITE | (self->pages[b] ? CL_MEM_USE_HOST_PTR : 0);
+        cl_int code = CL_SUCCESS;
+        self->buffers[b] = clCreateBuffer(self->context, flags, bytes[b], self->pages[b], &code);
+        if (!check(self, code, "clCreateBuffer", error) ||
+            (!self->pages[b] && !opencl_clear(base, (srd_buffer)b, 0, bytes[b], error)))
+            return false;
+    }
+    return opencl_finish(base, error);
+}
+
+static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
+                         const void *from, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    return CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset, size,
+                from, 0, NULL, NULL);
+}
+
+static bool opencl_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
+                        srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    return CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset, size, to,
+                0, NULL, NULL);
+}
+
+static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    cl_kernel kernel = self->kernels[work->kernel];
+    for (cl_uint b = 0; b < SRD_BUFFERS && !self->has_buffers[work->kernel]; b++)
+        if (!CALL(clSetKernelArg, kernel, b, sizeof(cl_mem), &self->buffers[b]))
+            return false;
+    self->has_buffers[work->kernel] = true;
+    const size_t items = work->groups * work->group_size;
+    return CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
+           (!work->local_bytes ||
+            CALL(clSetKernelArg, kernel, SRD_BUFFERS + 1, work->local_bytes, NULL)) &&
+           CALL(clEnqueueNDRangeKernel, self->queue, kernel, 1, NULL, &items, &work->group_size, 0,
+                NULL, NULL);
+}
+
+static void opencl_close(srd_backend *base) {
+    opencl_backend *self = (opencl_backend *)base;
+    release_buffers(self);
+    release_program(self);
+    if (self->queue)
+        clReleaseCommandQueue(self->queue);
+    if (self->context)
+        clReleaseContext(self->context);
+    free(self);
+}
+
+srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error) {
+    opencl_backend *self = srd_allocate(1, sizeof *self, error);
+    if (!self)
+        return NULL;
+    self->base =
+        (srd_backend){*device,      opencl_compile,  opencl_allocate, opencl_write,  opencl_read,
+                      opencl_clear, opencl_dispatch, opencl_flush,    opencl_finish, opencl_close};
+    cl_device_id handle = device->handle;
+    cl_int code = CL_SUCCESS;
+    self->context = clCreateContext(NULL, 1, &handle, NULL, NULL, &code);
+    if (check(self, code, "clCreateContext", error)) {
+        self->queue = clCreateCommandQueue(self->context, handle, 0, &code);
+        if (check(self, code, "clCreateCommandQueue", error))
+            return &self->base;
+    }
+    opencl_close(&self->base);
+    return NULL;
+}

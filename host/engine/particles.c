@@ -1,0 +1,217 @@
+#include "engine/particles.h"
+
+#include "engine/fluid.h"
+#include "engine/native.h"
+
+#include <stdlib.h>
+
+srd_piece *srd_piece_create(srdcl_error *error) {
+    srd_piece *piece = aligned_alloc(_Alignof(srd_piece), sizeof *piece);
+    if (!piece)
+        srd_error_set(error, SRDCL_FAILED, "out of memory");
+    return piece;
+}
+
+void srd_piece_rewind(srd_piece *piece, u32 features, u32 particles) {
+    piece->features = features;
+    piece->total = particles;
+    piece->first = piece->count = 0;
+}
+
+bool srd_piece_next(srd_piece *piece) {
+    piece->first += piece->count;
+    piece->count = (u32)srd_min(SRD_PIECE, piece->total - piece->first);
+    return piece->count > 0;
+}
+
+size_t srd_piece_bytes(const srd_piece *piece) {
+    return sizeof(u32) * srd_round_up(piece->count, SRD_BLOCK) *
+           srd_particle_fields(piece->features);
+}
+
+static size_t device_offset(const srd_engine *engine, u32 slot, const srd_piece *piece) {
+    return sizeof(u32) * ((size_t)slot * engine->layout.launch.particle_stride +
+                          srd_particle_offset(piece->first, piece->features));
+}
+
+bool srd_piece_upload(srd_engine *engine, u32 slot, const srd_piece *piece, srdcl_error *error) {
+    srd_backend *backend = engine->backend;
+    return backend->write(backend, SRD_BUFFER_PARTICLES, device_offset(engine, slot, piece),
+                          srd_piece_bytes(piece), piece->words, error) &&
+           backend->finish(backend, error);
+}
+
+/* Padding drifts with the grid on some pipelines, so it is cleared on the way in and out. */
+static void clear_padding(srd_piece *piece) {
+    for (u32 i = piece->count; i % SRD_BLOCK != 0; i++)
+        for (size_t f = 0; f < srd_particle_fields(piece->features); f++)
+            piece->words[srd_particle_offset(i, piece->features) + f * SRD_BLOCK] = 0;
+}
+
+bool srd_piece_download(srd_engine *engine, u32 slot, srd_piece *piece, srdcl_error *error) {
+    srd_backend *backend = engine->backend;
+    if (!backend->read(backend, SRD_BUFFER_PARTICLES, device_offset(engine, slot, piece),
+                       srd_piece_bytes(piece), piece->words, error) ||
+        !backend->finish(backend, error))
+        return false;
+    clear_padding(piece);
+    return true;
+}
+
+static size_t field_at(const srd_piece *piece, u32 index, u32 field) {
+    return srd_particle_offset(index, piece->features) + (size_t)field * SRD_BLOCK;
+}
+
+static float velocity_of(const srd_piece *piece, u32 index, u32 k) {
+    float v;
+    memcpy(&v, &piece->words[field_at(piece, index, SRD_VELOCITY + k)], sizeof v);
+    return v;
+}
+
+static void set_velocity(srd_piece *piece, u32 index, u32 k, double velocity) {
+    const float v = (float)velocity;
+    memcpy(&piece->words[field_at(piece, index, SRD_VELOCITY + k)], &v, sizeof v);
+}
+
+bool srd_census_add(srd_census *census, const srd_fluid *fluid, const srd_piece *piece,
+                    srdcl_error *error) {
+    const double limit = fluid->speed_limit_squared;
+    const srd_units units = srd_units_of(fluid);
+    const double per_speed = 1.0 / units.census_momentum, per_square = 1.0 / units.census_squares;
+    for (u32 i = 0; i < piece->count; i++) {
+        double squares = 0;
+        u64 hash = 0;
+        for (u32 k = 0; k < 3; k++) {
+            const u32 position = piece->words[field_at(piece, i, SRD_POSITION + k)];
+            const double v = velocity_of(piece, i, k) + 0.0; /* -0 and 0 are one state */
+            squares += v * v;
+            if (!(squares <= limit) || position >> fluid->place_bits >= fluid->box[k])
+                return srd_fail(error, "overflow: a particle is outside the box, or its velocity "
+                                       "is NaN or above what the sums can hold");
+            hash = srd_mix(hash + position, srd_double_bits(v));
+            census->momentum[k] += (i64)(v * per_speed);
+        }
+        census->squares += (i64)(squares * per_square + 0.5);
+        census->hash += hash;
+    }
+    return true;
+}
+
+bool srd_census_take(srd_engine *engine, const srd_replica *replica, srd_piece *piece,
+                     srd_census *census, srdcl_error *error) {
+    *census = (srd_census){0};
+    srd_piece_rewind(piece, engine->shape.features, replica->job.fluid.particles);
+    while (srd_piece_next(piece))
+        if (!srd_piece_download(engine, replica->job.slot, piece, error) ||
+            !srd_census_add(census, &replica->job.fluid, piece, error))
+            return false;
+    return true;
+}
+
+/* Takes drawn velocities to zero momentum and the exact energy. */
+typedef struct {
+    double mean[3], scale;
+} correction;
+
+static void draw(const srd_point *point, const srd_replica *replica, bool positions,
+                 srd_piece *piece) {
+    srd_native_best()->draw(&replica->job, piece->features, srd_measures(point, SRD_RELAXATION),
+                            positions, piece->first, (u32)srd_round_up(piece->count, SRD_BLOCK),
+                            piece->words);
+}
+
+static correction find_correction(const srd_point *point, const srd_replica *replica,
+                                  srd_piece *piece) {
+    double sum[3] = {0}, squares[3] = {0};
+    while (srd_piece_next(piece)) {
+        draw(point, replica, false, piece);
+        for (u32 i = 0; i < piece->count; i++) {
+            for (u32 k = 0; k < 3; k++) {
+                sum[k] += velocity_of(piece, i, k);
+                squares[k] += srd_square(velocity_of(piece, i, k));
+            }
+        }
+    }
+    correction fix = {0};
+    double thermal = 0;
+    for (u32 k = 0; k < 3; k++) {
+        fix.mean[k] = sum[k] / point->particles;
+        thermal += squares[k] - sum[k] * fix.mean[k];
+    }
+    fix.scale = sqrt((double)point->dimensions * point->particles / thermal);
+    return fix;
+}
+
+static void fill_drawn(const srd_point *point, const srd_replica *replica, const correction *fix,
+                       srd_piece *piece) {
+    draw(point, replica, true, piece);
+    for (u32 i = 0; i < piece->count; i++)
+        for (u32 k = 0; k < 3; k++)
+            set_velocity(piece, i, k, (velocity_of(piece, i, k) - fix->mean[k]) * fix->scale);
+}
+
+static void fill_given(const srd_point *point, const srd_fluid *fluid, const srd_particles *given,
+                       srd_piece *piece) {
+    for (u32 i = 0; i < piece->count; i++) {
+        for (u32 axis = 0; axis < point->dimensions; axis++) {
+            const size_t at = (size_t)(piece->first + i) * point->dimensions + axis;
+            const u32 k = srd_device_axis(point, axis);
+            const double side = fluid->box[k], x = given->positions[at];
+            const double inside = point->walls && k == 2 ? x : fmod(fmod(x, side) + side, side);
+            piece->words[field_at(piece, i, SRD_POSITION + k)] =
+                (u32)fmin(ldexp(inside, (int)fluid->place_bits), (double)fluid->period[k] - 1.0);
+            set_velocity(piece, i, k,
+                         (given->velocities[at] - point->flow[axis]) / sqrt(point->kT));
+        }
+    }
+}
+
+static u32 label_field(const srd_piece *piece) {
+    return srd_particle_fields(piece->features) - 1;
+}
+
+bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_replica *replica,
+                         const srd_particles *given, srd_piece *piece, srd_census *census,
+                         srdcl_error *error) {
+    const u32 features = engine->shape.features;
+    srd_piece_rewind(piece, features, point->particles);
+    const correction fix = given ? (correction){0} : find_correction(point, replica, piece);
+    *census = (srd_census){0};
+    for (srd_piece_rewind(piece, features, point->particles); srd_piece_next(piece);) {
+        memset(piece->words, 0, srd_piece_bytes(piece));
+        if (given)
+            fill_given(point, &replica->job.fluid, given, piece);
+        else
+            fill_drawn(point, replica, &fix, piece);
+        for (u32 i = 0; (features & SRD_LABELS) && i < piece->count; i++)
+            piece->words[field_at(piece, i, label_field(piece))] = piece->first + i;
+        clear_padding(piece);
+        if (!srd_census_add(census, &replica->job.fluid, piece, error) ||
+            !srd_piece_upload(engine, replica->job.slot, piece, error))
+            return false;
+    }
+    return true;
+}
+
+bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
+                         srd_piece *piece, srd_particles *out, srdcl_error *error) {
+    const double per_cell_size = replica->job.fluid.per_cell_size, speed = sqrt(point->kT);
+    for (srd_piece_rewind(piece, engine->shape.features, point->particles);
+         srd_piece_next(piece);) {
+        if (!srd_piece_download(engine, replica->job.slot, piece, error))
+            return false;
+        for (u32 i = 0; i < piece->count; i++) {
+            const size_t label = piece->words[field_at(piece, i, label_field(piece))];
+            if (label >= point->particles)
+                return srd_fail(error, "a particle's number was corrupted on the device");
+            for (u32 axis = 0; axis < point->dimensions; axis++) {
+                const u32 k = srd_device_axis(point, axis);
+                const size_t at = label * point->dimensions + axis;
+                out->positions[at] =
+                    piece->words[field_at(piece, i, SRD_POSITION + k)] * per_cell_size;
+                out->velocities[at] = velocity_of(piece, i, k) * speed + point->flow[axis];
+            }
+        }
+    }
+    return true;
+}

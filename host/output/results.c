@@ -1,0 +1,113 @@
+#include "output/results.h"
+
+#include "base/files.h"
+#include "output/point_json.h"
+#include "output/table.h"
+
+#include <stdlib.h>
+
+srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
+    srdcl_results *results = srd_allocate(1, sizeof *results, error);
+    if (!results)
+        return NULL;
+    results->points = srd_allocate(plan->count, sizeof *results->points, error);
+    results->count = results->points ? plan->count : 0;
+    const srd_json scanned = srd_json_root(cJSON_CreateArray(), error);
+    results->scanned = scanned.node;
+    srd_plan_write_scanned(scanned, plan);
+    return results;
+}
+
+void srd_results_free(srdcl_results *results) {
+    if (!results)
+        return;
+    for (size_t i = 0; i < results->count; i++) {
+        cJSON_Delete(results->points[i].json);
+        for (int file = 0; file < SRD_CSV_FILES; file++)
+            free(results->points[i].rows[file]);
+    }
+    cJSON_Delete(results->scanned);
+    free(results->points);
+    free(results->device);
+    free(results);
+}
+
+bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
+                     srdcl_error *error) {
+    srd_finished_point *point = &results->points[index];
+    const srd_json object = srd_json_root(cJSON_CreateObject(), error);
+    point->json = object.node;
+    results->finished++;
+    srd_point_json(object, index, summary);
+    for (srd_csv_file file = 0; file < SRD_CSV_FILES; file++) {
+        srd_text rows = {0};
+        srd_csv_rows(&rows, file, index, summary);
+        point->rows[file] = srd_text_finish(&rows, error);
+    }
+    return srd_ok(error);
+}
+
+/* The document borrows the points' JSON. */
+static cJSON *assemble(const srdcl_results *results, srdcl_error *error) {
+    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    srd_json_number(root, "format", SRD_RESULTS_FORMAT);
+    srd_json_string(root, "version", srdcl_version());
+    srd_json_bool(root, "complete", results->finished == results->count);
+    srd_json_string(root, "device", results->device);
+    srd_json_string(root, "pipeline", results->pipeline.text[0] ? results->pipeline.text : NULL);
+    srd_json_number(root, "updates", results->updates);
+    srd_json_number(root, "seconds", results->seconds);
+    srd_json_add(root, "scan", cJSON_CreateArrayReference(results->scanned->child));
+    const srd_json points = srd_json_array(root, "points");
+    for (size_t i = 0; i < results->count; i++)
+        if (results->points[i].json)
+            srd_json_add(points, NULL, cJSON_CreateObjectReference(results->points[i].json->child));
+    return root.node;
+}
+
+char *srd_results_render(const srdcl_results *results, srdcl_format format, srdcl_error *error) {
+    cJSON *document = assemble(results, error);
+    srd_text table = {0};
+    if (format != SRDCL_JSON && srd_ok(error))
+        srd_results_table(&table, document);
+    char *text =
+        format == SRDCL_JSON ? srd_json_document(document, error) : srd_text_finish(&table, error);
+    cJSON_Delete(document);
+    return text;
+}
+
+static void save_text(const char *folder, const char *name, srd_text *text, srdcl_error *error) {
+    srd_file file = srd_file_replace(srd_path_print("%s/%s", folder, name).text, error);
+    srd_file_write_text(&file, text);
+    srd_file_close(&file, NULL);
+}
+
+static void save_rows(const srdcl_results *results, const char *folder, srd_csv_file file,
+                      srdcl_error *error) {
+    srd_text text = {0};
+    srd_text_print(&text, "%s", srd_csv_header(file));
+    for (size_t i = 0; i < results->count; i++)
+        if (results->points[i].rows[file])
+            srd_text_add(&text, results->points[i].rows[file],
+                         strlen(results->points[i].rows[file]));
+    if (file == SRD_CSV_CORRELATIONS || text.size > strlen(srd_csv_header(file)))
+        save_text(folder, srd_csv_name(file), &text, error);
+    free(text.data);
+}
+
+/* results.json goes last, so that whatever it lists is in the CSV files too. */
+bool srd_results_save(const srdcl_results *results, const char *folder, srdcl_error *error) {
+    cJSON *document = assemble(results, error);
+    if (srd_ok(error)) {
+        srd_text text = {0};
+        for (srd_csv_file file = 0; file < SRD_CSV_FILES; file++)
+            save_rows(results, folder, file, error);
+        srd_csv_results(&text, srd_json_find(document, "points"));
+        save_text(folder, "results.csv", &text, error);
+        srd_json_print(&text, document, 0);
+        srd_text_add(&text, "\n", 1);
+        save_text(folder, "results.json", &text, error);
+    }
+    cJSON_Delete(document);
+    return srd_ok(error);
+}

@@ -1,0 +1,34 @@
+/* The results of a study as they come in, and the files that hold them. */
+#ifndef SRD_RESULTS_H
+#define SRD_RESULTS_H
+#include "config/plan.h"
+#include "output/csv.h"
+
+enum { SRD_RESULTS_FORMAT = 1 };
+
+typedef struct {
+    cJSON *json; /* NULL until the point has finished */
+    char *rows[SRD_CSV_FILES];
+} srd_finished_point;
+
+struct srdcl_results {
+    srd_finished_point *points;
+    size_t count, finished;
+    cJSON *scanned;
+    char *device;
+    srd_label pipeline;
+    double updates, seconds;
+};
+
+srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error);
+void srd_results_free(srdcl_results *results);
+bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
+                     srdcl_error *error);
+
+/* The text of results.json, or the table. */
+char *srd_results_render(const srdcl_results *results, srdcl_format format, srdcl_error *error);
+
+/* Replaces results.json and the CSV files in the folder. */
+bool srd_results_save(const srdcl_results *results, const char *folder, srdcl_error *error);
+
+#endif

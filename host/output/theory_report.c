@@ -1,0 +1,95 @@
+#include "output/theory_report.h"
+
+#include "output/table.h"
+#include "theory/theory.h"
+
+static void add_coefficient(srd_json object, const srd_point *point, srd_quantity q) {
+    const srd_theory_2003 paper = srd_theory_of_2003(point, q);
+    srd_json_number(object, "theory", srd_theory(point, q));
+    srd_json_number(object, "kinetic", srd_theory_kinetic(point, q));
+    srd_json_number(object, "collisional", srd_theory_collisional(point, q));
+    srd_json_number(object, "theory_2003", paper.value);
+    srd_json_number(object, "kinetic_2003", paper.kinetic);
+    if (q == SRD_VISCOSITY) {
+        srd_json_number(object, "cell_size_term_2003", paper.cell_size_term);
+        srd_json_number(object, "small_path_2003", paper.small_path);
+        srd_json_number(object, "least_angle", srd_least_viscosity_angle(point));
+        srd_json_number(object, "least_kinetic_angle", srd_least_kinetic_viscosity_angle(point));
+    }
+    if (!isfinite(srd_theory(point, q)))
+        srd_json_string(object, "reason", "at this angle the correlation never decays");
+}
+
+static void add_point(srd_json object, const srd_point *point) {
+    const double viscosity = srd_theory(point, SRD_VISCOSITY),
+                 heat = srd_theory(point, SRD_THERMAL_DIFFUSIVITY);
+    const srd_json parameters = srd_json_object(object, "parameters");
+    srd_point_write(parameters, point);
+    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
+        add_coefficient(srd_json_object(object, srd_quantity_names[q]), point, q);
+    srd_json_number(srd_json_object(object, "thermal_conductivity"), "theory",
+                    srd_occupancy(point) * (0.5 * point->dimensions + 1.0) * heat);
+    srd_json_number(srd_json_object(object, "prandtl_number"), "theory", viscosity / heat);
+    srd_json_number(srd_json_object(object, "schmidt_number"), "theory",
+                    viscosity / srd_theory(point, SRD_SELF_DIFFUSION));
+    srd_json_number(srd_json_object(object, "relaxation"), "theory", srd_theory_relaxation(point));
+}
+
+/* `columns` holds headings and paths in turn. */
+static void add_section(srd_text *text, const cJSON *document, const char *title,
+                        const char *const *columns) {
+    srd_grid grid = {0};
+    srd_table_scanned(&grid, document, NULL);
+    for (const char *const *c = columns; *c; c += 2)
+        srd_grid_cell(&grid, c[0]);
+    srd_grid_end_row(&grid);
+    const cJSON *point = NULL;
+    cJSON_ArrayForEach (point, srd_json_find(document, "points")) {
+        srd_table_scanned(&grid, document, point);
+        for (const char *const *c = columns; *c; c += 2)
+            srd_grid_number(&grid, "%.6g", srd_json_number_at(point, c[1]));
+        srd_grid_end_row(&grid);
+    }
+    srd_text_print(text, "\n%s\n", title);
+    srd_grid_print(&grid, text);
+}
+
+static char *as_table(const cJSON *document, srdcl_error *error) {
+    srd_text text = {0};
+    srd_table_preamble(&text, document);
+    add_section(&text, document, "Viscosity",
+                (const char *[]){"theory", "viscosity.theory", "kinetic", "viscosity.kinetic",
+                                 "collisional", "viscosity.collisional", "2003",
+                                 "viscosity.theory_2003", "2003 kinetic", "viscosity.kinetic_2003",
+                                 "2003 cell term", "viscosity.cell_size_term_2003",
+                                 "2003 small path", "viscosity.small_path_2003", NULL});
+    add_section(&text, document, "Thermal diffusivity",
+                (const char *[]){"theory", "thermal_diffusivity.theory", "kinetic",
+                                 "thermal_diffusivity.kinetic", "collisional",
+                                 "thermal_diffusivity.collisional", "2003",
+                                 "thermal_diffusivity.theory_2003", NULL});
+    add_section(&text, document, "Self-diffusion",
+                (const char *[]){"theory", "self_diffusion.theory", "2003",
+                                 "self_diffusion.theory_2003", NULL});
+    add_section(&text, document, "Derived",
+                (const char *[]){"conductivity", "thermal_conductivity.theory", "Prandtl",
+                                 "prandtl_number.theory", "Schmidt", "schmidt_number.theory",
+                                 "relaxation time", "relaxation.theory", NULL});
+    add_section(&text, document, "Angle of least viscosity",
+                (const char *[]){"total", "viscosity.least_angle", "kinetic part",
+                                 "viscosity.least_kinetic_angle", NULL});
+    return srd_text_finish(&text, error);
+}
+
+char *srd_theory_report(const srd_plan *plan, srdcl_format format, srdcl_error *error) {
+    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    srd_json_number(root, "format", 1);
+    srd_plan_write_scanned(srd_json_array(root, "scan"), plan);
+    const srd_json points = srd_json_array(root, "points");
+    for (size_t i = 0; i < plan->count; i++)
+        add_point(srd_json_object(points, NULL), &plan->points[i]);
+    char *text = format == SRDCL_JSON || !srd_ok(error) ? srd_json_document(root.node, error)
+                                                        : as_table(root.node, error);
+    cJSON_Delete(root.node);
+    return text;
+}
