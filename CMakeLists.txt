@@ -1,0 +1,112 @@
+cmake_minimum_required(VERSION 3.19)
+project(srdcl VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Stochastic Rotation Dynamics: transport coefficients on any GPU or CPU")
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" SRDCL_IS_TOP_LEVEL)
+option(SRDCL_OPENMP "Use OpenMP where it is found" ON)
+option(SRDCL_MPI "Use MPI where it is found" ON)
+option(SRDCL_TESTS "Build the tests" OFF)
+option(SRDCL_WERROR "Treat warnings as errors" OFF)
+option(SRDCL_INSTALL "Add install and packaging rules" ${SRDCL_IS_TOP_LEVEL})
+set(SRDCL_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+if(SRDCL_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# The same bits everywhere need every rounding to be the one that the source spells out.
+add_compile_options(-fno-fast-math -ffp-contract=off -fno-math-errno
+                    -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
+                    -Wno-missing-braces -Wno-unknown-pragmas
+                    $<$<BOOL:${SRDCL_WERROR}>:-Werror> $<$<CONFIG:>:-O3>)
+add_compile_definitions(_GNU_SOURCE)
+if(SRDCL_SANITIZE)
+  add_compile_options(-fsanitize=${SRDCL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${SRDCL_SANITIZE})
+endif()
+
+# What the library's own sources, and the tests, are compiled with.
+add_library(srdcl_internals INTERFACE)
+target_include_directories(srdcl_internals INTERFACE include host kernels)
+target_include_directories(srdcl_internals SYSTEM INTERFACE "${SRDCL_CJSON_INCLUDE}")
+target_compile_definitions(srdcl_internals INTERFACE CL_TARGET_OPENCL_VERSION=120
+                           SRDCL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(srdcl_internals INTERFACE OpenCL::OpenCL "${SRDCL_CJSON_LIBRARY}"
+                      Threads::Threads m)
+if(SRDCL_OPENMP AND OpenMP_C_FOUND)
+  target_link_libraries(srdcl_internals INTERFACE OpenMP::OpenMP_C)
+endif()
+
+file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*)
+function(embed_kernels name files)
+  add_custom_command(
+    OUTPUT ${name}.c ${name}.cl
+    COMMAND "${CMAKE_COMMAND}" "-DFOLDER=${PROJECT_SOURCE_DIR}/kernels" -DFILES=${files}
+            -DNAME=${name} "-DOUTPUT=${PROJECT_BINARY_DIR}"
+            -P "${PROJECT_SOURCE_DIR}/cmake/EmbedKernels.cmake"
+    DEPENDS ${kernel_files} cmake/EmbedKernels.cmake
+    VERBATIM)
+endfunction()
+embed_kernels(srd_source_cpu direct_cpu.cl,locality.cl,bandwidth.cl)
+embed_kernels(srd_source_gpu direct_gpu.cl,sorted.cl,bandwidth.cl)
+
+file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
+list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/native_kernels.c$")
+add_library(srdcl_core OBJECT ${core_sources} srd_source_cpu.c srd_source_gpu.c)
+target_link_libraries(srdcl_core PRIVATE srdcl_internals)
+set(srdcl_objects $<TARGET_OBJECTS:srdcl_core>)
+
+# The native kernels are built once for each instruction set, and chosen when the program runs.
+macro(add_native_kernels set)
+  add_library(srdcl_${set} OBJECT host/engine/native_kernels.c)
+  target_link_libraries(srdcl_${set} PRIVATE srdcl_internals)
+  target_compile_definitions(srdcl_${set} PRIVATE SRD_INSTRUCTION_SET=${set})
+  target_compile_options(srdcl_${set} PRIVATE ${ARGN})
+  list(APPEND srdcl_objects $<TARGET_OBJECTS:srdcl_${set}>)
+endmacro()
+add_native_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  add_native_kernels(avx2 -mavx2 -mfma)
+  add_native_kernels(avx512 -mavx512f -mavx512vl -mavx512dq -mfma)
+  target_compile_definitions(srdcl_core PRIVATE SRD_X86_VARIANTS)
+endif()
+
+add_library(srdcl SHARED ${srdcl_objects})
+add_library(srdcl::srdcl ALIAS srdcl)
+target_link_libraries(srdcl PRIVATE srdcl_internals)
+target_include_directories(srdcl INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(srdcl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c)
+add_executable(srdcl_program ${program_sources})
+add_executable(srdcl::program ALIAS srdcl_program)
+target_link_libraries(srdcl_program PRIVATE srdcl Threads::Threads m)
+file(RELATIVE_PATH data_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}")
+file(RELATIVE_PATH library_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+target_compile_definitions(srdcl_program PRIVATE
+                           SRDCL_DATA_FROM_PROGRAM="${data_from_program}/srdcl"
+                           SRDCL_DATA_FOLDER="${CMAKE_INSTALL_FULL_DATADIR}/srdcl")
+set_target_properties(srdcl_program PROPERTIES OUTPUT_NAME srdcl
+                      INSTALL_RPATH "$ORIGIN/${library_from_program}")
+if(SRDCL_MPI AND MPI_C_FOUND)
+  target_link_libraries(srdcl_program PRIVATE MPI::MPI_C)
+  target_compile_definitions(srdcl_program PRIVATE SRDCL_WITH_MPI)
+endif()
+
+# A copy of the plot script beside the program lets it plot before it is installed.
+file(GLOB plot_files CONFIGURE_DEPENDS tools/plot/*.py)
+add_custom_target(srdcl_plot
+  COMMAND "${CMAKE_COMMAND}" -E make_directory "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${plot_files}
+          "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
+  VERBATIM)
+add_dependencies(srdcl_program srdcl_plot)

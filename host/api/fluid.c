@@ -1,0 +1,180 @@
+/* The public functions for a single fluid. */
+#include "api/call.h"
+
+#include "analysis/summary.h"
+#include "config/plan.h"
+#include "engine/batch.h"
+#include "engine/fluid.h"
+#include "engine/method.h"
+
+#include <stdlib.h>
+
+enum { STEPS_KEPT = 65536 };
+
+struct srdcl_fluid {
+    srd_backend *backend;
+    srd_batch batch;
+    srd_observation *history; /* a ring, by step of the last advance */
+    u64 advanced;
+    bool broken;
+};
+
+static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_options *options,
+                       srdcl_error *error) {
+    srd_point point = plan->points[0];
+    srd_device_list devices;
+    srd_method method;
+    if (plan->count > 1)
+        return srd_refuse(error, "a fluid is one point, but the config scans %zu", plan->count);
+    /* A fluid observes the fluxes alone. Relaxation stays, as it sets the start. */
+    point.measure &= 1U << SRD_RELAXATION;
+    point.fields = false;
+    point.save_series = !srd_is_driven(&point);
+    point.initial_positions = point.initial_velocities = NULL;
+    return srd_devices_from_options(options, &devices, error) &&
+           srd_method_from_options(devices.at, options, &method, error) &&
+           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_observation), error)) &&
+           (fluid->backend = srd_backend_open(devices.at, error)) &&
+           srd_batch_open(&fluid->batch, fluid->backend, method, &point, SRD_LABELS, 1,
+                          srd_plan_given(plan), error);
+}
+
+srdcl_status srdcl_fluid_create(const srdcl_config *config, const srdcl_options *options,
+                                srdcl_fluid **fluid, srdcl_error *error) {
+    srd_call call;
+    srd_plan plan = {0};
+    srdcl_fluid *made = NULL;
+    if (srd_call_begin(&call, config && fluid, options) &&
+        srd_plan_make(&plan, config, SRD_FOR_SIMULATION, &call.error) &&
+        (made = srd_allocate(1, sizeof *made, &call.error)) &&
+        !open_fluid(made, &plan, &call.options, &call.error)) {
+        srdcl_fluid_destroy(made);
+        made = NULL;
+    }
+    if (fluid)
+        *fluid = made;
+    srd_plan_free(&plan);
+    return srd_call_end(&call, error);
+}
+
+void srdcl_fluid_destroy(srdcl_fluid *fluid) {
+    if (!fluid)
+        return;
+    srd_batch_close(&fluid->batch);
+    if (fluid->backend)
+        fluid->backend->close(fluid->backend);
+    free(fluid->history);
+    free(fluid);
+}
+
+size_t srdcl_fluid_particle_count(const srdcl_fluid *fluid) {
+    return fluid ? fluid->batch.point.particles : 0;
+}
+
+int srdcl_fluid_dimensions(const srdcl_fluid *fluid) {
+    return fluid ? (int)fluid->batch.point.dimensions : 0;
+}
+
+static bool begin(srd_call *call, const srdcl_fluid *fluid, bool has_arguments) {
+    return srd_call_begin(call, fluid && has_arguments, NULL) && fluid &&
+           (!fluid->broken ||
+            srd_fail(&call->error, "this fluid has failed, and can only be destroyed"));
+}
+
+srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions, double *velocities,
+                                       srdcl_error *error) {
+    srd_call call;
+    srd_particles particles;
+    particles.positions = positions;
+    particles.velocities = velocities;
+    if (begin(&call, fluid, positions && velocities))
+        srd_particles_fetch(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas,
+                            fluid->batch.piece, &particles, &call.error);
+    return srd_call_end(&call, error);
+}
+
+/* New particles may need more room in the sums, so the kernels' constants are made again. */
+static bool replace_particles(srd_batch *batch, const srd_given *given, srdcl_error *error) {
+    srd_point point = batch->point;
+    srd_census census;
+    if (!srd_given_finite(given->particles.positions, given->count, given->dimensions, "positions",
+                          error) ||
+        !srd_given_finite(given->particles.velocities, given->count, given->dimensions,
+                          "velocities", error) ||
+        !srd_given_check(given, &point, error))
+        return false;
+    batch->point = point;
+    batch->replicas[0] = srd_replica_of(&point, 0, 0, batch->replicas[0].step - point.first_step);
+    return srd_particles_start(batch->engine, &point, batch->replicas, &given->particles,
+                               batch->piece, &census, error);
+}
+
+srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positions,
+                                       const double *velocities, srdcl_error *error) {
+    srd_call call;
+    if (begin(&call, fluid, positions && velocities)) {
+        const srd_given given = {{(double *)positions, (double *)velocities},
+                                 fluid->batch.point.particles,
+                                 fluid->batch.point.dimensions};
+        replace_particles(&fluid->batch, &given, &call.error);
+        fluid->broken = call.error.status == SRDCL_FAILED;
+    }
+    return srd_call_end(&call, error);
+}
+
+srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error) {
+    srd_call call;
+    if (begin(&call, fluid, true)) {
+        srd_batch *batch = &fluid->batch;
+        for (fluid->advanced = 0; fluid->advanced < steps &&
+                                  srd_batch_launch(batch, steps - fluid->advanced, &call.error);)
+            for (size_t step = 0; step < batch->engine->steps; step++)
+                fluid->history[fluid->advanced++ % STEPS_KEPT] =
+                    srd_observe(&batch->point, &batch->replicas[0].job.fluid,
+                                batch->engine->sums + step * SRD_CHANNELS);
+        fluid->broken = !srd_ok(&call.error);
+    }
+    return srd_call_end(&call, error);
+}
+
+static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes,
+                        srdcl_error *error) {
+    const srd_point *point = &fluid->batch.point;
+    if (srd_is_driven(point))
+        return srd_refuse(error, "a fluid with walls or a force has no fluxes I2 and I5");
+    if (step >= fluid->advanced || fluid->advanced - step > STEPS_KEPT)
+        return srd_refuse(
+            error, "step %llu is not among the last %d of the %llu that the last advance made",
+            (unsigned long long)step, STEPS_KEPT, (unsigned long long)fluid->advanced);
+    if (fluxes->size < sizeof fluxes->size)
+        return srd_refuse(error, "the fluxes' size must be set to sizeof(srdcl_fluxes)");
+    const srd_observation *seen = &fluid->history[step % STEPS_KEPT];
+    srdcl_fluxes whole = {.size = fluxes->size};
+    for (int c = 0; c < 6; c++) {
+        whole.stress_kinetic[c] = point->kT * seen->stress[c].kinetic;
+        whole.stress_collisional[c] = point->kT * seen->stress[c].collisional;
+    }
+    for (int c = 0; c < 3; c++) {
+        whole.heat_kinetic[c] = point->kT * sqrt(point->kT) * seen->heat[c].kinetic;
+        whole.heat_collisional[c] = point->kT * sqrt(point->kT) * seen->heat[c].collisional;
+    }
+    memcpy(fluxes, &whole, srd_min(fluxes->size, sizeof whole));
+    return true;
+}
+
+srdcl_status srdcl_fluid_fluxes(const srdcl_fluid *fluid, uint64_t step, srdcl_fluxes *fluxes,
+                                srdcl_error *error) {
+    srd_call call;
+    if (begin(&call, fluid, fluxes))
+        read_fluxes(fluid, step, fluxes, &call.error);
+    return srd_call_end(&call, error);
+}
+
+srdcl_status srdcl_fluid_state_hash(srdcl_fluid *fluid, uint64_t *hash, srdcl_error *error) {
+    srd_call call;
+    srd_census census;
+    if (begin(&call, fluid, hash) && srd_census_take(fluid->batch.engine, fluid->batch.replicas,
+                                                     fluid->batch.piece, &census, &call.error))
+        *hash = srd_state_hash_add(0, &census);
+    return srd_call_end(&call, error);
+}

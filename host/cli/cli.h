@@ -1,0 +1,54 @@
+/* The srdcl program. It uses only the library's public header. */
+#ifndef SRDCL_CLI_H
+#define SRDCL_CLI_H
+#include <srdcl/srdcl.h>
+
+#include <stdbool.h>
+
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, PATH_SIZE = 4096 };
+
+typedef enum { RUN, RESUME, THEORY, PLOT, DEVICES, SELFTEST, BENCH, KEYS, COMMANDS } command_id;
+
+/* arguments.c */
+typedef struct {
+    command_id command;
+    const char *path;     /* the config file, or the run's folder */
+    srdcl_config *config; /* NULL unless there was a file or an assignment */
+    srdcl_options options;
+    srdcl_format format;
+    bool quiet, dry_run;
+} invocation;
+
+/* Returns -1 to go on, or else the status to exit with. */
+int arguments_parse(int count, char **words, invocation *call);
+
+/* help.c */
+const char *command_name(command_id command);
+void help_print(command_id command); /* COMMANDS for the overview */
+
+/* terminal.c */
+void terminal_start(bool speaks, bool quiet);
+int terminal_error(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void terminal_message(void *user, srdcl_severity severity, const char *message);
+void terminal_progress(const srdcl_progress *progress);
+void terminal_output(const char *text);
+int terminal_finish(int status);
+
+/* Text as one word of a shell command. */
+const char *terminal_quoted(const char *text, char *buffer, size_t size);
+
+/* signals.c */
+bool signals_start(void);
+srdcl_action signals_action(void);
+
+/* ranks.c: gives NULL when the process is alone. */
+const srdcl_team *ranks_start(int *status);
+bool ranks_all_agree(bool sound);
+void ranks_finish(void);
+
+/* places.c */
+const char *places_prepare_caches(void);
+bool places_new_run_folder(char *path);
+int places_plot(const char *folder);
+
+#endif

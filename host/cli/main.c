@@ -1,0 +1,118 @@
+#include "cli.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+static srdcl_action on_progress(void *user, const srdcl_progress *progress) {
+    (void)user;
+    terminal_progress(progress);
+    return signals_action();
+}
+
+static int report(char *text, const srdcl_error *error) {
+    terminal_output(text);
+    srdcl_free(text);
+    return error->status == SRDCL_OK ? EXIT_DONE
+                                     : terminal_error((int)error->status, "%s", error->message);
+}
+
+static int conclude_study(const invocation *call, srdcl_results *results,
+                          const srdcl_error *outcome) {
+    char quoted[2 * PATH_SIZE], note[3 * PATH_SIZE], *table = NULL;
+    const char *folder = terminal_quoted(call->options.folder, quoted, sizeof quoted);
+    srdcl_error error = *outcome;
+    if (outcome->status == SRDCL_OK && results)
+        srdcl_results_text(results, SRDCL_TEXT, &table, &error);
+    srdcl_results_destroy(results);
+    if (error.status == SRDCL_CANCELLED)
+        return terminal_error(
+            EXIT_FAILED, "stopped by a signal%s; go on with: srdcl resume %s",
+            call->options.checkpoint_seconds < 0 ? "" : ", with a checkpoint written", folder);
+    const int status = report(table, &error);
+    snprintf(note, sizeof note, "results are in %s", folder);
+    if (status == EXIT_DONE)
+        terminal_message(NULL, SRDCL_NOTE, note);
+    return status;
+}
+
+/* The leader names the folder, and tells the other ranks. */
+static bool name_folder(const srdcl_team *team, char *folder) {
+    if (!ranks_all_agree((team && team->member != 0) || places_new_run_folder(folder)))
+        return false;
+    for (int other = 1; team && other < team->members; other++)
+        if (team->member == 0 || team->member == other)
+            team->transfer(team->context, folder, PATH_SIZE, 0, other);
+    return true;
+}
+
+static int study(invocation *call) {
+    char folder[PATH_SIZE] = "";
+    srdcl_results *results = NULL;
+    srdcl_error error;
+    call->options.on_progress = on_progress;
+    if (call->command == RESUME) {
+        call->options.folder = call->path;
+        srdcl_resume(call->config, &call->options, &results, &error);
+        return conclude_study(call, results, &error);
+    }
+    if (!call->options.folder && !name_folder(call->options.team, folder))
+        return terminal_error(EXIT_FAILED,
+                              "cannot make a folder under runs/ (%s); name one with --out",
+                              strerror(errno));
+    invocation named = *call;
+    named.options.folder = folder[0] ? folder : call->options.folder;
+    /* A refused run leaves nothing behind. Only empty folders can be removed. */
+    if (srdcl_run(named.config, &named.options, &results, &error) == SRDCL_BAD_INPUT && folder[0] &&
+        rmdir(folder) == 0)
+        rmdir("runs");
+    return conclude_study(&named, results, &error);
+}
+
+static int carry_out(invocation *call) {
+    char *text = NULL;
+    srdcl_error error;
+    if (call->command == PLOT)
+        return places_plot(call->path);
+    if (call->dry_run)
+        srdcl_dry_run(call->config, &call->options, &text, &error);
+    else if (call->command == THEORY)
+        srdcl_theory(call->config, &call->options, call->format, &text, &error);
+    else if (call->command == DEVICES)
+        srdcl_devices(call->format, &text, &error);
+    else if (call->command == SELFTEST)
+        srdcl_selftest(&call->options, &text, &error);
+    else if (call->command == BENCH)
+        srdcl_bench(call->config, &call->options, call->format, &text, &error);
+    else
+        srdcl_config_reference(call->format, &text, &error);
+    return report(text, &error);
+}
+
+/* Signals are blocked before MPI or a driver can start a thread. */
+static int start_study(invocation *call) {
+    int status =
+        signals_start() ? EXIT_DONE : terminal_error(EXIT_FAILED, "cannot start the signal thread");
+    call->options.team = ranks_start(&status);
+    terminal_start(!call->options.team || call->options.team->member == 0, call->quiet);
+    status = ranks_all_agree(status == EXIT_DONE) ? study(call)
+             : status == EXIT_DONE                ? EXIT_FAILED
+                                                  : status;
+    ranks_finish();
+    return status;
+}
+
+int main(int count, char **words) {
+    invocation call = {.options = SRDCL_OPTIONS_INIT};
+    terminal_start(true, false);
+    int status = arguments_parse(count, words, &call);
+    if (status < 0) {
+        terminal_start(true, call.quiet);
+        call.options.on_message = terminal_message;
+        call.options.cache_folder = places_prepare_caches();
+        status = call.command <= RESUME && !call.dry_run ? start_study(&call) : carry_out(&call);
+    }
+    srdcl_config_destroy(call.config);
+    return terminal_finish(status);
+}

@@ -1,0 +1,24 @@
+/* A run's folder: its lock, and run.json, which says what the run computes. */
+#ifndef SRD_FOLDER_H
+#define SRD_FOLDER_H
+#include "config/plan.h"
+
+/* Each gives a descriptor that holds the folder's lock until it is closed, or -1. */
+int srd_folder_create(const srdcl_options *options, srdcl_error *error);
+int srd_folder_reopen(const srdcl_options *options, srdcl_error *error);
+
+/* Writes run.json, and copies the `initial` files beside it unless they are there. */
+bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
+                         srdcl_error *error);
+
+/* The text of run.json, for free(). */
+char *srd_folder_read_description(const char *folder, srdcl_error *error);
+
+/* Rebuilds a run's config and plan from that text, with `changes`, which may be NULL, applied. */
+bool srd_folder_restore(const char *folder, const char *description, const srdcl_config *changes,
+                        srdcl_config *config, srd_plan *plan, srdcl_error *error);
+
+/* The seconds that results.json has counted so far, or 0. */
+double srd_folder_seconds(const char *folder);
+
+#endif

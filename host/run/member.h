@@ -1,0 +1,96 @@
+/* One member's state while a study runs. Whatever is not marked as its own is the same on all. */
+#ifndef SRD_MEMBER_H
+#define SRD_MEMBER_H
+#include "output/results.h"
+#include "run/agenda.h"
+#include "run/checkpoint.h"
+#include "run/team.h"
+
+/* What all members of one process share. Only the leader touches the part below `devices`. */
+typedef struct {
+    srdcl_options options;
+    const srdcl_config *config;
+    const srd_plan *plan;
+    bool resuming;
+    srd_device_list devices;
+
+    int lock;
+    srdcl_results *results;
+    bool results_changed;
+    double next_results, next_checkpoint; /* by the clock */
+    double updates_before, updates_expected, seconds_before;
+} srd_study;
+
+/* A replica on this member's device. */
+typedef struct {
+    srd_replica replica; /* first, so that a pointer to it leads back here */
+    struct srd_lot *lot; /* NULL while the slot is free */
+    srd_record *record;
+    bool held; /* it has stopped, and the host has yet to deal with that */
+} srd_slot;
+
+/* A point that has begun. */
+typedef struct {
+    size_t index;
+    const srd_point *point;
+    srd_record_layout layout;
+    srd_units units;
+    srd_record **records; /* the leader has all; another member has those it runs */
+    u32 admitted, retired;
+    double expected_steps;
+} srd_task;
+
+typedef struct srd_lot {
+    srd_task *task;
+    u32 first, count;
+    u64 goal; /* the step at which it is next reviewed */
+    int *owners;
+    srd_slot **slots; /* own; NULL for other members' replicas */
+    bool is_shared, at_goal;
+} srd_lot;
+
+typedef struct {
+    u64 slots, appetite, held;
+    double speed; /* updates a second, roughly */
+    double load;  /* updates that it expects to make for what it holds */
+} srd_capacity;
+
+typedef struct {
+    srd_study *study;
+    const srdcl_team *team;
+    srdcl_options options; /* only the leader's has callbacks */
+    srdcl_error *error;
+    bool *finished; /* for each point */
+    srd_capacity *capacities;
+    double updates; /* by the whole team */
+
+    const srd_stage *stage;
+    size_t next_point;   /* in the stage */
+    srd_task *admitting; /* a point with lots still to start */
+    srd_lot **lots;      /* oldest first */
+    size_t lot_count;
+
+    /* Its own. */
+    const srd_device *device;
+    srd_method method;
+    srd_backend *backend;
+    srd_engine *engine;
+    srd_slot *slots;
+    srd_piece *piece;
+    double own_updates;
+} srd_member;
+
+static inline bool srd_leads(const srd_member *member) {
+    return member->team->member == SRD_LEADER;
+}
+
+static inline bool srd_keeps_checkpoints(const srd_member *member) {
+    return member->options.folder && member->options.checkpoint_seconds >= 0.0;
+}
+
+/* The steps that a slot's replica has been told to make so far, warm-up included. */
+static inline u64 srd_slot_steps(const srd_slot *slot) {
+    return slot->replica.step - slot->lot->task->point->first_step;
+}
+
+#endif
