@@ -55,12 +55,14 @@ function(embed_kernels name files)
     DEPENDS ${kernel_files} cmake/EmbedKernels.cmake
     VERBATIM)
 endfunction()
-embed_kernels(srd_source_cpu direct_cpu.cl,locality.cl,bandwidth.cl)
-embed_kernels(srd_source_gpu direct_gpu.cl,sorted.cl,bandwidth.cl)
+embed_kernels(srd_source_direct_cpu direct_cpu.cl,locality.cl,bandwidth.cl)
+embed_kernels(srd_source_direct_gpu direct_gpu.cl,bandwidth.cl)
+embed_kernels(srd_source_sorted sorted.cl,bandwidth.cl)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/native_kernels.c$")
-add_library(srdcl_core OBJECT ${core_sources} srd_source_cpu.c srd_source_gpu.c)
+add_library(srdcl_core OBJECT ${core_sources}
+            srd_source_direct_cpu.c srd_source_direct_gpu.c srd_source_sorted.c)
 target_link_libraries(srdcl_core PRIVATE srdcl_internals)
 set(srdcl_objects $<TARGET_OBJECTS:srdcl_core>)
 

@@ -3,7 +3,8 @@
 #define SRD_COLLIDE_H
 #include "random.h"
 
-/* Integer sums over the particles of a cell, or one particle's share of them. */
+/* Integer sums over the particles of a cell, or one particle's share of them. Each share still
+ * holds the bits of its magic number, which are taken out once for the whole cell. */
 typedef struct {
     word momentum[3], count, squares;
 } cell_sums;
@@ -17,9 +18,9 @@ typedef struct {
 SRD_INLINE cell_sums cell_share(const srd_fluid *fluid, vec3 v) {
     cell_sums share;
     FOR_AXES (k)
-        share.momentum[k] = real_quantise(v.at[k], fluid->momentum_magic);
+        share.momentum[k] = real_bits(v.at[k] + fluid->momentum_magic);
     share.count = word_of(1U);
-    share.squares = real_quantise(vec3_dot(v, v), fluid->square_magic);
+    share.squares = real_bits(vec3_dot(v, v) + fluid->square_magic);
     return share;
 }
 
@@ -97,10 +98,13 @@ SRD_INLINE real thermostat_stretch(const srd_fluid *fluid, random_source source,
 SRD_INLINE cell_rule cell_decide(const srd_fluid *fluid, u32 features, random_source source,
                                  word cell, cell_sums sums, i32 wall_shift) {
     real bodies = real_from_word(sums.count), mass = bodies;
-    real squares = real_from_word(sums.squares) * fluid->square_quantum;
+    real squares = real_from_word(sums.squares - sums.count * float_bits(fluid->square_magic)) *
+                   fluid->square_quantum;
     vec3 momentum;
     FOR_AXES (k)
-        momentum.at[k] = real_from_word(sums.momentum[k]) * fluid->momentum_quantum;
+        momentum.at[k] =
+            real_from_word(sums.momentum[k] - sums.count * float_bits(fluid->momentum_magic)) *
+            fluid->momentum_quantum;
     if (features & SRD_WALLS) {
         const wall_filling wall = wall_fill(fluid, source, cell, wall_shift);
         momentum = vec3_fma(wall.mass, wall.velocity, momentum);

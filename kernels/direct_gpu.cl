@@ -42,7 +42,7 @@ SRD_INLINE void resident_exchange(const srd_view *view, local u32 *table, bool i
  * keeps the same particles throughout, so only local memory needs fencing. */
 kernel void direct_resident(SRD_ARGUMENTS, local u32 *table) {
     local u32 partial[GROUP_SUM_WORDS];
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     group_sums_clear(partial);
     resident_exchange(&view, table, true);
     for (u32 pass = launch.pass; pass <= launch.last_pass; pass++) {
@@ -58,7 +58,7 @@ kernel void direct_resident(SRD_ARGUMENTS, local u32 *table) {
 
 /* A box too large for local memory takes these two kernels in turn. */
 kernel void direct_decide(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     const srd_fluid fluid = view.job->fluid;
     const u32 cell = view.part * get_local_size(0) + get_local_id(0);
     if (cell >= fluid.cells)
@@ -72,12 +72,12 @@ kernel void direct_decide(SRD_ARGUMENTS) {
     }
     group_decide(&view, &fluid, launch.pass, pass_wall_shift(view.job, SRD_FEATURES, launch.pass),
                  cell, sums_from_fields(fields), fields);
-    group_store_rule(&view, cell, fields);
+    rows_store(view.rules + (size_t)cell * SRD_RULE_WORDS, fields);
 }
 
 kernel void direct_sweep(SRD_ARGUMENTS) {
     local u32 partial[GROUP_SUM_WORDS];
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     group_sums_clear(partial);
     barrier(CLK_LOCAL_MEM_FENCE);
     group_sweep(&view, &launch, launch.pass, CELLS_IN_GLOBAL, partial, partial);

@@ -1,6 +1,8 @@
-/* What the GPU-shaped pipelines share: one particle a work-item, and a work-group's sums. */
+/* What the GPU-shaped pipelines share: a work-group's pass over its particles, and its sums.
+ * On a GPU a work-item takes one particle at a time. On a CPU the sorted pipeline takes LANES. */
 #ifndef SRD_GROUP_H
 #define SRD_GROUP_H
+#include "rows.h"
 #include "step.h"
 
 /* Each channel is summed in columns, so that few work-items meet on one word, and in 16-bit halves,
@@ -25,17 +27,18 @@ SRD_INLINE void group_sums_clear(local u32 *partial) {
 }
 
 SRD_INLINE void group_sums_add(local u32 *partial, const srd_fluid *fluid, const srd_pass *pass,
-                               const srd_tally *tally, u32 terms) {
+                               const srd_tally *tally, u32 terms, u32 seen) {
     local u32 *column = partial + get_local_id(0) % SRD_SUM_COLUMNS;
     UNROLL
     for (int c = 0; c < SRD_CHANNELS; c++) {
         if (!pass_fills(pass, SRD_FEATURES, c))
             continue;
-        const i32 total = (i32)tally_total(fluid, tally, c, terms);
-        atomic_add(column + 2 * c * SRD_SUM_COLUMNS, (u32)total & 0xffffU);
-        atomic_add(column + (2 * c + 1) * SRD_SUM_COLUMNS, (u32)(total >> 16));
+        const word total = tally_total(fluid, tally, c, terms);
+        atomic_add(column + 2 * c * SRD_SUM_COLUMNS, word_sum(total & 0xffffU));
+        atomic_add(column + (2 * c + 1) * SRD_SUM_COLUMNS,
+                   word_sum(sword_bits(word_signed(total) >> 16)));
     }
-    atomic_add(partial + GROUP_SEEN, terms);
+    atomic_add(partial + GROUP_SEEN, seen);
 }
 
 /* Moves the group's sums into a row of the series, and leaves them clear. */
@@ -56,20 +59,13 @@ SRD_INLINE void group_sums_publish(local u32 *partial, global i64 *row) {
     }
 }
 
-/* Decides one cell's collision. */
 SRD_INLINE void group_decide(const srd_view *view, const srd_fluid *fluid, u32 pass, i32 wall_shift,
-                             u32 cell, cell_sums sums, word *fields) {
-    if (sums.count > fluid->crowd_limit)
+                             word cell, cell_sums sums, word *fields) {
+    if (word_union(mask_of(sums.count > fluid->crowd_limit)))
         atomic_or(view->faults, SRD_FAULT_CROWDING);
     rule_to_fields(
         cell_decide(fluid, SRD_FEATURES, pass_source(view->job, pass), cell, sums, wall_shift),
         fields);
-}
-
-SRD_INLINE void group_store_rule(const srd_view *view, u32 cell, const word *fields) {
-    global uint4 *row = (global uint4 *)view->rules + (size_t)cell * 2U;
-    row[0] = (uint4)(fields[0], fields[1], fields[2], fields[3]);
-    row[1] = (uint4)(fields[4], fields[5], fields[6], fields[7]);
 }
 
 /* Local tables are stored field by field, the sums first, so that cells spread over the banks. */
@@ -79,74 +75,105 @@ enum {
 };
 
 SRD_INLINE cell_rule group_load_rule(const srd_view *view, int cells_in, const local u32 *table,
-                                     u32 cells, u32 cell) {
+                                     u32 cells, word cell) {
     word fields[SRD_RULE_WORDS] = {0U};
     if (cells_in == CELLS_IN_LOCAL) {
         UNROLL
         for (int f = 0; f < LOCAL_RULE_FIELDS; f++)
-            fields[f] = table[(LOCAL_SUM_FIELDS + f) * cells + cell];
-        return rule_from_fields(fields);
+            fields[f] = table[(LOCAL_SUM_FIELDS + f) * cells + word_first(cell)];
+    } else {
+        const word_lanes offsets = {cell * (u32)SRD_RULE_WORDS};
+        rows_gather(view->rules, offsets.lane, fields);
     }
-    const global uint4 *row = (const global uint4 *)view->rules + (size_t)cell * 2U;
-    const uint4 low = row[0], high = row[1];
-    const word loaded[SRD_RULE_WORDS] = {low.x, low.y, low.z, low.w, high.x, high.y, high.z, 0U};
-    return rule_from_fields(loaded);
+    return rule_from_fields(fields);
+}
+
+/* Counts the particles into their cells. The count before each is its rank in the cell. */
+SRD_INLINE void group_rank(const srd_view *view, u32 index, word cell) {
+    const word_lanes cells = {cell};
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        PREFETCH_TO_WRITE(view->sums + cells.lane[i]);
+    word_lanes ranks;
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        ranks.lane[i] = atomic_inc(view->sums + cells.lane[i]);
+    word_store(view->scratch + index, ranks.all);
 }
 
 SRD_INLINE void group_deposit(const srd_view *view, const srd_fluid *fluid, int cells_in,
-                              local u32 *table, u32 index, const srd_particle *particle) {
-    const u32 cell = particle_cell(fluid, particle);
-    if (cells_in == CELLS_BY_SORTING) {
-        view->scratch[index] = atomic_inc(view->sums + cell);
-        return;
-    }
-    const cell_sums share = cell_share(fluid, particle->velocity);
-    const u32 fields[5] = {share.momentum[0], share.momentum[1], share.momentum[2], share.count,
-                           share.squares};
+                              local u32 *table, u32 cell, vec3 velocity) {
+    const cell_sums share = cell_share(fluid, velocity);
+    const word fields[5] = {share.momentum[0], share.momentum[1], share.momentum[2], share.count,
+                            share.squares};
     UNROLL
     for (int f = 0; f < LOCAL_SUM_FIELDS; f++) {
         if (cells_in == CELLS_IN_LOCAL)
-            atomic_add(table + f * fluid->cells + cell, fields[f]);
+            atomic_add(table + f * fluid->cells + cell, word_first(fields[f]));
         else
-            atomic_add(view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES) + f, fields[f]);
+            atomic_add(view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES) + f,
+                       word_first(fields[f]));
     }
 }
 
-/* After a sort, a particle comes from the spare buffer, and its optional fields go straight home.
+/* After a sort, particles come from the spare buffer, and their optional fields go straight home.
  */
-SRD_INLINE srd_particle group_fetch(const srd_view *view, bool was_sorted, u32 index,
-                                    global u32 *home) {
-    if (!was_sorted)
-        return particle_load(home, SRD_BLOCK);
-    const u32 fields = srd_particle_fields(SRD_FEATURES);
-    const global u32 *record = view->spare + (size_t)index * fields;
-    for (u32 f = SRD_ORIGIN; f < fields; f++)
-        home[f * SRD_BLOCK] = record[f];
-    return particle_load(record, 1);
+SRD_INLINE srd_particle group_fetch_sorted(const srd_view *view, u32 index, word live,
+                                           global u32 *home) {
+    const u32 count = srd_particle_fields(SRD_FEATURES);
+    const global u32 *records = view->spare + (size_t)index * count;
+    for (u32 f = SRD_ORIGIN; f < count; f++) {
+        word_lanes field;
+        UNROLL
+        for (int i = 0; i < LANES; i++)
+            field.lane[i] = records[i * count + f];
+        word_store(home + f * SRD_BLOCK, field.all & live);
+    }
+    word fields[8];
+    records_load(records, count, fields);
+    srd_particle particle;
+    FOR_AXES (k) {
+        particle.position[k] = fields[SRD_POSITION + k] & live;
+        particle.velocity.at[k] = real_from_bits(fields[SRD_VELOCITY + k] & live);
+    }
+    return particle;
+}
+
+SRD_INLINE void group_sample(const srd_view *view, bin_sample sample, u32 live_lanes) {
+    for (u32 i = 0; i < LANES && i < live_lanes; i++)
+        UNROLL
+    for (int v = 0; v < SRD_BIN_VALUES; v++)
+        atomic_add_wide(view->bins + (size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v,
+                        (i32)sample.value[v].lane[i]);
 }
 
 SRD_INLINE void group_advance(const srd_view *view, const srd_fluid *fluid, const srd_pass *pass,
                               int cells_in, local u32 *table, u32 index, srd_tally *tally) {
+    const word live = LANES == 1 ? word_of(~0U) : mask_of(index + LANE_NUMBERS < fluid->particles);
+    const word padding = word_of(view->padding_cell);
     global u32 *home = view->particles + srd_particle_offset(index, SRD_FEATURES);
-    srd_particle particle =
-        group_fetch(view, cells_in == CELLS_BY_SORTING && pass->collides, index, home);
+    srd_particle particle = cells_in == CELLS_BY_SORTING && pass->collides
+                                ? group_fetch_sorted(view, index, live, home)
+                                : particle_load(home);
     const vec3 before = particle.velocity;
     if (pass->collides) {
-        const u32 cell = particle_cell(fluid, &particle);
+        const word cell =
+            word_choose(live, particle_cell(fluid, SRD_FEATURES, &particle, 0U), padding);
         particle_collide(fluid, SRD_FEATURES, pass,
                          group_load_rule(view, cells_in, table, fluid->cells, cell), &particle,
                          tally);
     }
-    if ((SRD_FEATURES & SRD_SAMPLING) && pass->samples) {
-        const bin_sample sample = observe_bins(fluid, SRD_FEATURES, pass, &particle, before);
-        UNROLL
-        for (int v = 0; v < SRD_BIN_VALUES; v++)
-            atomic_add_wide(view->bins + (size_t)sample.bin.all * SRD_BIN_VALUES + v,
-                            (i32)sample.value[v].all);
-    }
+    if ((SRD_FEATURES & SRD_SAMPLING) && pass->samples)
+        group_sample(view, observe_bins(fluid, SRD_FEATURES, pass, &particle, before),
+                     fluid->particles - index);
     if (pass->streams) {
-        particle_fly(fluid, SRD_FEATURES, pass, ~0U, home, &particle, tally);
-        group_deposit(view, fluid, cells_in, table, index, &particle);
+        particle_fly(fluid, SRD_FEATURES, pass, live, home, &particle, tally);
+        const word cell =
+            word_choose(live, particle_cell(fluid, SRD_FEATURES, &particle, 0U), padding);
+        if (cells_in == CELLS_BY_SORTING)
+            group_rank(view, index, cell);
+        else
+            group_deposit(view, fluid, cells_in, table, word_first(cell), particle.velocity);
     } else {
         particle_settle(fluid, SRD_FEATURES, pass, &particle);
     }
@@ -161,13 +188,16 @@ SRD_INLINE void group_sweep(const srd_view *view, const srd_launch *launch, u32 
     const srd_pass pass = pass_plan(view->job, SRD_FEATURES, launch->steps, pass_index);
     const index_range range = range_of_part(fluid.particles, view->part, launch->parts);
     const u32 end = pass.collides || pass.streams ? min(range.end, fluid.particles) : 0U;
-    u32 index = range.begin + get_local_id(0);
+    u32 index = range.begin + get_local_id(0) * LANES;
     while (index < end) {
         srd_tally tally = tally_empty();
-        u32 terms = 0;
-        for (; index < end && terms < SRD_TALLY_TERMS; index += get_local_size(0), terms++)
+        u32 terms = 0, seen = 0;
+        for (; index < end && terms < SRD_TALLY_TERMS;
+             index += get_local_size(0) * LANES, terms++) {
             group_advance(view, &fluid, &pass, cells_in, table, index, &tally);
-        group_sums_add(partial, &fluid, &pass, &tally, terms);
+            seen += min((u32)LANES, end - index);
+        }
+        group_sums_add(partial, &fluid, &pass, &tally, terms, seen);
         if (tally_faults(&fluid, &tally))
             atomic_or(view->faults, SRD_FAULT_SPEED);
     }

@@ -24,6 +24,7 @@ typedef int sword;
 #define word_min(a, b) min(a, b)
 #define word_max(a, b) max(a, b)
 #define word_mul_high(a, b) mul_hi(a, b)
+#define word_rotate(x, bits) rotate(x, bits)
 #define word_load(from) (*(from))
 #define word_store(to, x) (*(to) = (x))
 #define LANE_NUMBERS 0U
@@ -44,6 +45,7 @@ typedef int16 sword;
 #define word_min(a, b) min(a, b)
 #define word_max(a, b) max(a, b)
 #define word_mul_high(a, b) convert_uint16((convert_ulong16(a) * convert_ulong16(b)) >> 32)
+#define word_rotate(x, bits) rotate(x, (word)(bits))
 #define word_load(from) (*(const global word *)(from))
 #define word_store(to, x) (*(global word *)(to) = (x))
 #define LANE_NUMBERS (word)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
@@ -54,8 +56,10 @@ typedef int16 sword;
 
 #if defined(SRD_HAS_PREFETCH) || !defined(__OPENCL_VERSION__)
 #define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(size_t)(address), 1)
 #else
 #define PREFETCH(address) (void)(address)
+#define PREFETCH_TO_WRITE(address) (void)(address)
 #endif
 
 #define FOR_AXES(k)                                                                                \
@@ -85,6 +89,14 @@ SRD_INLINE u32 word_union(word x) {
     for (int i = 0; i < LANES; i++)
         bits |= lanes.lane[i];
     return bits;
+}
+
+SRD_INLINE u32 word_sum(word x) {
+    const word_lanes lanes = {x};
+    u32 sum = 0;
+    for (int i = 0; i < LANES; i++)
+        sum += lanes.lane[i];
+    return sum;
 }
 
 SRD_INLINE word word_choose(word mask, word yes, word no) {

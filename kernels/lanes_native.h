@@ -58,6 +58,14 @@ SRD_INLINE u32 float_bits(float x) {
     return bits;
 }
 
+SRD_INLINE word word_rotate(word x, u32 bits) {
+#if LANES == 16
+    return (word)_mm512_rolv_epi32((__m512i)x, (__m512i)word_of(bits));
+#else
+    return x << bits | x >> (-bits & 31U);
+#endif
+}
+
 /* The two OpenCL built-ins that the CPU kernels use on scalars. */
 SRD_INLINE u32 min(u32 a, u32 b) {
     return a < b ? a : b;

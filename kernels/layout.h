@@ -35,7 +35,8 @@ enum {
     SRD_TRACERS = 32,       /* each particle keeps its velocity at the last time origin */
     SRD_FOURTH_MOMENT = 64, /* S4 */
     SRD_SAMPLING = 128,     /* time averages in spatial bins */
-    SRD_LABELS = 256        /* each particle keeps its number through sorts */
+    SRD_LABELS = 256,       /* each particle keeps its number through sorts */
+    SRD_BINARY_BOX = 512    /* every side is a power of two and periodic, so masks can wrap it */
 };
 
 /* Sums over particles, made once a step. Pairs (b, k) run xy, xz, yz, yx, zx, zy. */
@@ -78,6 +79,8 @@ typedef struct {
     u32 model, grid_shift, force_kind;
     u32 particles, cells;
     u32 box[3];
+    u32 row_bits,
+        layer_bits;   /* of a binary box: the logarithms of its cells in a row and a layer */
     u32 place_bits;   /* a coordinate is an integer with this many bits after the point */
     u32 flow_step[3]; /* the mean flow's displacement in one step, wrapped into the box */
     u32 crowd_limit;  /* particles that a cell's sums can hold */

@@ -7,7 +7,7 @@ SRD_INLINE u32 tile_count(const srd_fluid *fluid) {
 }
 
 SRD_INLINE word_lanes tiles_of(const srd_fluid *fluid, const global u32 *first) {
-    const srd_particle particle = particle_load(first, SRD_BLOCK);
+    const srd_particle particle = particle_load(first);
     word tile[3];
     FOR_AXES (k)
         tile[k] = particle.position[k] >>
@@ -63,9 +63,8 @@ SRD_INLINE void locality_scatter_run(const srd_view *view, const srd_launch *lau
         const word_lanes tiles = tiles_of(&fluid, from);
         for (u32 lane = 0; lane < LANES && i + lane < fluid.particles; lane++) {
             global u32 *to = view->spare + (size_t)places[tiles.lane[lane]]++ * fields;
-            PREFETCH(to + 32);
-            for (u32 f = 0; f < fields; f++)
-                to[f] = from[f * SRD_BLOCK + lane];
+            PREFETCH_TO_WRITE(to + 32);
+            record_copy(to, from + lane, fields);
         }
     }
 }
@@ -82,17 +81,17 @@ SRD_INLINE void locality_return_run(const srd_view *view, const srd_launch *laun
 
 #ifdef __OPENCL_VERSION__
 kernel void locality_count(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     locality_count_run(&view, &launch, SRD_FEATURES);
 }
 
 kernel void locality_scatter(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     locality_scatter_run(&view, &launch, SRD_FEATURES);
 }
 
 kernel void locality_return(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     locality_return_run(&view, &launch, SRD_FEATURES);
 }
 #endif

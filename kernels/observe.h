@@ -68,7 +68,9 @@ SRD_INLINE word place_before_shift(const srd_fluid *fluid, const srd_pass *pass,
 }
 
 /* Collisional fluxes: the momentum and energy that a kick moves, times its lever arm. The arm is
- * xi - xi^s in the cell form, and 2^32 delta in the particle form. */
+ * xi - xi^s in the cell form. In the particle form it is the place in the cell, in coordinate
+ * units: measuring that from the corner and not the centre changes nothing, as a cell's kicks
+ * cancel. */
 SRD_INLINE void observe_collision(const srd_fluid *fluid, u32 features, const srd_pass *pass,
                                   const srd_particle *particle, vec3 mean, vec3 kick,
                                   srd_tally *tally) {
@@ -78,8 +80,7 @@ SRD_INLINE void observe_collision(const srd_fluid *fluid, u32 features, const sr
             arm.at[k] = real_from_sword(word_signed(place_before_shift(fluid, pass, particle, k)) >>
                                         fluid->place_bits);
         else
-            arm.at[k] =
-                real_from_word((particle->position[k] << (32U - fluid->place_bits)) ^ 0x80000000U);
+            arm.at[k] = real_from_word(particle->position[k] & ((1U << fluid->place_bits) - 1U));
     }
     tally_stress(fluid, tally, SRD_STRESS_COLLISIONAL, kick, arm, true);
     const real energy_gain = vec3_dot(mean, kick);
@@ -97,17 +98,17 @@ SRD_INLINE void observe_flight(const srd_fluid *fluid, vec3 v, srd_tally *tally)
 }
 
 /* Kinetic fluxes, cell form: v_b dxi_k and (c_v - E) dxi_k + lambda v_k. */
-SRD_INLINE void observe_crossings(const srd_fluid *fluid, const srd_pass *pass,
+SRD_INLINE void observe_crossings(const srd_fluid *fluid, u32 features, const srd_pass *pass,
                                   const srd_particle *particle, srd_tally *tally) {
     const vec3 v = particle->velocity;
     vec3 crossed;
     FOR_AXES (k) {
-        const srd_flight flight = flight_along(fluid, k, v.at[k]);
+        const srd_flight flight = flight_along(fluid, features, k, v.at[k]);
         const word place =
             place_before_shift(fluid, pass, particle, k) & ((1U << fluid->place_bits) - 1U);
-        crossed.at[k] =
-            real_fma(flight.laps, real_of((float)fluid->box[k]),
-                     real_from_sword(word_signed(place + flight.rest) >> fluid->place_bits));
+        crossed.at[k] = real_from_sword(word_signed(place + flight.rest) >> fluid->place_bits);
+        if (!(features & SRD_BINARY_BOX))
+            crossed.at[k] = real_fma(flight.laps, real_of((float)fluid->box[k]), crossed.at[k]);
     }
     tally_stress(fluid, tally, SRD_STRESS_KINETIC, v, crossed, true);
     const real energy_lack =

@@ -72,8 +72,9 @@ SRD_INLINE srd_pass pass_plan(const global srd_job *job, u32 features, u32 steps
     FOR_AXES (k) {
         const u32 period = job->fluid.box[k] << job->fluid.place_bits;
         const u32 flow = pass.streams ? job->fluid.flow_step[k] : 0U;
-        pass.move[k] =
-            period + (period + flow + (u32)(pass.next_shift[k] - pass.shift[k])) % period;
+        u32 move = period + flow + (u32)(pass.next_shift[k] - pass.shift[k]);
+        move = min(move, move - 2U * period);
+        pass.move[k] = period + min(move, move - period);
     }
     pass_plan_observations(job, features, index, &pass);
     return pass;

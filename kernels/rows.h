@@ -1,5 +1,5 @@
-/* Moving between lanes and table rows on a CPU. Whole rows are loaded and then transposed by
- * shuffles, which is several times faster than gathering each field.
+/* Moving between lanes and table rows. With several lanes, whole rows are loaded and then
+ * transposed by shuffles, which is far faster than gathering each field.
  *
  * A transposed set is four vectors; the quad q of vector j belongs to lane 4 q + j. */
 #ifndef SRD_ROWS_H
@@ -8,9 +8,39 @@
 
 #ifdef __OPENCL_VERSION__
 typedef uint4 quad;
+typedef uint8 octet __attribute__((aligned(4)));
 #else
 typedef u32 quad __attribute__((vector_size(16), may_alias));
 #endif
+
+#if LANES == 1
+
+SRD_INLINE word row_of_lane(void) {
+    return 0U;
+}
+
+SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fields) {
+    const quad low = *(const global quad *)(table + *offset),
+               high = *(const global quad *)(table + *offset + 4);
+    const word row[8] = {low.x, low.y, low.z, low.w, high.x, high.y, high.z, high.w};
+    UNROLL
+    for (int f = 0; f < 8; f++)
+        fields[f] = row[f];
+}
+
+SRD_INLINE void rows_store(global u32 *first, const word *fields) {
+    UNROLL
+    for (int f = 0; f < 8; f++)
+        first[f] = fields[f];
+}
+
+SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields) {
+    UNROLL
+    for (int f = 0; f < 6; f++)
+        fields[f] = first[f];
+}
+
+#else
 
 #define QUAD_AT(q, a, b, c, d) 4 * (q) + (a), 4 * (q) + (b), 4 * (q) + (c), 4 * (q) + (d)
 #if LANES == 16
@@ -52,35 +82,93 @@ SRD_INLINE void rows_transpose(const word *from, word *to) {
     to[3] = SHUFFLE(high01, high23, EACH_QUAD(2, 3, LANES + 2, LANES + 3));
 }
 
-SRD_INLINE quad quad_load(const global u32 *from) {
-    return *(const global quad *)from;
-}
-
-/* The quads at table + offset[0], offset[4] and so on, as one vector. */
-SRD_INLINE word quads_join(const global u32 *table, const u32 *offset) {
-#if defined(__OPENCL_VERSION__)
-    return (word)(quad_load(table + offset[0]), quad_load(table + offset[4]),
-                  quad_load(table + offset[8]), quad_load(table + offset[12]));
-#elif LANES == 16
-    __m512i joined = _mm512_castsi128_si512((__m128i)quad_load(table + offset[0]));
-    joined = _mm512_inserti32x4(joined, (__m128i)quad_load(table + offset[4]), 1);
-    joined = _mm512_inserti32x4(joined, (__m128i)quad_load(table + offset[8]), 2);
-    return (word)_mm512_inserti32x4(joined, (__m128i)quad_load(table + offset[12]), 3);
-#elif LANES == 8
-    return (word)_mm256_set_m128i((__m128i)quad_load(table + offset[4]),
-                                  (__m128i)quad_load(table + offset[0]));
-#else
-    return quad_load(table + offset[0]);
-#endif
-}
-
-/* Four fields from the rows at the given offsets, one row a lane. */
-SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fields) {
+/* Four fields from LANES rows that lie `spacing` words apart. */
+SRD_INLINE void rows_load(const global u32 *first, u32 spacing, word *fields) {
     word rows[4];
-    UNROLL
-    for (int j = 0; j < 4; j++)
-        rows[j] = quads_join(table, offset + j);
+    if (spacing != 4U) {
+        row_set set;
+        UNROLL
+        for (int i = 0; i < LANES; i++)
+            set.quads[i] = *(const global quad *)(first + i * spacing);
+        UNROLL
+        for (int j = 0; j < 4; j++)
+            rows[j] = set.vector[j];
+    } else {
+        UNROLL
+        for (int j = 0; j < 4; j++)
+            rows[j] = word_load(first + j * LANES);
+    }
     rows_transpose(rows, fields);
 }
 
+/* Which row each lane holds after rows_load(), and for rows_store(). */
+SRD_INLINE word row_of_lane(void) {
+    return LANE_NUMBERS % 4U * (u32)(LANES / 4) + LANE_NUMBERS / 4U;
+}
+
+/* The eight words at each of the offsets of lanes `lane`, `lane` + 4 and so on that fit a vector.
+ */
+SRD_INLINE word octets_join(const global u32 *table, const u32 *offset, int lane) {
+#if defined(__OPENCL_VERSION__)
+    return (word)(*(const global octet *)(table + offset[lane]),
+                  *(const global octet *)(table + offset[lane + 4]));
+#elif LANES == 16
+    return (word)_mm512_inserti64x4(
+        _mm512_castsi256_si512(*(const __m256i *)(table + offset[lane])),
+        *(const __m256i *)(table + offset[lane + 4]), 1);
+#else
+    return word_load(table + offset[lane]);
+#endif
+}
+
+#if LANES == 16
+#define EVEN_QUADS                                                                                 \
+    QUAD_AT(0, 0, 1, 2, 3), QUAD_AT(2, 0, 1, 2, 3), QUAD_AT(4, 0, 1, 2, 3), QUAD_AT(6, 0, 1, 2, 3)
+#define ODD_QUADS                                                                                  \
+    QUAD_AT(1, 0, 1, 2, 3), QUAD_AT(3, 0, 1, 2, 3), QUAD_AT(5, 0, 1, 2, 3), QUAD_AT(7, 0, 1, 2, 3)
+#elif LANES == 8
+#define EVEN_QUADS QUAD_AT(0, 0, 1, 2, 3), QUAD_AT(2, 0, 1, 2, 3)
+#define ODD_QUADS QUAD_AT(1, 0, 1, 2, 3), QUAD_AT(3, 0, 1, 2, 3)
+#else
+#define EVEN_QUADS QUAD_AT(0, 0, 1, 2, 3)
+#define ODD_QUADS QUAD_AT(1, 0, 1, 2, 3)
+#endif
+
+/* Eight fields from the rows at the given offsets, one row a lane. */
+SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fields) {
+    word rows[8], halves[8];
+    UNROLL
+    for (int j = 0; j < 4; j++) {
+        rows[j] = octets_join(table, offset, j);
+        rows[4 + j] = LANES == 4 ? octets_join(table + 4, offset, j)
+                                 : octets_join(table, offset, LANES / 2 + j);
+    }
+    rows_transpose(rows, halves);
+    rows_transpose(rows + 4, halves + 4);
+    UNROLL
+    for (int f = 0; f < 4; f++) {
+        fields[f] = SHUFFLE(halves[f], halves[4 + f], EVEN_QUADS);
+        fields[4 + f] = SHUFFLE(halves[f], halves[4 + f], ODD_QUADS);
+    }
+}
+
+/* Eight fields into LANES consecutive rows. */
+SRD_INLINE void rows_store(global u32 *first, const word *fields) {
+    row_set halves[2];
+    rows_transpose(fields, halves[0].vector);
+    rows_transpose(fields + 4, halves[1].vector);
+    UNROLL
+    for (size_t i = 0; i < 2 * LANES; i++)
+        ((global quad *)first)[i] = halves[i % 2].quads[i / 2];
+}
+
+#ifdef __OPENCL_VERSION__
+/* The first six fields of LANES consecutive records. It reads up to two words past the last. */
+SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields) {
+    const word_lanes offsets = {LANE_NUMBERS * spacing};
+    rows_gather(first, offsets.lane, fields);
+}
+#endif
+
+#endif
 #endif

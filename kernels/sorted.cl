@@ -55,7 +55,7 @@ SRD_INLINE u32 run_total(const global u32 *values, u32 begin, u32 end) {
 
 kernel void sorted_sweep(SRD_ARGUMENTS) {
     local u32 partial[GROUP_SUM_WORDS];
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     group_sums_clear(partial);
     barrier(CLK_LOCAL_MEM_FENCE);
     group_sweep(&view, &launch, launch.pass, CELLS_BY_SORTING, partial, partial);
@@ -65,7 +65,7 @@ kernel void sorted_sweep(SRD_ARGUMENTS) {
 
 kernel void sorted_scan_cells(SRD_ARGUMENTS) {
     local u32 tree[SRD_MAX_GROUP];
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     global u32 *counters = sort_array(&view, &launch, SORT_COUNTERS);
     const u32 begin = view.part * cells_in_tile() + get_local_id(0) * SRD_SCAN_RUN;
     const u32 end = min(begin + SRD_SCAN_RUN, view.job->fluid.cells);
@@ -84,7 +84,7 @@ kernel void sorted_scan_cells(SRD_ARGUMENTS) {
 
 kernel void sorted_scan_tiles(SRD_ARGUMENTS) {
     local u32 tree[SRD_MAX_GROUP];
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     global u32 *tiles = sort_array(&view, &launch, SORT_TILE_STARTS);
     const u32 count = (view.job->fluid.cells + cells_in_tile() - 1U) / cells_in_tile();
     const u32 each = (count + get_local_size(0) - 1U) / get_local_size(0);
@@ -99,43 +99,68 @@ kernel void sorted_scan_tiles(SRD_ARGUMENTS) {
 
 /* The spare buffer takes whole records, so a scattered write touches one or two sectors, not six.
  */
-kernel void sorted_scatter(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
-    const srd_fluid fluid = view.job->fluid;
-    const u32 index = view.part * get_local_size(0) + get_local_id(0);
-    if (index >= fluid.particles)
-        return;
-    const u32 fields = srd_particle_fields(SRD_FEATURES);
-    const global u32 *home = view.particles + srd_particle_offset(index, SRD_FEATURES);
-    const srd_particle particle = particle_load(home, SRD_BLOCK);
-    const u32 place =
-        cell_start(&view, &launch, particle_cell(&fluid, &particle)) + view.scratch[index];
-    global u32 *record = view.spare + (size_t)place * fields;
-    FOR_AXES (k) {
-        record[SRD_POSITION + k] = particle.position[k];
-        record[SRD_VELOCITY + k] = real_bits(particle.velocity.at[k]);
+SRD_INLINE void scatter_lanes(const srd_view *view, const srd_launch *launch,
+                              const srd_fluid *fluid, u32 index) {
+    const u32 fields = srd_particle_fields(SRD_FEATURES),
+              live = min((u32)LANES, fluid->particles - index);
+    const global u32 *home = view->particles + srd_particle_offset(index, SRD_FEATURES);
+    const srd_particle particle = particle_load(home);
+    const word_lanes cells = {particle_cell(fluid, SRD_FEATURES, &particle, 0U)};
+    global u32 *records[LANES];
+    for (u32 i = 0; i < LANES && i < live; i++) {
+        const u32 place = cell_start(view, launch, cells.lane[i]) + view->scratch[index + i];
+        records[i] = view->spare + (size_t)place * fields;
+        PREFETCH_TO_WRITE(records[i]);
+        PREFETCH_TO_WRITE(records[i] + fields - 1U);
     }
-    for (u32 f = SRD_ORIGIN; f < fields; f++)
-        record[f] = home[f * SRD_BLOCK];
+    for (u32 i = 0; i < LANES && i < live; i++)
+        record_copy(records[i], home + i, fields);
+}
+
+kernel void sorted_scatter(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW;
+    const srd_fluid fluid = view.job->fluid;
+    const index_range range = range_of_part(fluid.particles, view.part, launch.parts);
+    const u32 end = min(range.end, fluid.particles), stride = get_local_size(0) * LANES;
+    for (u32 index = range.begin + get_local_id(0) * LANES; index < end; index += stride)
+        scatter_lanes(&view, &launch, &fluid, index);
+}
+
+SRD_INLINE void sum_run(const srd_fluid *fluid, const global u32 *record, u32 count, u32 *sums) {
+    for (u32 i = 0; i < count; i++, record += srd_particle_fields(SRD_FEATURES)) {
+        vec3 velocity;
+        FOR_AXES (k)
+            velocity.at[k] = real_of(as_float(record[SRD_VELOCITY + k]));
+        const cell_sums share = cell_share(fluid, velocity);
+        FOR_AXES (k)
+            sums[k] += word_first(share.momentum[k]);
+        sums[3] += word_first(share.squares);
+    }
 }
 
 kernel void sorted_decide(SRD_ARGUMENTS) {
-    const srd_view view = SRD_VIEW(get_group_id(0));
+    const srd_view view = SRD_VIEW;
     const srd_fluid fluid = view.job->fluid;
-    const u32 cell = view.part * get_local_size(0) + get_local_id(0);
-    if (cell >= fluid.cells)
+    const u32 first = (view.part * get_local_size(0) + get_local_id(0)) * LANES;
+    if (first >= fluid.cells)
         return;
-    const u32 fields = srd_particle_fields(SRD_FEATURES);
-    const global u32 *record = view.spare + (size_t)cell_start(&view, &launch, cell) * fields;
-    cell_sums total = {{0U, 0U, 0U}, sort_array(&view, &launch, SORT_COUNTS)[cell], 0U};
-    for (u32 i = 0; i < total.count; i++, record += fields) {
-        const cell_sums share = cell_share(&fluid, vec3_load(record + SRD_VELOCITY, 1));
-        FOR_AXES (k)
-            total.momentum[k] += share.momentum[k];
-        total.squares += share.squares;
+    const word_lanes cells = {first + row_of_lane()};
+    word_lanes counts, totals[4];
+    for (int i = 0; i < LANES; i++) {
+        const u32 cell = min(cells.lane[i], fluid.cells - 1U);
+        const size_t start = cell_start(&view, &launch, cell);
+        u32 sums[4] = {0U, 0U, 0U, 0U};
+        counts.lane[i] = sort_array(&view, &launch, SORT_COUNTS)[cell];
+        sum_run(&fluid, view.spare + start * srd_particle_fields(SRD_FEATURES), counts.lane[i],
+                sums);
+        UNROLL
+        for (int f = 0; f < 4; f++)
+            totals[f].lane[i] = sums[f];
     }
+    const cell_sums total = {
+        {totals[0].all, totals[1].all, totals[2].all}, counts.all, totals[3].all};
     word rule[SRD_RULE_WORDS];
     group_decide(&view, &fluid, launch.pass, pass_wall_shift(view.job, SRD_FEATURES, launch.pass),
-                 cell, total, rule);
-    group_store_rule(&view, cell, rule);
+                 cells.all, total, rule);
+    rows_store(view.rules + (size_t)first * SRD_RULE_WORDS, rule);
 }

@@ -16,14 +16,15 @@ typedef struct {
     global u32 *particles, *spare, *sums, *rules, *scratch, *faults;
     global i64 *series, *bins;
     u32 part;
+    u32 padding_cell; /* for lanes past the last particle: its rule is zeros, its sums unread */
 } srd_view;
 
-SRD_INLINE srd_view view_of_group(u32 group, SRD_ARGUMENTS) {
-    const u32 index = group / launch.parts;
+SRD_INLINE srd_view view_of_group(u32 part, u32 index, SRD_ARGUMENTS) {
     const size_t slot = jobs[index].slot, cell_stride = launch.cell_stride;
     srd_view view;
     view.job = jobs + index;
-    view.part = group % launch.parts;
+    view.part = part;
+    view.padding_cell = launch.cell_stride - 1U;
     view.particles = particles + slot * launch.particle_stride;
     view.spare = spare + slot * launch.particle_stride;
     view.sums = sums + slot * launch.copies * cell_stride * srd_sum_words(launch.features);
@@ -31,13 +32,15 @@ SRD_INLINE srd_view view_of_group(u32 group, SRD_ARGUMENTS) {
     view.scratch = scratch + slot * launch.scratch_stride;
     view.faults = faults + index;
     view.series = series + (size_t)index * (launch.steps + 1U) * launch.copies * SRD_ROW;
-    view.bins = bins + (slot * launch.copies + view.part % launch.copies) * launch.bin_count *
+    view.bins = bins + (slot * launch.copies + min(part, launch.copies - 1U)) * launch.bin_count *
                            SRD_BIN_VALUES;
     return view;
 }
 
-#define SRD_VIEW(group)                                                                            \
-    view_of_group(group, jobs, particles, spare, sums, rules, scratch, series, bins, faults, launch)
+/* Work-groups form a grid: the parts of a replica, by the replicas of the launch. */
+#define SRD_VIEW                                                                                   \
+    view_of_group(get_group_id(0), get_group_id(1), jobs, particles, spare, sums, rules, scratch,  \
+                  series, bins, faults, launch)
 
 typedef struct {
     u32 begin, end;
@@ -69,30 +72,40 @@ SRD_INLINE void rule_to_fields(cell_rule rule, word *fields) {
     fields[6] = fields[7] = real_bits(rule.stretch);
 }
 
-SRD_INLINE vec3 vec3_load(const global u32 *first, int spacing) {
+SRD_INLINE vec3 vec3_load(const global u32 *home, int field) {
     vec3 v;
     FOR_AXES (k)
-        v.at[k] = real_from_bits(word_load(first + k * spacing));
+        v.at[k] = real_from_bits(word_load(home + (field + k) * SRD_BLOCK));
     return v;
 }
 
-SRD_INLINE void vec3_store(global u32 *first, int spacing, vec3 v) {
+SRD_INLINE void vec3_store(global u32 *home, int field, vec3 v) {
     FOR_AXES (k)
-        word_store(first + k * spacing, real_bits(v.at[k]));
+        word_store(home + (field + k) * SRD_BLOCK, real_bits(v.at[k]));
 }
 
-SRD_INLINE srd_particle particle_load(const global u32 *first, int spacing) {
+SRD_INLINE srd_particle particle_load(const global u32 *home) {
     srd_particle particle;
     FOR_AXES (k)
-        particle.position[k] = word_load(first + (SRD_POSITION + k) * spacing);
-    particle.velocity = vec3_load(first + SRD_VELOCITY * spacing, spacing);
+        particle.position[k] = word_load(home + (SRD_POSITION + k) * SRD_BLOCK);
+    particle.velocity = vec3_load(home, SRD_VELOCITY);
     return particle;
 }
 
-SRD_INLINE void particle_store(global u32 *first, const srd_particle *particle) {
+SRD_INLINE void particle_store_position(global u32 *home, const srd_particle *particle) {
     FOR_AXES (k)
-        word_store(first + (SRD_POSITION + k) * SRD_BLOCK, particle->position[k]);
-    vec3_store(first + SRD_VELOCITY * SRD_BLOCK, SRD_BLOCK, particle->velocity);
+        word_store(home + (SRD_POSITION + k) * SRD_BLOCK, particle->position[k]);
+}
+
+SRD_INLINE void particle_store(global u32 *home, const srd_particle *particle) {
+    particle_store_position(home, particle);
+    vec3_store(home, SRD_VELOCITY, particle->velocity);
+}
+
+/* Copies one particle out of its block, into consecutive words. */
+SRD_INLINE void record_copy(global u32 *record, const global u32 *home, u32 fields) {
+    for (u32 f = 0; f < fields; f++)
+        record[f] = home[f * SRD_BLOCK];
 }
 
 /* The first half of a pass. */
@@ -110,12 +123,12 @@ SRD_INLINE void particle_fly(const srd_fluid *fluid, u32 features, const srd_pas
                              global u32 *home, srd_particle *particle, srd_tally *tally) {
     vec3 origin = particle->velocity;
     if ((features & SRD_TRACERS) && pass->starts_origin)
-        vec3_store(home + SRD_ORIGIN * SRD_BLOCK, SRD_BLOCK, origin);
+        vec3_store(home, SRD_ORIGIN, origin);
     else if (features & SRD_TRACERS)
-        origin = vec3_load(home + SRD_ORIGIN * SRD_BLOCK, SRD_BLOCK);
+        origin = vec3_load(home, SRD_ORIGIN);
     observe_moments(fluid, features, particle->velocity, origin, tally);
     if ((features & SRD_FLUXES) && (features & SRD_CELL_FORM))
-        observe_crossings(fluid, pass, particle, tally);
+        observe_crossings(fluid, features, pass, particle, tally);
     else if (features & SRD_FLUXES)
         observe_flight(fluid, particle->velocity, tally);
 

@@ -8,34 +8,50 @@ typedef struct {
     vec3 velocity;
 } srd_particle;
 
-/* The collision cell of particles in flight. The clamp keeps a corrupt coordinate in bounds until
- * the host hears of the fault. */
-SRD_INLINE word particle_cell(const srd_fluid *fluid, const srd_particle *particle) {
-    word cell[3];
-    FOR_AXES (k)
-        cell[k] = particle->position[k] >> fluid->place_bits;
-    return word_min(cell[0] + fluid->box[0] * (cell[1] + fluid->box[1] * cell[2]),
-                    word_of(fluid->cells - 1U));
+/* The collision cell of particles in flight, times 2^scale_bits. The mask or clamp keeps a corrupt
+ * coordinate in bounds until the host hears of the fault. */
+SRD_INLINE word particle_cell(const srd_fluid *fluid, u32 features, const srd_particle *particle,
+                              u32 scale_bits) {
+    const word *position = particle->position;
+    const u32 place_bits = fluid->place_bits;
+    if (features & SRD_BINARY_BOX) {
+        const u32 first_bit[3] = {scale_bits, scale_bits + fluid->row_bits,
+                                  scale_bits + fluid->layer_bits};
+        word cell = word_of(0U);
+        FOR_AXES (k)
+            cell |= word_rotate(position[k], (first_bit[k] - place_bits) & 31U) &
+                    ((fluid->box[k] - 1U) << first_bit[k]);
+        return cell;
+    }
+    const word cell = (position[0] >> place_bits) + fluid->box[0] * (position[1] >> place_bits) +
+                      fluid->box[0] * fluid->box[1] * (position[2] >> place_bits);
+    return word_min(cell, word_of(fluid->cells - 1U)) << scale_bits;
 }
 
-/* A flight along one axis: whole box lengths, and a remainder that fits an integer. */
+/* A flight along one axis: whole box lengths, and a remainder that fits an integer. A binary box
+ * has coordinates coarse enough for any whole flight to fit. */
 typedef struct {
     real laps;
     word rest;
 } srd_flight;
 
-SRD_INLINE srd_flight flight_along(const srd_fluid *fluid, int k, real velocity) {
-    srd_flight flight;
-    flight.laps =
-        real_fma(velocity, real_of(fluid->laps[k]), real_of(ROUNDING_MAGIC)) - ROUNDING_MAGIC;
-    flight.rest = sword_bits(
-        real_truncate(real_fma(-flight.laps, real_of(fluid->period[k]), velocity * fluid->flight)));
+SRD_INLINE srd_flight flight_along(const srd_fluid *fluid, u32 features, int k, real velocity) {
+    real distance = velocity * fluid->flight, laps = real_of(0.0f);
+    if (!(features & SRD_BINARY_BOX)) {
+        laps =
+            real_fma(velocity, real_of(fluid->laps[k]), real_of(ROUNDING_MAGIC)) - ROUNDING_MAGIC;
+        distance = real_fma(-laps, real_of(fluid->period[k]), distance);
+    }
+    const srd_flight flight = {laps, sword_bits(real_truncate(distance))};
     return flight;
 }
 
-/* Brings a coordinate below four box lengths back into the box. */
-SRD_INLINE word wrap_along(const srd_fluid *fluid, int k, word x) {
+/* Brings a coordinate back into the box: from anywhere if that is binary, else from four lengths.
+ */
+SRD_INLINE word wrap_along(const srd_fluid *fluid, u32 features, int k, word x) {
     const u32 period = fluid->box[k] << fluid->place_bits;
+    if (features & SRD_BINARY_BOX)
+        return x & (period - 1U);
     x = word_min(x, x - 2U * period);
     return word_min(x, x - period);
 }
@@ -84,7 +100,7 @@ SRD_INLINE word bounce_between_plates(const srd_fluid *fluid, word height, vec3 
 SRD_INLINE word unshifted_along(const srd_fluid *fluid, u32 features, int k, word x, i32 shift) {
     if (k == 2 && (features & SRD_WALLS))
         return x - (u32)shift;
-    return wrap_along(fluid, k, x + ((fluid->box[k] << fluid->place_bits) - (u32)shift));
+    return wrap_along(fluid, features, k, x + ((fluid->box[k] << fluid->place_bits) - (u32)shift));
 }
 
 /* One velocity-Verlet step, into the next collision's grid. Padding lanes, not `live`, stay at
@@ -104,8 +120,9 @@ SRD_INLINE void particle_stream(const srd_fluid *fluid, u32 features, const srd_
         if (k == 2 && (features & SRD_WALLS))
             position[k] = height + (u32)pass->next_shift[k];
         else
-            position[k] = wrap_along(
-                fluid, k, position[k] + pass->move[k] + flight_along(fluid, k, travel.at[k]).rest);
+            position[k] = wrap_along(fluid, features, k,
+                                     position[k] + pass->move[k] +
+                                         flight_along(fluid, features, k, travel.at[k]).rest);
     }
 
     if (features & SRD_FORCE) {

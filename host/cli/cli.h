@@ -47,7 +47,7 @@ bool ranks_all_agree(bool sound);
 void ranks_finish(void);
 
 /* places.c */
-const char *places_prepare_caches(void);
+const char *places_prepare(unsigned threads);
 bool places_new_run_folder(char *path);
 int places_plot(const char *folder);
 

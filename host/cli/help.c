@@ -23,7 +23,7 @@ static const struct {
      "  --out DIR           the run's folder; a new one under runs/ by default\n"
      "  --dry-run           print the plan, its memory and its likely time, and stop\n" WHERE
          CHECKPOINTS "\nExample:\n  srdcl run box=4 density=20 mean_free_path=2.309 "
-                     "alpha=30:150:30 target_error=0.02\n"},
+     "alpha=30:150:30 target_error=0.02\n"},
     {"resume",
      "Usage: srdcl resume DIR [steps=N] [target_error=E] [flags]\n\n"
      "Goes on with a run that was stopped, or extends a finished one. The results are those\n"

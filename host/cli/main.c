@@ -110,7 +110,7 @@ int main(int count, char **words) {
     if (status < 0) {
         terminal_start(true, call.quiet);
         call.options.on_message = terminal_message;
-        call.options.cache_folder = places_prepare_caches();
+        call.options.cache_folder = places_prepare(call.options.threads);
         status = call.command <= RESUME && !call.dry_run ? start_study(&call) : carry_out(&call);
     }
     srdcl_config_destroy(call.config);

@@ -33,23 +33,25 @@ static bool make_private(char *path) {
 }
 
 /* PoCL starts a thread for every core of the machine, even when the process may use only a few. */
-static void fit_pocl_to_cores(void) {
+static void fit_pocl_to_cores(unsigned threads) {
 #ifdef __linux__
     cpu_set_t allowed;
     char count[16];
     if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
         return;
-    snprintf(count, sizeof count, "%d", CPU_COUNT(&allowed));
+    snprintf(count, sizeof count, "%d",
+             threads && threads < (unsigned)CPU_COUNT(&allowed) ? (int)threads
+                                                                : CPU_COUNT(&allowed));
     setenv("POCL_MAX_PTHREAD_COUNT", count, 0);
 #endif
 }
 
 /* PoCL and matplotlib fail without a cache that they can write, so with a read-only home they are
  * pointed elsewhere. Returns the folder for srdcl's own cache, or NULL. */
-const char *places_prepare_caches(void) {
+const char *places_prepare(unsigned threads) {
     static char own[PATH_SIZE + 8];
     char root[PATH_SIZE];
-    fit_pocl_to_cores();
+    fit_pocl_to_cores(threads);
     if (setting("XDG_CACHE_HOME"))
         snprintf(root, sizeof root, "%s", setting("XDG_CACHE_HOME"));
     else

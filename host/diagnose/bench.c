@@ -179,7 +179,7 @@ static void add_case(const bench *b, const char *name, const srd_point *point, b
                      b->rows.error};
         s.options.device = device->id.text;
         s.options.pipeline = pipelines[i % 2];
-        s.options.shape = native || i % 2 == 1 ? NULL : b->options->shape;
+        s.options.shape = native ? NULL : b->options->shape;
         s.options.threads = b->options->threads;
         s.options.work_group_size = b->options->work_group_size;
         srd_tell(b->options, SRDCL_NOTE, "timing %s on device %s, %s", name, device->id.text,

@@ -190,9 +190,9 @@ static size_t list_methods(const srd_device *device, const srdcl_options *option
     if (methods[0].pipeline == SRD_DIRECT_GPU)
         methods[count++] = (srd_method){SRD_DIRECT_GPU, options->work_group_size, true};
     const bool open = !options->pipeline || strcmp(options->pipeline, "auto") == 0;
-    if (open && device->kind != SRD_DEVICE_NATIVE &&
-        !(options->shape && strcmp(options->shape, "cpu") == 0))
-        methods[count++] = (srd_method){SRD_SORTED, options->work_group_size, false};
+    if (open && device->kind != SRD_DEVICE_NATIVE)
+        methods[count++] =
+            (srd_method){SRD_SORTED, options->work_group_size, false, methods[0].wide};
     return count;
 }
 
@@ -222,7 +222,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0x0;
+    const u64 known = 0x0ef44e0947fa3e5fU;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         hash = hash_words(hash, (const i64 *)tests[c].expected.hash, STAGES);

@@ -4,6 +4,8 @@
 #define SRD_BACKEND_H
 #include "engine/device.h"
 
+typedef enum { SRD_DIRECT_CPU, SRD_DIRECT_GPU, SRD_SORTED } srd_pipeline;
+
 /* In the order of the kernels' arguments. */
 typedef enum {
     SRD_BUFFER_JOBS,
@@ -18,13 +20,13 @@ typedef enum {
     SRD_BUFFERS
 } srd_buffer;
 
-/* The CPU-shaped kernels, the one that both shapes have, then the GPU-shaped ones. */
+/* Every program has the first; the rest come pipeline by pipeline. */
 typedef enum {
+    SRD_KERNEL_BANDWIDTH,
     SRD_KERNEL_DIRECT_CPU,
     SRD_KERNEL_LOCALITY_COUNT,
     SRD_KERNEL_LOCALITY_SCATTER,
     SRD_KERNEL_LOCALITY_RETURN,
-    SRD_KERNEL_BANDWIDTH,
     SRD_KERNEL_DIRECT_RESIDENT,
     SRD_KERNEL_DIRECT_DECIDE,
     SRD_KERNEL_DIRECT_SWEEP,
@@ -51,7 +53,7 @@ typedef struct {
 typedef struct srd_backend srd_backend;
 struct srd_backend {
     srd_device device;
-    bool (*compile)(srd_backend *, u32 features, bool cpu_shape, srd_kernel_limits *,
+    bool (*compile)(srd_backend *, srd_pipeline, u32 lanes, u32 features, srd_kernel_limits *,
                     srdcl_error *);
     /* Replaces all buffers by zeroed ones of the given sizes. */
     bool (*allocate)(srd_backend *, const size_t *bytes, srdcl_error *);

@@ -18,8 +18,10 @@ const char *srd_device_kind_name(srd_device_kind kind) {
 }
 
 void srd_device_limit_threads(srd_device *device, unsigned threads) {
-    if (threads && device->kind != SRD_DEVICE_GPU)
-        device->compute_units = threads;
+    if (!threads || device->kind == SRD_DEVICE_GPU)
+        return;
+    device->has_thread_limit = device->kind == SRD_DEVICE_CPU && threads < device->compute_units;
+    device->compute_units = threads;
 }
 
 /* A device that does not answer a query is marked, not trusted. */
@@ -41,8 +43,11 @@ static void apply_quirks(srd_device *device) {
         device->kind = SRD_DEVICE_OTHER;
         device->loop_budget = 65535;
     }
-    if (strstr(device->platform.text, "Oclgrind"))
+    /* After a partial write, Oclgrind takes the rest of the buffer for uninitialised. */
+    if (strstr(device->platform.text, "Oclgrind")) {
         device->kind = SRD_DEVICE_OTHER;
+        device->writes_whole_buffers = true;
+    }
     device->has_prefetch =
         device->kind == SRD_DEVICE_CPU && (strstr(device->platform.text, "Portable Computing") ||
                                            strstr(device->platform.text, "Intel"));

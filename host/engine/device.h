@@ -21,7 +21,10 @@ typedef struct {
     u64 memory, largest_buffer, local_memory;
     const char *unusable; /* why not, or NULL */
     bool has_prefetch;
-    u32 loop_budget; /* loop iterations that one work-item may make, or 0 for any number */
+    bool writes_whole_buffers;
+    bool
+        has_thread_limit; /* the driver has more threads than `compute_units`, and would use them */
+    u32 loop_budget;      /* loop iterations that one work-item may make, or 0 for any number */
 } srd_device;
 
 typedef struct {

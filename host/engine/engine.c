@@ -32,9 +32,13 @@ bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *err
     const srd_shape shape = engine->shape;
     const bool cpu_shape = method->pipeline == SRD_DIRECT_CPU;
     srd_kernel_limits limits;
-    if (!engine->backend->compile(engine->backend, shape.features, cpu_shape, &limits, error))
+    if (!engine->backend->compile(engine->backend, method->pipeline, srd_lanes(wish),
+                                  shape.features, &limits, error))
         return false;
-    const u32 wanted = cpu_shape ? 1 : method->group_size ? method->group_size : SRD_MAX_GROUP;
+    const u32 wanted = cpu_shape            ? 1
+                       : method->group_size ? method->group_size
+                       : wish.wide          ? 1
+                                            : SRD_MAX_GROUP;
     for (method->group_size = 1; 2 * method->group_size <= srd_min(wanted, limits.max_group);)
         method->group_size *= 2;
     /* One group takes a whole replica, so a step must stay far below a watchdog's patience. */

@@ -7,13 +7,16 @@
 /* Well under the patience of display watchdogs. */
 #define SRD_LAUNCH_SECONDS 0.08
 
-typedef enum { SRD_DIRECT_CPU, SRD_DIRECT_GPU, SRD_SORTED } srd_pipeline;
-
 typedef struct {
     srd_pipeline pipeline;
     u32 group_size;    /* of GPU-shaped kernels; 0 for the largest they allow */
     bool global_cells; /* keeps SRD_DIRECT_GPU's cells out of local memory even if they fit */
+    bool wide;         /* a work-item takes a block of particles at a time, as suits a CPU */
 } srd_method;
+
+static inline u32 srd_lanes(srd_method method) {
+    return method.wide || method.pipeline == SRD_DIRECT_CPU ? SRD_BLOCK : 1;
+}
 
 /* What every slot must be able to hold. */
 typedef struct {

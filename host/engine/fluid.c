@@ -3,9 +3,24 @@
 #include "theory/scales.h"
 #include "theory/theory.h"
 
+/* In units of sqrt(kT). No particle of a fluid in equilibrium comes near 16; a driven one needs
+ * room for its flow, and without a thermostat for its heating too. */
+static double speed_limit_of(const srd_point *point) {
+    const double flow = srd_peak_flow(point) / sqrt(point->kT);
+    double limit = fmax(12.0 + 2.0 * (isfinite(flow) ? flow : 26.0), 2.0 * point->given_top_speed);
+    if (flow > 0.0 && !point->thermostat)
+        limit *= 4.0;
+    return srd_power_above(fmin(limit, 65536.0));
+}
+
+static bool is_binary(const srd_point *point) {
+    const bool keeps_precision = point->mean_free_path * speed_limit_of(point) <= 1024.0;
+    return !point->walls && (point->cells & (point->cells - 1)) == 0 && keeps_precision;
+}
+
 u32 srd_point_features(const srd_point *point) {
     const bool fluxes = srd_needs_fluxes(point);
-    return (fluxes ? SRD_FLUXES : 0U) |
+    return (is_binary(point) ? SRD_BINARY_BOX : 0U) | (fluxes ? SRD_FLUXES : 0U) |
            (fluxes && point->flux_form == SRD_FORM_CELL ? SRD_CELL_FORM : 0U) |
            (point->thermostat ? SRD_THERMOSTAT : 0U) | (point->force_kind ? SRD_FORCE : 0U) |
            (point->walls ? SRD_WALLS : 0U) |
@@ -36,15 +51,18 @@ u64 srd_point_key(const srd_point *point) {
     return key;
 }
 
-static void set_geometry(const srd_point *point, srd_fluid *fluid) {
+static void set_geometry(const srd_point *point, double speed_limit, srd_fluid *fluid) {
     u32 longest = 1;
     fluid->box[1] = 1;
     for (u32 axis = 0; axis < point->dimensions; axis++) {
         fluid->box[srd_device_axis(point, axis)] = point->box[axis];
         longest = (u32)srd_max(longest, point->box[axis]);
     }
-    /* Streaming needs room for four box lengths. */
-    fluid->place_bits = 30 - (u32)ilogb(srd_power_above(longest));
+    /* Streaming needs room for four box lengths, and in a binary box for the longest flight. */
+    const double flight = is_binary(point) ? (float)point->mean_free_path * speed_limit : 0.0;
+    fluid->place_bits = 30 - (u32)ilogb(srd_power_above(fmax(longest, flight)));
+    fluid->row_bits = (u32)ilogb(fluid->box[0]);
+    fluid->layer_bits = (u32)ilogb(fluid->box[0] * fluid->box[1]);
     fluid->cells = fluid->box[0] * fluid->box[1] * (fluid->box[2] + (point->walls ? 1 : 0));
     const double cell_size = ldexp(1.0, (int)fluid->place_bits);
     fluid->per_cell_size = (float)(1.0 / cell_size);
@@ -93,16 +111,6 @@ static void set_driving(const srd_point *point, double speed_limit, srd_fluid *f
     fluid->bounce_limit = (u32)ceil(speed_limit * point->mean_free_path / fluid->box[2]) + 2;
 }
 
-/* In units of sqrt(kT). No particle of a fluid in equilibrium comes near 16; a driven one needs
- * room for its flow, and without a thermostat for its heating too. */
-static double speed_limit_of(const srd_point *point) {
-    const double flow = srd_peak_flow(point) / sqrt(point->kT);
-    double limit = fmax(12.0 + 2.0 * (isfinite(flow) ? flow : 26.0), 2.0 * point->given_top_speed);
-    if (flow > 0.0 && !point->thermostat)
-        limit *= 4.0;
-    return srd_power_above(fmin(limit, 65536.0));
-}
-
 /* The magic number for terms up to `bound`, which then take 22 bits. */
 static float magic_for(double bound) {
     return (float)(3.0 * srd_power_above(bound));
@@ -126,12 +134,16 @@ static void set_cell_scales(const srd_point *point, double limit, srd_fluid *flu
 
 static void set_channel_scales(const srd_point *point, double limit, srd_fluid *fluid) {
     const bool cell_form = point->flux_form == SRD_FORM_CELL;
-    const double kick = 4.0 * limit * (point->thermostat ? 1.0 : fmax(fluid->axis_high, 1e-9));
-    const double arm = cell_form ? 1.0 : 0x1p31;
+    /* A kick joins two speeds within the limit, and turns a relative velocity of at most twice it.
+     */
+    const double kick =
+        2.0 * limit * (point->thermostat ? 1.0 : srd_clamp(1.5 * fluid->axis_high, 1e-9, 1.0));
+    const double arm = cell_form ? 1.0 : 1.0 / fluid->per_cell_size;
     const double distance = cell_form ? limit * point->mean_free_path + 1.0 : limit;
-    const double bounds[] = {kick * arm,       limit * kick * arm,
-                             limit * distance, 0.5 * limit * limit * distance,
-                             limit * limit,    srd_square(limit * limit)};
+    const double bounds[] = {
+        kick * arm,       limit * fmin(kick, point->thermostat ? kick : 0.5 * limit) * arm,
+        limit * distance, 0.5 * limit * limit * distance,
+        limit * limit,    srd_square(limit * limit)};
     static const int ends[] = {SRD_HEAT_COLLISIONAL, SRD_STRESS_KINETIC, SRD_HEAT_KINETIC,
                                SRD_VELOCITY_OVERLAP, SRD_FOURTH_POWERS,  SRD_CHANNELS};
     for (int kind = 0, channel = 0; channel < SRD_CHANNELS; channel++) {
@@ -158,7 +170,7 @@ srd_fluid srd_fluid_of(const srd_point *point) {
                        .grid_shift = point->grid_shift,
                        .particles = point->particles,
                        .heat_capacity = 0.5F * (float)point->dimensions};
-    set_geometry(point, &fluid);
+    set_geometry(point, limit, &fluid);
     set_rotation(point, &fluid);
     set_driving(point, limit, &fluid);
     set_cell_scales(point, limit, &fluid);
@@ -195,7 +207,7 @@ srd_observation srd_observe(const srd_point *point, const srd_fluid *fluid, cons
     const bool cell_form = point->flux_form == SRD_FORM_CELL;
     const double per_flight = 1.0 / fluid->mean_free_path;
     const double kinetic = cell_form ? per_flight : 1.0;
-    const double collisional = cell_form ? per_flight : per_flight * 0x1p-32;
+    const double collisional = cell_form ? per_flight : per_flight * fluid->per_cell_size;
     srd_observation seen = {0};
     for (u32 i = 0; i < srd_flux_components(point, SRD_VISCOSITY); i++) {
         const u32 pair = point->dimensions == 2 ? 1 + 3 * i : i;

@@ -54,7 +54,7 @@ srd_layout srd_layout_of(const srd_device *device, srd_pipeline pipeline, srd_sh
                          u32 slots) {
     srd_layout layout = {.launch = strides_of(device, pipeline, shape), .slots = slots};
     const srd_launch *launch = &layout.launch;
-    const u32 per_core = launch->copies > 1 ? 2 : 32;
+    const u32 per_core = device->has_thread_limit ? 1 : launch->copies > 1 ? 2 : 32;
     layout.batch =
         (u32)srd_min(slots, pipeline == SRD_DIRECT_CPU ? per_core * device->compute_units
                                                        : 2 * srd_appetite(device, pipeline, shape));
@@ -67,7 +67,8 @@ srd_layout srd_layout_of(const srd_device *device, srd_pipeline pipeline, srd_sh
     size_t *bytes = layout.bytes;
     bytes[SRD_BUFFER_JOBS] = layout.batch * sizeof(srd_job);
     bytes[SRD_BUFFER_PARTICLES] = word * launch->particle_stride;
-    bytes[SRD_BUFFER_SPARE] = sorts ? bytes[SRD_BUFFER_PARTICLES] : 0;
+    bytes[SRD_BUFFER_SPARE] =
+        sorts ? bytes[SRD_BUFFER_PARTICLES] + 64 : 0; /* wide loads read a little past */
     bytes[SRD_BUFFER_SUMS] = word * launch->copies * cells * srd_sum_words(shape.features);
     bytes[SRD_BUFFER_RULES] = word * cells * SRD_RULE_WORDS;
     bytes[SRD_BUFFER_SCRATCH] = word * launch->scratch_stride;

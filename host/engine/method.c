@@ -45,29 +45,27 @@ bool srd_method_from_options(const srd_device *device, const srdcl_options *opti
     if (!check_options(options, error))
         return false;
     const bool sorted = is(options->pipeline, "sorted"), native = device->kind == SRD_DEVICE_NATIVE;
-    const bool wants_gpu_shape = sorted || is(options->shape, "gpu");
-    if (wants_gpu_shape && (native || is(options->shape, "cpu")))
+    if (native && (sorted || is(options->shape, "gpu")))
         return srd_refuse(error,
-                          "the %s only the direct pipeline in CPU shape; the sorted pipeline and "
-                          "the GPU shape need an OpenCL device",
-                          native ? "native build has" : "CPU shape has");
-    const bool cpu_shape =
-        is(options->shape, "cpu") || native || (device->kind == SRD_DEVICE_CPU && !wants_gpu_shape);
-    *method = (srd_method){sorted      ? SRD_SORTED
-                           : cpu_shape ? SRD_DIRECT_CPU
-                                       : SRD_DIRECT_GPU,
-                           options->work_group_size, false};
+                          "the native build has only the direct pipeline in CPU shape; the sorted "
+                          "pipeline and the GPU shape need an OpenCL device");
+    const bool wide = native || is(options->shape, "cpu") ||
+                      (device->kind == SRD_DEVICE_CPU && is(options->shape, "auto"));
+    *method = (srd_method){sorted ? SRD_SORTED
+                           : wide ? SRD_DIRECT_CPU
+                                  : SRD_DIRECT_GPU,
+                           options->work_group_size, false, wide};
     return true;
 }
 
 srd_label srd_method_label(const srd_engine *engine) {
     if (engine->method.pipeline == SRD_DIRECT_CPU)
         return srd_label_print("direct, CPU shape");
-    return srd_label_print("%s, groups of %u",
+    return srd_label_print("%s, groups of %u%s",
                            engine->method.pipeline == SRD_SORTED ? "sorted"
                            : engine->resident                    ? "direct, cells in local memory"
                                                                  : "direct, cells in global memory",
-                           engine->method.group_size);
+                           engine->method.group_size, engine->method.wide ? " x 16 lanes" : "");
 }
 
 /* A choice holds for one driver and version, and for sizes within a factor of two. */

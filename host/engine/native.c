@@ -44,11 +44,12 @@ srd_device srd_native_device(void) {
     return device;
 }
 
-static bool native_compile(srd_backend *base, u32 features, bool cpu_shape,
+static bool native_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes, u32 features,
                            srd_kernel_limits *limits, srdcl_error *error) {
-    (void)base, (void)features;
+    (void)base, (void)lanes, (void)features;
     *limits = (srd_kernel_limits){.max_group = 1};
-    return cpu_shape || srd_fail(error, "the native build has no GPU-shaped kernels");
+    return pipeline == SRD_DIRECT_CPU ||
+           srd_fail(error, "the native build has no GPU-shaped kernels");
 }
 
 static void release_buffers(native_backend *self) {
@@ -97,8 +98,15 @@ static bool native_clear(srd_backend *base, srd_buffer buffer, size_t offset, si
 static bool native_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_error *error) {
     (void)error;
     const native_backend *self = (native_backend *)base;
-#pragma omp parallel for schedule(static, 1)                                                       \
-    num_threads(base->device.compute_units) if (work->groups > 1)
+    const u32 threads = (u32)srd_min(base->device.compute_units, work->groups);
+    if (work->groups == threads) {
+        /* The same thread gets the same part in every step, and finds it in its cache. */
+#pragma omp parallel for schedule(static, 1) num_threads(threads)
+        for (size_t group = 0; group < work->groups; group++)
+            self->kernels->run(work, (u32)group, self->buffers);
+        return true;
+    }
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (size_t group = 0; group < work->groups; group++)
         self->kernels->run(work, (u32)group, self->buffers);
     return true;

@@ -10,17 +10,19 @@
 static void run_direct(const srd_view *view, const srd_launch *launch) {
     if (launch->features == SRD_FLUXES)
         direct_cpu_run(view, launch, SRD_FLUXES);
-    else if (launch->features == (SRD_FLUXES | SRD_CELL_FORM))
-        direct_cpu_run(view, launch, SRD_FLUXES | SRD_CELL_FORM);
+    else if (launch->features == (SRD_FLUXES | SRD_BINARY_BOX))
+        direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX);
+    else if (launch->features == (SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM))
+        direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM);
     else
         direct_cpu_run(view, launch, launch->features);
 }
 
 static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
     const srd_launch *launch = &work->launch;
-    const srd_view view =
-        view_of_group(group, buffers[0], buffers[1], buffers[2], buffers[3], buffers[4], buffers[5],
-                      buffers[6], buffers[7], buffers[8], *launch);
+    const srd_view view = view_of_group(group % launch->parts, group / launch->parts, buffers[0],
+                                        buffers[1], buffers[2], buffers[3], buffers[4], buffers[5],
+                                        buffers[6], buffers[7], buffers[8], *launch);
     if (work->kernel == SRD_KERNEL_DIRECT_CPU)
         run_direct(&view, launch);
     else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)

@@ -7,13 +7,14 @@
 #include <stdlib.h>
 
 /* Made from kernels/ at build time. */
-extern const char srd_source_cpu[], srd_source_gpu[];
+extern const char srd_source_direct_cpu[], srd_source_direct_gpu[], srd_source_sorted[];
 
 typedef struct {
     srd_backend base;
     cl_context context;
     cl_command_queue queue;
     cl_program program;
+    srd_pipeline pipeline;
     srd_label build_options;
     cl_kernel kernels[SRD_KERNELS];
     bool has_buffers[SRD_KERNELS];
@@ -24,9 +25,9 @@ typedef struct {
 
 const char *srd_kernel_name(srd_kernel kernel) {
     static const char *const names[SRD_KERNELS] = {
-        "direct_cpu",   "locality_count",    "locality_scatter",  "locality_return",
-        "bandwidth",    "direct_resident",   "direct_decide",     "direct_sweep",
-        "sorted_sweep", "sorted_scan_cells", "sorted_scan_tiles", "sorted_scatter",
+        "bandwidth",       "direct_cpu",        "locality_count",    "locality_scatter",
+        "locality_return", "direct_resident",   "direct_decide",     "direct_sweep",
+        "sorted_sweep",    "sorted_scan_cells", "sorted_scan_tiles", "sorted_scatter",
         "sorted_decide"};
     return names[kernel];
 }
@@ -97,8 +98,13 @@ static bool report_build_failure(opencl_backend *self, cl_int code, srdcl_error 
     return false;
 }
 
-static bool build(opencl_backend *self, bool cpu_shape, const char *options, srdcl_error *error) {
-    const char *source = cpu_shape ? srd_source_cpu : srd_source_gpu;
+static bool build(opencl_backend *self, srd_pipeline pipeline, const char *options,
+                  srdcl_error *error) {
+    static const char *const sources[] = {srd_source_direct_cpu, srd_source_direct_gpu,
+                                          srd_source_sorted};
+    static const int first_kernel[] = {SRD_KERNEL_DIRECT_CPU, SRD_KERNEL_DIRECT_RESIDENT,
+                                       SRD_KERNEL_SORTED_SWEEP, SRD_KERNELS};
+    const char *source = sources[pipeline];
     cl_device_id device = self->base.device.handle;
     cl_int code = CL_SUCCESS;
     release_program(self);
@@ -108,8 +114,7 @@ static bool build(opencl_backend *self, bool cpu_shape, const char *options, srd
     code = clBuildProgram(self->program, 1, &device, options, NULL, NULL);
     if (code != CL_SUCCESS)
         return report_build_failure(self, code, error);
-    const int last = cpu_shape ? SRD_KERNEL_BANDWIDTH : SRD_KERNELS - 1;
-    for (int k = cpu_shape ? 0 : SRD_KERNEL_BANDWIDTH; k <= last; k++) {
+    for (int k = 0; k < first_kernel[pipeline + 1]; k = k ? k + 1 : first_kernel[pipeline]) {
         self->kernels[k] = clCreateKernel(self->program, srd_kernel_name((srd_kernel)k), &code);
         if (!check(self, code, "clCreateKernel", error))
             return false;
@@ -135,29 +140,53 @@ static bool ask_limits(opencl_backend *self, srd_kernel_limits *limits, srdcl_er
     return true;
 }
 
-static bool opencl_compile(srd_backend *base, u32 features, bool cpu_shape,
+static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes, u32 features,
                            srd_kernel_limits *limits, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     const srd_label options =
-        srd_label_print("-cl-std=CL1.2 -w -DLANES=%d -DSRD_FEATURES=%uU%s", cpu_shape ? 16 : 1,
-                        features, base->device.has_prefetch ? " -DSRD_HAS_PREFETCH" : "");
-    if (strcmp(options.text, self->build_options.text) != 0 &&
-        !build(self, cpu_shape, options.text, error))
+        srd_label_print("-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%uU%s", lanes, features,
+                        base->device.has_prefetch && lanes > 1 ? " -DSRD_HAS_PREFETCH" : "");
+    const bool is_built =
+        self->pipeline == pipeline && strcmp(options.text, self->build_options.text) == 0;
+    self->pipeline = pipeline;
+    if (!is_built && !build(self, pipeline, options.text, error))
         return false;
     return ask_limits(self, limits, error);
+}
+
+/* Writes part of a buffer, or zeros if `from` is NULL, by rewriting all of it. */
+static bool rewrite(opencl_backend *self, srd_buffer buffer, size_t offset, size_t size,
+                    const void *from, srdcl_error *error) {
+    const size_t whole = self->bytes[buffer];
+    char *copy = srd_allocate(whole, 1, error);
+    if (copy && (size == whole || CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer],
+                                       CL_TRUE, 0, whole, copy, 0, NULL, NULL))) {
+        if (from)
+            memcpy(copy + offset, from, size);
+        else
+            memset(copy + offset, 0, size);
+        CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_TRUE, 0, whole, copy, 0,
+             NULL, NULL);
+    }
+    free(copy);
+    return srd_ok(error);
 }
 
 static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
                          srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     const cl_uint zero = 0;
+    if (base->device.writes_whole_buffers)
+        return rewrite(self, buffer, offset, size, NULL, error);
     return CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero, offset,
                 size, 0, NULL, NULL);
 }
 
+/* Mesa 22 waits only for commands that have not been flushed yet, so one such is added. */
 static bool opencl_finish(srd_backend *base, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    return CALL(clFinish, self->queue);
+    const bool marked = CALL(clEnqueueMarkerWithWaitList, self->queue, 0, NULL, NULL);
+    return CALL(clFinish, self->queue) && marked;
 }
 
 static bool opencl_flush(srd_backend *base, srdcl_error *error) {
@@ -188,6 +217,8 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
 static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
                          const void *from, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
+    if (base->device.writes_whole_buffers)
+        return rewrite(self, buffer, offset, size, from, error);
     return CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset, size,
                 from, 0, NULL, NULL);
 }
@@ -206,12 +237,13 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
         if (!CALL(clSetKernelArg, kernel, b, sizeof(cl_mem), &self->buffers[b]))
             return false;
     self->has_buffers[work->kernel] = true;
-    const size_t items = work->groups * work->group_size;
+    const size_t items[] = {work->launch.parts * work->group_size,
+                            work->groups / work->launch.parts};
+    const size_t group[] = {work->group_size, 1};
     return CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
            (!work->local_bytes ||
             CALL(clSetKernelArg, kernel, SRD_BUFFERS + 1, work->local_bytes, NULL)) &&
-           CALL(clEnqueueNDRangeKernel, self->queue, kernel, 1, NULL, &items, &work->group_size, 0,
-                NULL, NULL);
+           CALL(clEnqueueNDRangeKernel, self->queue, kernel, 2, NULL, items, group, 0, NULL, NULL);
 }
 
 static void opencl_close(srd_backend *base) {

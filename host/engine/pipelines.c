@@ -67,25 +67,29 @@ static bool queue_direct_cpu(queue *q, bool sort_first) {
     return true;
 }
 
-/* A work-item takes up to 32 particles, to spread the cost of planning the pass and of summing its
- * tally, but fewer if that would leave compute units without a group. */
-static u64 sweep_parts(const srd_engine *engine) {
-    const u64 rows = srd_divide_up(engine->shape.particles, engine->method.group_size);
-    const u64 to_fill =
-        srd_divide_up(8 * (u64)engine->backend->device.compute_units, engine->count);
-    return srd_max(srd_divide_up(rows, 32), srd_min(to_fill, srd_divide_up(rows, 4)));
+/* Work-groups for so many particles or cells, taken once each. */
+static u64 parts_for(const srd_engine *engine, u64 items) {
+    return srd_divide_up(items, (u64)engine->method.group_size * srd_lanes(engine->method));
 }
 
-static u64 parts_for(const srd_engine *engine, u64 items) {
-    return srd_divide_up(items, engine->method.group_size);
+/* A work-item takes up to 32 turns, to spread the cost of planning the pass and of summing its
+ * tally, but fewer if that would leave compute units without a group. */
+static u64 sweep_parts(const srd_engine *engine) {
+    const u64 rows = parts_for(engine, engine->shape.particles);
+    const u64 to_fill =
+        srd_divide_up(8 * (u64)engine->backend->device.compute_units, engine->count);
+    /* On a CPU, long groups keep the cores in different parts of the box. */
+    return srd_max(srd_divide_up(rows, engine->method.wide ? 1024 : 32),
+                   srd_min(to_fill, srd_divide_up(rows, 4)));
 }
 
 static bool queue_sort(const queue *q) {
     const srd_engine *engine = q->engine;
-    const u64 tiles = parts_for(engine, srd_divide_up(engine->shape.cells, SRD_SCAN_RUN));
+    const u64 tiles =
+        srd_divide_up(engine->shape.cells, (u64)SRD_SCAN_RUN * engine->method.group_size);
     return put(q, SRD_KERNEL_SORTED_SCAN_CELLS, tiles) &&
            (tiles == 1 || put(q, SRD_KERNEL_SORTED_SCAN_TILES, 1)) &&
-           put(q, SRD_KERNEL_SORTED_SCATTER, parts_for(engine, engine->shape.particles));
+           put(q, SRD_KERNEL_SORTED_SCATTER, sweep_parts(engine));
 }
 
 static bool queue_gpu_steps(queue *q) {

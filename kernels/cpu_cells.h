@@ -1,0 +1,69 @@
+/* The CPU pipeline's cell stage: merge the cores' sums, and decide each cell's collision.
+ *
+ * A core adds its particles into its own copy of the cell sums. It notes which of 32 slabs of cells
+ * it touched, so that the merge reads little more than one copy however many cores there are. */
+#ifndef SRD_CPU_CELLS_H
+#define SRD_CPU_CELLS_H
+#include "rows.h"
+#include "step.h"
+
+/* A slab holds 2^slab_bits cells. */
+SRD_INLINE u32 slab_bits(u32 cells) {
+    u32 bits = 4;
+    while ((cells - 1U) >> bits >= 32U)
+        bits++;
+    return bits;
+}
+
+SRD_INLINE global u32 *slab_mask(const srd_view *view, u32 copy) {
+    return view->scratch + (size_t)copy * SRD_SLAB_MASK_SPACING;
+}
+
+SRD_INLINE global u32 *sums_copy(const srd_view *view, const srd_launch *launch, u32 features,
+                                 u32 copy) {
+    return view->sums + (size_t)copy * launch->cell_stride * srd_sum_words(features);
+}
+
+/* Adds one copy's sums of LANES cells to the total, and clears them for the next pass. */
+SRD_INLINE void sums_take(global u32 *first, u32 features, cell_sums *total) {
+    const u32 width = srd_sum_words(features);
+    word fields[4];
+    rows_load(first, width, fields);
+    FOR_AXES (k)
+        total->momentum[k] += fields[k];
+    total->count += fields[3];
+    if (features & SRD_THERMOSTAT) {
+        rows_load(first + 4, width, fields);
+        total->squares += fields[0];
+    }
+    for (u32 i = 0; i < width; i++)
+        word_store(first + (size_t)i * LANES, word_of(0U));
+}
+
+SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32 features,
+                             u32 pass) {
+    const srd_fluid fluid = view->job->fluid;
+    const random_source source = pass_source(view->job, pass);
+    const i32 wall_shift = pass_wall_shift(view->job, features, pass);
+    const index_range range = range_of_part(fluid.cells, view->part, launch->parts);
+    const u32 slab_shift = slab_bits(fluid.cells);
+    const word zero = word_of(0U);
+    word crowd = zero;
+    for (u32 cell = range.begin; cell < range.end; cell += LANES) {
+        cell_sums total = {{zero, zero, zero}, zero, zero};
+        for (u32 copy = 0; copy < launch->copies; copy++)
+            if (launch->copies == 1U || (*slab_mask(view, copy) >> (cell >> slab_shift) & 1U))
+                sums_take(sums_copy(view, launch, features, copy) +
+                              (size_t)cell * srd_sum_words(features),
+                          features, &total);
+        crowd = word_max(crowd, total.count);
+        word fields[SRD_RULE_WORDS];
+        rule_to_fields(
+            cell_decide(&fluid, features, source, cell + row_of_lane(), total, wall_shift), fields);
+        rows_store(view->rules + (size_t)cell * SRD_RULE_WORDS, fields);
+    }
+    if (word_union(mask_of(crowd > fluid.crowd_limit)))
+        atomic_or(view->faults, SRD_FAULT_CROWDING);
+}
+
+#endif

@@ -1,0 +1,229 @@
+/* The CPU pipeline's particle stage.
+ *
+ * Particles go through it a chunk at a time, in short loops that a core can overlap. Table rows are
+ * located one chunk before they are used, which leaves time to fetch them. */
+#ifndef SRD_CPU_SWEEP_H
+#define SRD_CPU_SWEEP_H
+#include "cpu_cells.h"
+
+enum { CHUNK = 128, RULE_BITS = 3, CELLS_IN_CACHE = 8192, PARTICLES_AHEAD = 512 };
+
+/* Table offsets, in words, for a chunk of particles. */
+typedef union {
+    word vector[CHUNK / LANES];
+    u32 lane[CHUNK];
+} chunk_offsets;
+
+/* What a chunk of particles has yet to add to the cell sums. */
+typedef struct {
+    chunk_offsets offsets;
+    row_set shares[CHUNK / LANES];
+    word_lanes squares[CHUNK / LANES];
+} chunk_shares;
+
+/* Everything that the loops over a core's particles share. */
+typedef struct {
+    srd_fluid fluid;
+    srd_pass pass;
+    global u32 *particles, *sums;
+    const global u32 *rules;
+    global i64 *bins;
+    u32 padding_cell, end;
+} sweep_setting;
+
+SRD_INLINE u32 sum_bits(u32 features) {
+    return (features & SRD_THERMOSTAT) ? 3U : 2U;
+}
+
+SRD_INLINE u32 chunk_size(const sweep_setting *s, u32 first) {
+    return first < s->end ? min((u32)CHUNK, s->end - first) : 0U;
+}
+
+SRD_INLINE global u32 *home_of(const sweep_setting *s, u32 features, u32 first, u32 i) {
+    return s->particles + srd_particle_offset(first, features) + srd_particle_offset(i, features);
+}
+
+SRD_INLINE void offsets_pad(const sweep_setting *s, u32 row_bits, u32 first,
+                            chunk_offsets *offsets) {
+    for (u32 i = s->fluid.particles - first; i < chunk_size(s, first); i++)
+        offsets->lane[i] = s->padding_cell << row_bits;
+}
+
+SRD_INLINE void rows_fetch(const global u32 *table, const u32 *offsets) {
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        PREFETCH(table + offsets[i]);
+}
+
+SRD_INLINE void chunk_find_rules(const sweep_setting *s, u32 features, u32 first,
+                                 chunk_offsets *offsets) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        const srd_particle particle = particle_load(home_of(s, features, first, i));
+        offsets->vector[i / LANES] = particle_cell(&s->fluid, features, &particle, RULE_BITS);
+    }
+    offsets_pad(s, RULE_BITS, first, offsets);
+}
+
+SRD_INLINE void bins_add(global i64 *bins, bin_sample sample, u32 live_lanes) {
+    for (u32 i = 0; i < LANES && i < live_lanes; i++)
+        for (int v = 0; v < SRD_BIN_VALUES; v++)
+            bins[(size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v] += (i32)sample.value[v].lane[i];
+}
+
+SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
+                              const chunk_offsets *offsets, const chunk_offsets *next,
+                              srd_tally *tally) {
+    const srd_fluid *fluid = &s->fluid;
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        global u32 *home = home_of(s, features, first, i);
+        if (fluid->cells > CELLS_IN_CACHE) {
+            rows_fetch(s->rules, next->lane + i);
+            UNROLL
+            for (size_t f = 0; f < SRD_ORIGIN; f++)
+                PREFETCH(home + srd_particle_offset(PARTICLES_AHEAD, features) + f * SRD_BLOCK);
+        }
+        srd_particle particle = particle_load(home);
+        const vec3 before = particle.velocity;
+        word fields[SRD_RULE_WORDS];
+        rows_gather(s->rules, offsets->lane + i, fields);
+        particle_collide(fluid, features, &s->pass, rule_from_fields(fields), &particle, tally);
+        if ((features & SRD_SAMPLING) && s->pass.samples && first + i < fluid->particles)
+            bins_add(s->bins, observe_bins(fluid, features, &s->pass, &particle, before),
+                     fluid->particles - first - i);
+        vec3_store(home, SRD_VELOCITY, particle.velocity);
+    }
+}
+
+SRD_INLINE void chunk_settle(const sweep_setting *s, u32 features, u32 first) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        srd_particle particle = particle_load(home_of(s, features, first, i));
+        particle_settle(&s->fluid, features, &s->pass, &particle);
+        particle_store_position(home_of(s, features, first, i), &particle);
+    }
+}
+
+SRD_INLINE void shares_hold(const srd_fluid *fluid, u32 features, const srd_particle *particle,
+                            chunk_shares *chunk, u32 i) {
+    const cell_sums share = cell_share(fluid, particle->velocity);
+    const word row[4] = {share.momentum[0], share.momentum[1], share.momentum[2], share.count};
+    rows_transpose(row, chunk->shares[i / LANES].vector);
+    if (features & SRD_THERMOSTAT)
+        chunk->squares[i / LANES].all = share.squares;
+    chunk->offsets.vector[i / LANES] = particle_cell(fluid, features, particle, sum_bits(features));
+}
+
+SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk_shares *chunk,
+                               size_t i) {
+    const u32 *offsets = chunk->offsets.lane + i;
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        global u32 *row = s->sums + offsets[lane];
+        *(global quad *)row += chunk->shares[i / LANES].quads[quad_of_lane(lane)];
+        if (features & SRD_THERMOSTAT)
+            row[4] += chunk->squares[i / LANES].lane[lane];
+    }
+}
+
+/* Streams a chunk, and meanwhile deposits the `waiting` particles of the one before. */
+SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, chunk_shares *chunk,
+                             const chunk_shares *last, u32 waiting, srd_tally *tally) {
+    const srd_fluid *fluid = &s->fluid;
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        if (i < waiting)
+            shares_deposit(s, features, last, i);
+        global u32 *home = home_of(s, features, first, i);
+        srd_particle particle = particle_load(home);
+        const word live = mask_of(first + i + LANE_NUMBERS < fluid->particles);
+        particle_fly(fluid, features, &s->pass, live, home, &particle, tally);
+        shares_hold(fluid, features, &particle, chunk, i);
+        if (fluid->cells > CELLS_IN_CACHE)
+            rows_fetch(s->sums, chunk->offsets.lane + i);
+        particle_store_position(home, &particle);
+        if (features & (SRD_FORCE | SRD_WALLS))
+            vec3_store(home, SRD_VELOCITY, particle.velocity);
+    }
+    for (u32 i = chunk_size(s, first); i < waiting; i += LANES)
+        shares_deposit(s, features, last, i);
+    offsets_pad(s, sum_bits(features), first, &chunk->offsets);
+}
+
+SRD_INLINE word chunk_slabs(const chunk_shares *chunk, u32 count, u32 offset_shift) {
+    word slabs = word_of(0U);
+    for (u32 i = 0; i < count; i += LANES)
+        slabs |= word_of(1U) << (chunk->offsets.vector[i / LANES] >> offset_shift & 31U);
+    return slabs;
+}
+
+/* The work in hand. The two halves of each array take turns. */
+typedef struct {
+    chunk_offsets rules[2];
+    chunk_shares shares[2];
+} sweep_buffers;
+
+SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u32 done,
+                              sweep_buffers *b, srd_tally *tally) {
+    const u32 turn = done / CHUNK % 2U;
+    if (s->pass.collides) {
+        chunk_find_rules(s, features, first + CHUNK, &b->rules[turn ^ 1U]);
+        chunk_collide(s, features, first, &b->rules[turn], &b->rules[turn ^ 1U], tally);
+    }
+    if (s->pass.streams)
+        chunk_stream(s, features, first, &b->shares[turn], &b->shares[turn ^ 1U], done ? CHUNK : 0U,
+                     tally);
+    else
+        chunk_settle(s, features, first);
+}
+
+SRD_INLINE void tally_publish(const sweep_setting *s, u32 features, const srd_tally *tally,
+                              u32 terms, global i64 *row) {
+    UNROLL
+    for (int c = 0; c < SRD_CHANNELS; c++) {
+        if (!pass_fills(&s->pass, features, c))
+            continue;
+        const word_lanes total = {tally_total(&s->fluid, tally, c, terms)};
+        i64 sum = 0;
+        for (int i = 0; i < LANES; i++)
+            sum += (i32)total.lane[i];
+        row[c] += sum;
+    }
+}
+
+SRD_INLINE void sweep_particles(const srd_view *view, const srd_launch *launch, u32 features,
+                                u32 pass) {
+    const index_range range = range_of_part(view->job->fluid.particles, view->part, launch->parts);
+    const sweep_setting s = {
+        view->job->fluid,   pass_plan(view->job, features, launch->steps, pass),
+        view->particles,    sums_copy(view, launch, features, view->part),
+        view->rules,        view->bins,
+        view->padding_cell, range.end};
+    if ((!s.pass.collides && !s.pass.streams) || range.begin == range.end)
+        return;
+    global i64 *row = view->series + ((size_t)pass * launch->copies + view->part) * SRD_ROW;
+    const u32 offset_shift = slab_bits(s.fluid.cells) + sum_bits(features);
+    sweep_buffers b;
+    word slabs = word_of(0U);
+    UNROLL
+    for (int i = 0; i < CHUNK / LANES; i++)
+        b.rules[0].vector[i] = b.rules[1].vector[i] = word_of(0U);
+    chunk_find_rules(&s, features, range.begin, &b.rules[0]);
+    for (u32 run = range.begin; run < range.end; run += SRD_TALLY_TERMS * LANES) {
+        const u32 run_end = min(run + SRD_TALLY_TERMS * LANES, range.end);
+        srd_tally tally = tally_empty();
+        for (u32 first = run; first < run_end; first += CHUNK) {
+            chunk_advance(&s, features, first, first - range.begin, &b, &tally);
+            if (s.pass.streams && launch->copies > 1U)
+                slabs |= chunk_slabs(&b.shares[(first - range.begin) / CHUNK % 2U],
+                                     chunk_size(&s, first), offset_shift);
+        }
+        tally_publish(&s, features, &tally, (run_end - run) / LANES, row);
+        row[SRD_PARTICLES_SEEN] += min(run_end, s.fluid.particles) - run;
+        if (tally_faults(&s.fluid, &tally))
+            atomic_or(view->faults, SRD_FAULT_SPEED);
+    }
+    const u32 last = range.end - range.begin - 1U;
+    for (u32 i = 0; i <= last % CHUNK && s.pass.streams; i += LANES)
+        shares_deposit(&s, features, &b.shares[last / CHUNK % 2U], i);
+    *slab_mask(view, view->part) = word_union(slabs);
+}
+
+#endif
