@@ -110,5 +110,15 @@ add_custom_target(srdcl_plot
   COMMAND "${CMAKE_COMMAND}" -E make_directory "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${plot_files}
           "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${PROJECT_SOURCE_DIR}/tools/srdcl-plot"
+          "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl"
   VERBATIM)
 add_dependencies(srdcl_program srdcl_plot)
+
+if(SRDCL_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+if(SRDCL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -7,7 +7,7 @@ SRD_INLINE void bandwidth_run(const srd_view *view, const srd_launch *launch, u3
         word_store(view->particles + i, ~word_load(view->particles + i));
 }
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 kernel void bandwidth(SRD_ARGUMENTS) {
     const srd_view view = SRD_VIEW;
     bandwidth_run(&view, &launch, get_local_id(0), get_local_size(0));

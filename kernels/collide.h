@@ -39,7 +39,8 @@ SRD_INLINE vec3 axis_on_sphere(const srd_fluid *fluid, random_bits bits) {
     return vec3_fma(real_of(fluid->axis_high), rough, vec3_scale(fine, rough));
 }
 
-/* The length is one of the two nearest floats, picked so that its mean is exact. */
+/* The length is one of the nearest few floats, picked so that its mean is exact. Two would not do:
+ * at angles such as 180 degrees, the kick's own rounding would then lean one way. */
 SRD_INLINE vec3 axis_on_lattice(const srd_fluid *fluid, random_bits bits) {
     const real fine = real_fma(random_signed(bits.at[2]), real_of(0.5f * fluid->axis_dither),
                                real_of(fluid->axis_low));

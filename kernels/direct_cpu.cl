@@ -13,7 +13,7 @@ SRD_INLINE void direct_cpu_run(const srd_view *view, const srd_launch *launch, u
     }
 }
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 kernel void direct_cpu(SRD_ARGUMENTS) {
     const srd_view view = SRD_VIEW;
     direct_cpu_run(&view, &launch, SRD_FEATURES);

@@ -180,11 +180,33 @@ SRD_INLINE void group_advance(const srd_view *view, const srd_fluid *fluid, cons
     particle_store(home, &particle);
 }
 
+/* The second local id is 0, but the compiler cannot know. Constants read through it go to vector
+ * registers, and so do not overflow the few scalar ones of an AMD GPU. */
+SRD_INLINE srd_fluid group_fluid(const srd_view *view) {
+    const global srd_fluid *same = &view->job[get_local_id(1)].fluid;
+    srd_fluid fluid = view->job->fluid;
+    UNROLL
+    for (int c = 0; c < SRD_CHANNELS; c++)
+        fluid.magic[c] = same->magic[c];
+    FOR_AXES (k) {
+        fluid.laps[k] = same->laps[k];
+        fluid.period[k] = same->period[k];
+    }
+    fluid.flight = same->flight;
+    fluid.turn = same->turn;
+    fluid.half_kick = same->half_kick;
+    fluid.wave_turns = same->wave_turns;
+    fluid.wall_speed = same->wall_speed;
+    fluid.momentum_magic = same->momentum_magic;
+    fluid.square_magic = same->square_magic;
+    return fluid;
+}
+
 /* One pass over the group's share of the particles. Neighbouring work-items take neighbouring
  * particles, so loads and stores coalesce. */
 SRD_INLINE void group_sweep(const srd_view *view, const srd_launch *launch, u32 pass_index,
                             int cells_in, local u32 *table, local u32 *partial) {
-    const srd_fluid fluid = view->job->fluid;
+    const srd_fluid fluid = group_fluid(view);
     const srd_pass pass = pass_plan(view->job, SRD_FEATURES, launch->steps, pass_index);
     const index_range range = range_of_part(fluid.particles, view->part, launch->parts);
     const u32 end = pass.collides || pass.streams ? min(range.end, fluid.particles) : 0U;

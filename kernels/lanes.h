@@ -8,7 +8,7 @@
 
 #define UNROLL _Pragma("unroll")
 
-#if defined(__OPENCL_VERSION__) && LANES == 1
+#if defined(__OPENCL_C_VERSION__) && LANES == 1
 #pragma OPENCL FP_CONTRACT OFF
 typedef float real;
 typedef uint word;
@@ -29,7 +29,7 @@ typedef int sword;
 #define word_store(to, x) (*(to) = (x))
 #define LANE_NUMBERS 0U
 
-#elif defined(__OPENCL_VERSION__)
+#elif defined(__OPENCL_C_VERSION__)
 #pragma OPENCL FP_CONTRACT OFF
 typedef float16 real;
 typedef uint16 word;
@@ -54,7 +54,7 @@ typedef int16 sword;
 #include "lanes_native.h"
 #endif
 
-#if defined(SRD_HAS_PREFETCH) || !defined(__OPENCL_VERSION__)
+#if defined(SRD_HAS_PREFETCH) || !defined(__OPENCL_C_VERSION__)
 #define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(size_t)(address), 1)
 #else
@@ -72,7 +72,7 @@ typedef union {
     u32 lane[LANES];
 } word_lanes;
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 #define real_of(x) ((real)(x))
 #define word_of(x) ((word)(x))
 #define float_bits(x) as_uint(x)

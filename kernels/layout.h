@@ -5,7 +5,7 @@
 #ifndef SRD_LAYOUT_H
 #define SRD_LAYOUT_H
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 typedef uint u32;
 typedef int i32;
 typedef ulong u64;
@@ -20,7 +20,11 @@ typedef uint64_t u64;
 typedef int64_t i64;
 #endif
 
+#ifdef SRD_NO_INLINING
+#define SRD_INLINE static inline
+#else
 #define SRD_INLINE static inline __attribute__((always_inline, unused))
+#endif
 
 enum { SRD_MODEL_A, SRD_MODEL_B, SRD_MODEL_2D };
 enum { SRD_FORCE_NONE, SRD_FORCE_CONSTANT, SRD_FORCE_SINE };
@@ -95,7 +99,7 @@ typedef struct {
     float per_cell_size;         /* cells in a coordinate unit */
     float turn;                  /* sqrt(1 + cos alpha) */
     float axis_high, axis_low;   /* sqrt(1 - cos alpha), as a sum of two floats */
-    float axis_dither;           /* one ulp of axis_high, or 0 where that is exact */
+    float axis_dither;           /* four ulps of axis_high, or 0 where that is exact */
     float heat_capacity;         /* c_v */
     float half_kick, wave_turns; /* half a step's acceleration; sine periods per coordinate unit */
     float wall_speed, density;

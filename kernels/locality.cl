@@ -79,7 +79,7 @@ SRD_INLINE void locality_return_run(const srd_view *view, const srd_launch *laun
     }
 }
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 kernel void locality_count(SRD_ARGUMENTS) {
     const srd_view view = SRD_VIEW;
     locality_count_run(&view, &launch, SRD_FEATURES);

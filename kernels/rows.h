@@ -6,7 +6,7 @@
 #define SRD_ROWS_H
 #include "lanes.h"
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 typedef uint4 quad;
 typedef uint8 octet __attribute__((aligned(4)));
 #else
@@ -54,7 +54,7 @@ SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields)
 
 #if defined(__clang__)
 #define SHUFFLE(x, y, picks) __builtin_shufflevector(x, y, picks)
-#elif defined(__OPENCL_VERSION__)
+#elif defined(__OPENCL_C_VERSION__)
 #define SHUFFLE(x, y, picks) shuffle2(x, y, (word)(picks))
 #else
 #define SHUFFLE(x, y, picks) __builtin_shuffle(x, y, (word){picks})
@@ -109,7 +109,7 @@ SRD_INLINE word row_of_lane(void) {
 /* The eight words at each of the offsets of lanes `lane`, `lane` + 4 and so on that fit a vector.
  */
 SRD_INLINE word octets_join(const global u32 *table, const u32 *offset, int lane) {
-#if defined(__OPENCL_VERSION__)
+#if defined(__OPENCL_C_VERSION__)
     return (word)(*(const global octet *)(table + offset[lane]),
                   *(const global octet *)(table + offset[lane + 4]));
 #elif LANES == 16
@@ -162,7 +162,7 @@ SRD_INLINE void rows_store(global u32 *first, const word *fields) {
         ((global quad *)first)[i] = halves[i % 2].quads[i / 2];
 }
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 /* The first six fields of LANES consecutive records. It reads up to two words past the last. */
 SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields) {
     const word_lanes offsets = {LANE_NUMBERS * spacing};

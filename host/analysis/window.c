@@ -23,6 +23,14 @@ static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
     return chaotic ? 0.05 * share * exp(-lag / memory) : 0.5 * share * exp(-lag / (1.4 * memory));
 }
 
+/* Where particles take several steps to leave a cell they meet again, which leaves a faint, slow
+ * correlation in every part of the flux. Its size here is a bound taken from long runs. */
+static double recollision_bias(const srd_point *point, double lag) {
+    const double stay = fmin(0.3 / point->mean_free_path, 8.0);
+    return point->mean_free_path < 0.7 ? 0.15 / fmax(srd_occupancy(point), 3.0) * exp(-lag / stay)
+                                       : 0.0;
+}
+
 /* The cell form differs from the particle form by the time difference of a sum over places within
  * cells. That sum's correlation must die away too, which at small mean free paths is slow. */
 static double cell_form_bias(const srd_point *point, srd_quantity q, double lag) {
@@ -61,7 +69,8 @@ static bool has_decayed(const srd_point *point, srd_quantity q, const srd_curve 
                         size_t rung) {
     const double lag = (double)curve->rungs[rung].lag;
     return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
-           kinetic_bias(point, q, lag) + cell_form_bias(point, q, lag) <=
+           kinetic_bias(point, q, lag) + recollision_bias(point, lag) +
+                   cell_form_bias(point, q, lag) <=
                tolerated_bias(curve, rung);
 }
 

@@ -91,13 +91,13 @@ static bool find_script(char *path, size_t size) {
     char program[PATH_SIZE] = "";
     char *slash =
         readlink("/proc/self/exe", program, sizeof program - 1) > 0 ? strrchr(program, '/') : NULL;
+    setenv("SRDCL", slash ? program : "srdcl", 1); /* the script asks it for theory curves */
     for (size_t i = 0; slash && i < sizeof places / sizeof *places; i++) {
-        snprintf(path, size, "%.*s/%s/plot/__main__.py", (int)(slash - program), program,
-                 places[i]);
+        snprintf(path, size, "%.*s/%s/srdcl-plot", (int)(slash - program), program, places[i]);
         if (access(path, R_OK) == 0)
             return true;
     }
-    snprintf(path, size, "%s/plot/__main__.py", SRDCL_DATA_FOLDER);
+    snprintf(path, size, "%s/srdcl-plot", SRDCL_DATA_FOLDER);
     return access(path, R_OK) == 0;
 }
 

@@ -222,7 +222,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0x0ef44e0947fa3e5fU;
+    const u64 known = 0xbe5475050ee3506eU;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         hash = hash_words(hash, (const i64 *)tests[c].expected.hash, STAGES);

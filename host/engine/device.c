@@ -43,14 +43,16 @@ static void apply_quirks(srd_device *device) {
         device->kind = SRD_DEVICE_OTHER;
         device->loop_budget = 65535;
     }
-    /* After a partial write, Oclgrind takes the rest of the buffer for uninitialised. */
+    /* After a partial write, Oclgrind takes the rest of the buffer for uninitialised, and it cannot
+     * interpret all that its optimiser makes of wide code. */
     if (strstr(device->platform.text, "Oclgrind")) {
         device->kind = SRD_DEVICE_OTHER;
         device->writes_whole_buffers = true;
+        device->wide_options = "-cl-opt-disable -DSRD_NO_INLINING";
     }
-    device->has_prefetch =
-        device->kind == SRD_DEVICE_CPU && (strstr(device->platform.text, "Portable Computing") ||
-                                           strstr(device->platform.text, "Intel"));
+    if (device->kind == SRD_DEVICE_CPU && (strstr(device->platform.text, "Portable Computing") ||
+                                           strstr(device->platform.text, "Intel")))
+        device->wide_options = "-DSRD_HAS_PREFETCH";
 }
 
 static void check_usable(srd_device *device) {
@@ -67,7 +69,7 @@ static void check_usable(srd_device *device) {
 }
 
 static srd_device describe(cl_device_id handle, const char *platform, size_t number) {
-    srd_device device = {.handle = handle};
+    srd_device device = {.handle = handle, .wide_options = ""};
     cl_device_type type = 0;
     size_t max_group = 1;
     device.id = srd_label_print("%zu", number);

@@ -19,8 +19,8 @@ typedef struct {
     void *handle; /* the cl_device_id */
     u32 compute_units, max_group;
     u64 memory, largest_buffer, local_memory;
-    const char *unusable; /* why not, or NULL */
-    bool has_prefetch;
+    const char *unusable;     /* why not, or NULL */
+    const char *wide_options; /* for building the 16-wide kernels */
     bool writes_whole_buffers;
     bool
         has_thread_limit; /* the driver has more threads than `compute_units`, and would use them */

@@ -98,7 +98,7 @@ static void set_rotation(const srd_point *point, srd_fluid *fluid) {
     fluid->axis_high = (float)length;
     fluid->axis_low = (float)(length - fluid->axis_high);
     if (fluid->axis_low != 0.0F)
-        fluid->axis_dither = ldexpf(1.0F, ilogbf(fluid->axis_high) - 23);
+        fluid->axis_dither = ldexpf(1.0F, ilogbf(fluid->axis_high) - 21);
 }
 
 static void set_driving(const srd_point *point, double speed_limit, srd_fluid *fluid) {

@@ -144,8 +144,8 @@ static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes, 
                            srd_kernel_limits *limits, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     const srd_label options =
-        srd_label_print("-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%uU%s", lanes, features,
-                        base->device.has_prefetch && lanes > 1 ? " -DSRD_HAS_PREFETCH" : "");
+        srd_label_print("-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%uU %s", lanes, features,
+                        lanes > 1 ? base->device.wide_options : "");
     const bool is_built =
         self->pipeline == pipeline && strcmp(options.text, self->build_options.text) == 0;
     self->pipeline = pipeline;

@@ -1,0 +1,67 @@
+"""Drives the program as a user does."""
+
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SRDCL_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "srdcl"
+NATIVE = ("--device", "native")
+MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "-np")
+
+
+def command(words, before=(), program=PROGRAM):
+    return [str(word) for word in (*before, program, *words)]
+
+
+def srdcl(*words, status=0, env=None, before=(), program=PROGRAM, **more):
+    done = subprocess.run(
+        command(words, before, program), env={**os.environ, **(env or {})}, capture_output=True,
+        encoding="utf-8", errors="replace", timeout=600, check=False, **more,
+    )
+    assert status is None or done.returncode == status, done.stderr
+    return done
+
+
+def refusal(*words, **more):
+    """The message for bad input, which must leave standard output empty."""
+    done = srdcl(*words, status=2, **more)
+    assert done.stdout == ""
+    return done.stderr
+
+
+def results(folder):
+    return json.loads((Path(folder) / "results.json").read_text(encoding="utf-8"))
+
+
+def run(folder, *words, **more):
+    """The points of a finished run."""
+    srdcl("run", *words, "--out", folder, **more)
+    assert results(folder)["complete"]
+    return results(folder)["points"]
+
+
+def resume(folder, *words, **more):
+    srdcl("resume", folder, *words, **more)
+    assert results(folder)["complete"]
+    return results(folder)["points"]
+
+
+def start(*words, before=()):
+    return subprocess.Popen(command(words, before), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert process.poll() is None, "the run ended first: " + process.communicate()[1]
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def fault(what, **more):
+    """The environment in which tests/support/faults.c breaks a call."""
+    return {"LD_PRELOAD": str(BUILD / "tests" / "libfaults.so"), "FAULT": what, **more}

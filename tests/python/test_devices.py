@@ -1,0 +1,108 @@
+"""What can be proved of a GPU without one: other drivers, small limits, tuning, the self-test."""
+
+import json
+from pathlib import Path
+
+import pytest
+from harness import NATIVE, fault, results, run, srdcl
+
+CHECKED = ("oclgrind", "--data-races", "--uninitialized", "--check-api")
+SMALL_LIMITS = ("--max-wgsize", "8", "--local-mem-size", "4200", "--global-mem-size", "3000000")
+TINY = {
+    "plain": "box=3x5x7 density=1.3 replicas=2 steps=3",
+    "observed": "box=2x4x4 flux_form=cell measure=viscosity,self_diffusion,relaxation warmup=1 snapshot=true density=2 steps=2",
+    "driven": "box=2x2x3 density=4 thermostat=cell walls.kind=plates force.kind=sine force.amplitude=0.1 fields=true warmup=0 steps=2",
+}
+
+
+def assert_clean_and_equal(before, words, *flags):
+    told = srdcl("run", *words.split(), *flags, "--out", "a", "--quiet", before=before).stderr
+    assert [line for line in told.splitlines() if not line.startswith("warning: ")] == []
+    assert "Oclgrind" in results("a")["device"]
+    assert results("a")["points"] == run("b", *words.split(), *NATIVE)
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("pipeline", ["sorted", "direct"])
+@pytest.mark.parametrize("name", TINY)
+def test_oclgrind_finds_no_race_and_the_same_bits(name, pipeline):
+    assert_clean_and_equal(CHECKED, TINY[name], "--pipeline", pipeline, "--work-group", "32")
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("pipeline", ["sorted", "direct"])
+def test_small_limits_change_nothing(pipeline):
+    assert_clean_and_equal((*CHECKED, *SMALL_LIMITS), TINY["plain"], "--pipeline", pipeline)
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("pipeline", ["sorted", "direct"])
+def test_the_wide_kernels_have_no_race(pipeline):
+    """Oclgrind cannot follow initialisation through 16-wide vectors, so that check is off."""
+    before = ("oclgrind", "--data-races", "--check-api")
+    assert_clean_and_equal(before, TINY["plain"], "--pipeline", pipeline, "--shape", "cpu", "--threads", "2")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pipeline", ["sorted", "direct"])
+def test_mesa_gives_the_same_bits(pipeline):
+    env = {"RUSTICL_ENABLE": "llvmpipe"}
+    devices = json.loads(srdcl("devices", "--json", env=env).stdout)
+    (mesa,) = (device["id"] for device in devices if device["platform"] == "rusticl")
+    words = ("box=3x5x7,12x11x9", "density=4", "model=A,B", "steps=150")
+    assert run("a", *words, "--device", mesa, "--pipeline", pipeline, env=env) == run("b", *words, *NATIVE)
+
+
+@pytest.mark.slow
+def test_replicas_that_do_not_fit_together_take_turns():
+    words = ("box=50", "density=10", "replicas=12", "steps=2", "--checkpoint-every", "never")
+    small = {"POCL_MEMORY_LIMIT": "1"}
+    assert run("a", *words, "--pipeline", "sorted", env=small) == run("b", *words, *NATIVE)
+    assert "replicas" in srdcl("run", *words, "target_error=0.1", env=small, status=2).stderr
+
+
+@pytest.mark.unsanitized
+def test_the_tuner_times_once_and_remembers():
+    words = ("box=3x5x7", "density=2", "steps=50", "--shape", "gpu")
+    kernels = Path.home() / ".cache" / "pocl" / "kcache"
+    env = {"XDG_CACHE_HOME": str(Path.cwd()), **({"POCL_CACHE_DIR": str(kernels)} if kernels.exists() else {})}
+    assert "timing the pipelines" in srdcl("run", *words, "--out", "a", env=env).stderr
+    assert results("a")["points"] == run("b", *words[:3], *NATIVE)
+    (memory,) = Path("srdcl").iterdir()
+    memory.write_text("sorted 128 any\n")
+    told = srdcl("run", *words, env=env).stderr
+    assert "timing" not in told
+    assert "sorted, groups of 128" in told
+    memory.write_text("nonsense")
+    assert "timing the pipelines" in srdcl("run", *words, env=env).stderr
+
+
+def test_the_selftest_passes():
+    report = srdcl("selftest", "--device", "0").stdout
+    assert report.count("ok: ") == 3
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize(
+    ("right", "wrong", "stage"),
+    [("velocity * fluid->flight", "velocity + fluid->flight", "streaming"),
+     ("real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes")],
+)
+def test_the_selftest_names_the_stage_that_differs(right, wrong, stage):
+    env = fault("", FAULT_SOURCE_FROM=right, FAULT_SOURCE_TO=wrong)
+    report = srdcl("selftest", "--device", "0", "--pipeline", "direct", status=1, env=env).stdout
+    assert stage in report
+    assert "For a bug report" in report
+    assert "Portable Computing Language, driver" in report
+
+
+@pytest.mark.unsanitized
+def test_bench_reports_every_pipeline():
+    rows = json.loads(srdcl("bench", "box=3x5x7", "--json", "--device", "0").stdout)["results"]
+    assert [row["pipeline"] for row in rows] == ["native", "direct", "sorted"]
+    for row in rows:
+        assert row["speedup"] == pytest.approx(row["updates_per_second"] / rows[0]["updates_per_second"])
+        moved = row["updates_per_second"] * row["traffic_bytes_per_update"]
+        assert row["bandwidth_share"] == pytest.approx(moved / row["bandwidth"])
+        assert row["memory_bytes_per_particle"] >= 24
+    assert "sorted_scatter" in rows[2]["kernel_seconds_per_step"]

@@ -1,0 +1,188 @@
+"""Signals, crashes, full disks and failing devices lose no work and give no wrong number."""
+
+import shutil
+import signal
+import struct
+import zlib
+from pathlib import Path
+
+import pytest
+from harness import NATIVE, ROOT, fault, refusal, results, resume, run, srdcl, start, wait_for
+
+# A short point and then a long one, with every kind of sum that a checkpoint holds.
+LONG = ("box=4", "density=5", "replicas=3", "steps=300,120000", "first_step=4294960000",
+        "measure=viscosity,thermal_diffusivity,self_diffusion,profile")
+SHORT = ("box=3", "density=3", "alpha=60,90", "steps=300", "save_series=true", "snapshot=100", "fields=true")
+OFTEN = ("--checkpoint-every", "0.01")
+NEWEST = Path("a/checkpoints/point-1-replica-0.ckpt")
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("unbroken"), *LONG, *NATIVE)
+
+
+def files_of(folder):
+    paths = [*Path(folder).glob("point-*/*.[nxv]*"), *Path(folder).glob("*.csv")]
+    return {str(p.relative_to(folder)): p.read_bytes() for p in paths if p.suffix != ".partial"}
+
+
+def has_finished_a_point():
+    return Path("a/results.json").exists() and results("a")["points"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
+def test_a_signal_writes_a_checkpoint_that_another_device_finishes(number, unbroken):
+    process = start("run", *LONG, "--out", "a", "--threads", "1", *(NATIVE if number != signal.SIGINT else ()))
+    wait_for(has_finished_a_point, process)
+    assert "in use" in refusal("resume", "a")
+    process.send_signal(number)
+    assert "srdcl resume a" in process.communicate()[1]
+    assert process.returncode == 1
+    assert not results("a")["complete"]
+    assert results("a")["points"] == unbroken[:1]
+    told = srdcl("resume", "a", *(NATIVE if number == signal.SIGINT else ())).stderr
+    assert "1 are finished, 1 go on from a checkpoint" in told
+    assert results("a")["points"] == unbroken
+
+
+def truncate(path):
+    path.write_bytes(path.read_bytes()[:-100])
+
+
+def flip(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 4
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize(("damage", "older_too"), [(truncate, False), (flip, False), (flip, True)])
+def test_a_damaged_checkpoint_gives_way_to_the_last_good_one(damage, older_too, unbroken):
+    older = Path(f"{NEWEST}.older")
+    process = start("run", *LONG, "--out", "a", *NATIVE, "--threads", "1", *OFTEN)
+    wait_for(lambda: older.exists() and NEWEST.exists(), process)
+    process.terminate()
+    process.communicate()
+    for path in (NEWEST, older)[: 1 + older_too]:
+        damage(path)
+    told = srdcl("resume", "a", *NATIVE).stderr
+    assert "going back to the checkpoint before it" in told
+    assert ("starting that part of the point again" in told) == older_too
+    assert results("a")["points"] == unbroken
+
+
+def test_kill_9_between_timed_checkpoints(unbroken):
+    process = start("run", *LONG, "--out", "a", *NATIVE, "--threads", "1", *OFTEN)
+    wait_for(NEWEST.exists, process)
+    process.kill()
+    process.communicate()
+    assert resume("a", *NATIVE) == unbroken
+
+
+@pytest.mark.parametrize(("call", "stride"), [("kill", 11), ("pwrite", 9), ("fsync", 5), ("rename", 3)])
+def test_dying_or_a_full_disk_at_any_write(call, stride):
+    expected = run("whole", *SHORT, *NATIVE)
+    for count in range(1, 1000, stride):
+        folder = f"cut-{count}"
+        done = srdcl("run", *SHORT, *NATIVE, "--out", folder, status=None, env=fault(f"{call}:{count}"))
+        if done.returncode == 0:
+            break
+        assert done.returncode == (-signal.SIGKILL if call == "kill" else 1)
+        assert call == "kill" or "No space left" in done.stderr
+        if Path(folder, "run.json").exists():
+            assert resume(folder, *NATIVE) == expected
+        else:
+            assert run(folder, *SHORT, *NATIVE) == expected
+        assert files_of(folder) == files_of("whole")
+    assert 3 * stride < count < 900
+
+
+@pytest.mark.parametrize(
+    ("what", "message"),
+    [("clCreateBuffer:3", "out of memory"), ("clEnqueueNDRangeKernel:4", "clEnqueueNDRangeKernel"),
+     ("clFinish:6", "OpenCL error -5"), ("skip:4", "did not finish"), ("nan:1", "NaN")],
+)
+def test_a_failing_device_stops_the_run(what, message):
+    words = ("box=3", "density=4", "steps=2000")
+    done = srdcl("run", *words, "--out", "a", status=1, env=fault(what))
+    assert message in done.stderr
+    assert done.stdout == ""
+    assert results("a")["points"] == []
+    assert resume("a", *NATIVE) == run("b", *words, *NATIVE)
+
+
+def test_a_runaway_fluid_stops_the_run():
+    done = srdcl("run", "box=3", "force.kind=constant", "force.amplitude=1", *NATIVE, status=1)
+    assert "overflow" in done.stderr
+    assert done.stdout == ""
+
+
+def test_more_steps_give_the_longer_run():
+    words = (*SHORT, "measure=viscosity,self_diffusion,profile", "warmup=7", *NATIVE)
+    run("a", *words)
+    assert resume("a", "steps=2501", *NATIVE) == run("b", *words, "steps=2501")
+    assert files_of("a") == files_of("b")
+    assert resume("a") == results("b")["points"]
+    assert "only be extended" in refusal("resume", "a", "steps=100")
+    assert "not alpha" in refusal("resume", "a", "alpha=100")
+    assert resume("a") == results("b")["points"]
+
+
+def test_a_smaller_target_gives_the_more_precise_run():
+    run("a", "box=3", "density=4", "target_error=0.05", *NATIVE)
+    extended = resume("a", "target_error=0.006", *NATIVE)[0]
+    assert extended == run("b", "box=3", "density=4", "target_error=0.006", *NATIVE)[0]
+
+
+def test_a_target_lifts_the_steps_of_a_fixed_run():
+    run("a", "box=3", "steps=333", *NATIVE)
+    assert resume("a", "target_error=0.03", *NATIVE)[0]["target_reached"]
+
+
+def test_many_replicas_go_through_in_shards():
+    words = ("box=2", "density=2", "replicas=600", *NATIVE)
+    run("a", *words, "steps=40")
+    assert len(list(Path("a/checkpoints").iterdir())) == 3
+    Path("a/checkpoints/point-0-replica-256.ckpt").unlink()
+    assert resume("a", "steps=90", *NATIVE) == run("b", *words, "steps=90")
+
+
+def test_the_checkpoint_is_as_documented():
+    run("a", "box=3", "steps=50", "replicas=2", *NATIVE)
+    data = Path("a/checkpoints/point-0-replica-0.ckpt").read_bytes()
+    magic, version, _, _, particles, first, count, _, _, fixed, block = struct.unpack_from("<8s10Q", data)
+    assert (magic, version, particles, first, count) == (b"SRDCLCKP", 1, 270, 0, 2)
+    assert len(data) == 88 + count * (272 * 6 * 4 + 8 * (fixed + 4 * block)) + 4
+    assert struct.unpack("<I", data[-4:])[0] == zlib.crc32(data[:-4])
+
+
+def assert_contains(found, stored):
+    """A later release may add fields, and its libm may round a last digit otherwise."""
+    if isinstance(stored, dict):
+        for name in stored.keys() - {"warnings", "reason"}:
+            assert_contains(found[name], stored[name])
+    elif isinstance(stored, list):
+        assert len(found) == len(stored)
+        for ours, theirs in zip(found, stored):
+            assert_contains(ours, theirs)
+    else:
+        assert found == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored)
+
+
+@pytest.mark.parametrize("name", ["green-kubo", "plates"])
+def test_format_1_folders_still_open_and_go_on(name):
+    stored = ROOT / "tests" / "data" / "format-1" / name
+    shutil.copytree(stored, "a")
+    assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
+    assert_contains(results("a")["points"], results(stored)["points"])
+    assert "damaged" not in srdcl("resume", "a", "steps=600", *NATIVE).stderr
+    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt"))
+    assert resume("b", *NATIVE) == results("a")["points"]
+
+
+def test_a_later_format_is_refused_and_left_alone():
+    run("a", "box=2", "steps=10", *NATIVE)
+    path = Path("a/run.json")
+    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
+    assert "later srdcl" in refusal("resume", "a")
+    assert results("a")["complete"]

@@ -1,0 +1,67 @@
+# shellcheck shell=bash
+# Installs what is missing, and builds. Sourced by the scripts in tools/ and .ci/.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+is_installed() {
+    dpkg-query -W -f='${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null
+}
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        say "This needs root, and there is no sudo. As root, run: $*"
+        return 1
+    fi
+}
+
+# Installs those of the named Debian packages that are missing.
+need() {
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        say "This is not Debian or Ubuntu, so nothing is installed. It needs your system's equivalents of: $*"
+        return
+    fi
+    local package missing=()
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    say "Installing missing packages: ${missing[*]}"
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        "${missing[@]}" >/dev/null
+}
+
+need_build_tools() {
+    need gcc libc6-dev make cmake ocl-icd-opencl-dev libcjson-dev "$@"
+}
+
+# build FOLDER [CMAKE OPTIONS]: quiet unless it fails.
+build() {
+    local folder=$1 log
+    shift
+    say "Building in ${folder#"$root"/}"
+    log=$({ cmake -S "$root" -B "$folder" "$@" &&
+        cmake --build "$folder" --parallel "$(getconf _NPROCESSORS_ONLN)"; } 2>&1) || {
+        say "$log"
+        return 1
+    }
+}
+
+# The Python of the tests lives in build/venv, so whichever python3 comes first on PATH is no matter.
+need_venv() {
+    local venv=$root/build/venv python=/usr/bin/python3
+    cmp -s "$root/tools/requirements.txt" "$venv/requirements.txt" && return
+    [[ -x $python ]] || python=python3
+    say "Installing tools/requirements.txt into build/venv"
+    "$python" -m venv "$venv"
+    "$venv/bin/python" -m pip install --quiet --requirement "$root/tools/requirements.txt"
+    cp "$root/tools/requirements.txt" "$venv/requirements.txt"
+}

@@ -1,0 +1,90 @@
+"""What the coefficients come from: correlations, relaxation curves and profiles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from plot.data import Columns, Json, Run, describe, number
+from plot.style import COLOURS, NAMES, look, new_figure
+
+Drawn = list[tuple[Json, Columns]]
+
+
+def pick(run: Run, curves: dict[int, Columns]) -> Drawn:
+    """As many points as there are colours, spread over the scan."""
+    have = [(point, curves[point["index"]]) for point in run.points if point["index"] in curves]
+    return have[:: math.ceil(len(have) / len(COLOURS)) or 1]
+
+
+def finish(figure: Any, axes: Any, run: Run) -> Any:
+    figure.suptitle(run.title(), size=9)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()
+    return figure
+
+
+def band(axes: Any, x: list[float], middle: list[float], errors: list[float], colour: str) -> None:
+    low, high = ([m + sign * e for m, e in zip(middle, errors)] for sign in (-1, 1))
+    axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+
+
+def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
+    figure = new_figure(7.2, 3.2)
+    left, right = figure.subplots(1, 2, sharex=True)
+    for index, (point, curve) in enumerate(drawn):
+        lags, colour = curve["lag"], COLOURS[index]
+        label = describe(point, run.scanned) or None
+        left.plot(lags, [c / curve["correlation"][0] for c in curve["correlation"]], label=label, markersize=2, **look(index))
+        value, window = (number(point, f"{quantity}.{field}") for field in ("value", "window"))
+        unit = value if math.isfinite(value) else curve["running_sum"][-1]
+        sums, errors = ([s / unit for s in curve[name]] for name in ("running_sum", "running_sum_error"))
+        right.plot(lags, sums, color=colour)
+        band(right, lags, sums, errors, colour)
+        if window in lags:
+            at = (window, sums[lags.index(window)])
+            right.plot(*at, linestyle="none", markersize=6, markeredgecolor="white", zorder=4, **look(index))
+    left.set_xscale("symlog", linthresh=2, linscale=0.4)
+    left.set(xlabel="lag (steps)", ylabel="correlation / value at lag 0", title=NAMES[quantity], xlim=(0, None))
+    right.axhline(1, color="0.25", linewidth=0.6)
+    right.set(xlabel="lag (steps)", ylabel="running sum / estimate", title="markers show the window")
+    return finish(figure, left, run)
+
+
+def relaxation_figure(run: Run, drawn: Drawn) -> Any:
+    figure = new_figure(5.2, 3.4)
+    axes = figure.subplots()
+    for index, (point, curve) in enumerate(drawn):
+        label = describe(point, run.scanned) or "measured"
+        axes.plot(curve["time"], curve["s4"], linestyle="none", markersize=2, label=label, **look(index))
+        axes.plot(curve["time"], curve["s4_fit"], color=COLOURS[index])
+    axes.set(xlabel="time", ylabel=r"$S_4 \,/\, 3dN(k_BT)^2$", title="lines show the fits")
+    return finish(figure, axes, run)
+
+
+def profile_figure(run: Run, drawn: Drawn) -> Any:
+    figure = new_figure(5.2, 5.2)
+    flow, density, heat = figure.subplots(3, sharex=True, gridspec_kw={"height_ratios": [3, 1, 1]})
+    for index, (point, curve) in enumerate(drawn):
+        z, label = curve["z"], describe(point, run.scanned) or "measured"
+        errors = [0.0 if math.isnan(e) else e for e in curve["velocity_x_error"]]
+        flow.errorbar(z, curve["velocity_x"], errors, linestyle="none", label=label, **look(index))
+        fitted = index == 0 and math.isfinite(curve["velocity_x_fit"][0])
+        flow.plot(z, curve["velocity_x_fit"], color=COLOURS[index], label="fit" if fitted else None)
+        for axes, column, key in ((density, "density", "density"), (heat, "temperature", "kT")):
+            axes.plot(z, [100 * (v / point["parameters"][key] - 1) for v in curve[column]], **look(index))
+    flow.set(ylabel="velocity $u_x$")
+    density.set(ylabel="density\noff $M$ (%)")
+    heat.set(ylabel="temperature\noff $k_BT$ (%)", xlabel="position along the last axis (cells)")
+    return finish(figure, flow, run)
+
+
+def curve_figures(run: Run) -> Iterator[tuple[str, Any]]:
+    for quantity in ("viscosity", "thermal_diffusivity", "self_diffusion"):
+        if drawn := pick(run, run.curves("correlations.csv", quantity)):
+            yield f"{quantity}_correlation", correlation_figure(run, quantity, drawn)
+    if drawn := pick(run, run.curves("relaxation.csv")):
+        yield "relaxation_curves", relaxation_figure(run, drawn)
+    if drawn := pick(run, run.curves("profile.csv")):
+        yield "profile", profile_figure(run, drawn)

@@ -1,0 +1,97 @@
+"""Reads a run's folder, and asks the program for smooth theory curves."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import os
+import subprocess
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from plot.style import SYMBOLS
+
+Json = dict[str, Any]
+Columns = dict[str, list[float]]
+
+
+def find(entry: Any, path: str) -> Any:
+    for name in path.split("."):
+        entry = entry.get(name) if isinstance(entry, dict) else None
+    return entry
+
+
+def number(entry: Json, path: str) -> float:
+    """NaN where there is no number, which matplotlib leaves out."""
+    value = find(entry, path)
+    return math.nan if value is None else float(value)
+
+
+def setting(point: Json, key: str) -> Any:
+    """A parameter, with a cubic box as one number."""
+    value = find(point["parameters"], key)
+    return value[0] if key == "box" and len(set(value)) == 1 else value
+
+
+def describe(point: Json, keys: list[str]) -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, (list, dict)):
+            items = value.values() if isinstance(value, dict) else value
+            return "(" + ", ".join(text(item) for item in items) + ")"
+        return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')
+
+    return ", ".join(
+        f"{SYMBOLS.get(key, key)} = {text(setting(point, key))}{'°' if key == 'alpha' else ''}" for key in keys
+    )
+
+
+class Run:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        results = json.loads((folder / "results.json").read_text(encoding="utf-8"))
+        if results["format"] != 1:
+            raise ValueError(f"format {results['format']} is from a later srdcl")
+        self.points: list[Json] = results["points"]
+        self.scanned: list[str] = results["scan"]
+
+    def title(self) -> str:
+        shared = [
+            key
+            for key in ("model", "box", "density", "alpha", "mean_free_path", "tau")
+            if all(setting(p, key) == setting(self.points[0], key) for p in self.points)
+        ]
+        return describe(self.points[0], shared)
+
+    def curves(self, name: str, quantity: str | None = None) -> dict[int, Columns]:
+        """The columns of a CSV file, for each point that has rows in it."""
+        curves: dict[int, Columns] = defaultdict(lambda: defaultdict(list))
+        if (self.folder / name).exists():
+            with (self.folder / name).open(encoding="utf-8", newline="") as file:
+                for row in csv.DictReader(file):
+                    if row.pop("quantity", None) == quantity:
+                        for column, text in row.items():
+                            curves[int(row["point"])][column].append(float(text or "nan"))
+        return dict(curves)
+
+
+def theory_along(points: list[Json], key: str) -> list[Json]:
+    """Theory at many values of `key` between those of the points; failing that, the points."""
+    physics = ["model", "density", "alpha", "tau", "kT" if key in ("tau", "kT") else "mean_free_path"]
+    paths = {setting(point, "mean_free_path") for point in points}
+    if key == "tau" and len(paths) == 1:
+        physics[-1] = "mean_free_path"
+    values = [setting(point, key) for point in points]
+    if key not in physics or key == "model" or min(values) == max(values):
+        return points
+    low, high = min(values), max(values)
+    spread = [low * (high / low) ** (i / 200) if low > 0 else high * i / 200 for i in range(200)] + [high]
+    words = [f"{name}={setting(points[0], name)}" for name in physics if name != key]
+    command = [os.environ.get("SRDCL", "srdcl"), "theory", "--json", *words, f"{key}={','.join(map(repr, spread))}"]
+    try:
+        done = subprocess.run(command, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return points
+    smooth: list[Json] = json.loads(done.stdout)["points"]
+    return smooth
