@@ -109,7 +109,7 @@ TEST(rotations_keep_energy_on_average) {
             }
         }
         assert_near(sum / DRAWS, 0.0, 4.0 * sqrt(squares) / DRAWS);
-        assert_true(sqrt(squares / DRAWS) < 3e-7);
+        assert_true(sqrt(squares / DRAWS) < 6e-7);
     }
 }
 

@@ -25,15 +25,30 @@ static void assert_theory(const char *words, double slack, double precision) {
 }
 
 TEST(long_paths_agree_with_theory) {
-    assert_theory("model=A,B box=4 density=5 alpha=60,130 mean_free_path=2.309 target_error=0.01",
+    assert_theory("model=A,B box=3 density=20 alpha=60,130 mean_free_path=2.309 target_error=0.01",
                   0.005, 0.011);
-    assert_theory(
-        "model=A,B box=4 density=5 mean_free_path=1.5 tau=0.3 flux_form=cell target_error=0.01",
-        0.005, 0.011);
+    assert_theory("box=5 density=5 mean_free_path=1.5 tau=0.3 flux_form=cell target_error=0.01",
+                  0.005, 0.011);
     assert_theory("model=2D box=8 density=6 alpha=60 mean_free_path=2 target_error=0.015", 0.01,
                   0.016);
-    assert_theory("box=6 density=5 mean_free_path=2.309 measure=self_diffusion steps=4000", 0.005,
+    assert_theory("box=6 density=5 mean_free_path=2.309 measure=self_diffusion steps=40000", 0.005,
                   0.003);
+}
+
+/* Here a faint, slow part puts D_T 4 % above theory. A window that stopped where the main decay
+ * does would miss it, even on average over many short runs. */
+TEST(short_runs_do_not_miss_slow_parts) {
+#define FLUID "model=B box=3 density=5 mean_free_path=2.309 measure=thermal_diffusivity "
+    srdcl_results *exact = run_native(FLUID "window=12 steps=1e5 replicas=16 seed=0");
+    srdcl_results *brief = run_native(FLUID "steps=3000 seed=1:300:1");
+    double mean = 0, variance = 0;
+    for (size_t i = 0; i < 300; i++) {
+        mean += number(brief, i, "thermal_diffusivity", "value") / 300.0;
+        variance += srd_square(number(brief, i, "thermal_diffusivity", "error") / 300.0);
+    }
+    assert_agrees(exact, 0, "thermal_diffusivity", mean, sqrt(variance), 0.005);
+    srdcl_results_destroy(exact);
+    srdcl_results_destroy(brief);
 }
 
 TEST(extremes_agree_with_theory) {
@@ -115,6 +130,7 @@ TEST(velocities_become_maxwellian) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(long_paths_agree_with_theory),
+                                       cmocka_unit_test(short_runs_do_not_miss_slow_parts),
                                        cmocka_unit_test(extremes_agree_with_theory),
                                        cmocka_unit_test(short_paths_agree_with_a_plain_simulation),
                                        cmocka_unit_test(only_the_shift_gives_galilean_invariance),

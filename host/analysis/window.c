@@ -23,12 +23,15 @@ static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
     return chaotic ? 0.05 * share * exp(-lag / memory) : 0.5 * share * exp(-lag / (1.4 * memory));
 }
 
-/* Where particles take several steps to leave a cell they meet again, which leaves a faint, slow
- * correlation in every part of the flux. Its size here is a bound taken from long runs. */
-static double recollision_bias(const srd_point *point, double lag) {
+/* Two effects of order 1 / M outlast the main decay, with sizes bounded here from long runs.
+ * Collisions pass part of a flux to higher velocity moments and back, most of all for heat in Model
+ * B. And where particles take several steps to leave a cell, they meet again. */
+static double faint_bias(const srd_point *point, srd_quantity q, double lag) {
+    const double exchange =
+        point->model == SRD_MODEL_B && q == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;
     const double stay = fmin(0.3 / point->mean_free_path, 8.0);
-    return point->mean_free_path < 0.7 ? 0.15 / fmax(srd_occupancy(point), 3.0) * exp(-lag / stay)
-                                       : 0.0;
+    const double meeting = point->mean_free_path < 0.7 ? 0.15 * exp(-lag / stay) : 0.0;
+    return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
 }
 
 /* The cell form differs from the particle form by the time difference of a sum over places within
@@ -69,7 +72,7 @@ static bool has_decayed(const srd_point *point, srd_quantity q, const srd_curve 
                         size_t rung) {
     const double lag = (double)curve->rungs[rung].lag;
     return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
-           kinetic_bias(point, q, lag) + recollision_bias(point, lag) +
+           kinetic_bias(point, q, lag) + faint_bias(point, q, lag) +
                    cell_form_bias(point, q, lag) <=
                tolerated_bias(curve, rung);
 }

@@ -118,7 +118,8 @@ u32 srd_engine_width(const srd_engine *engine, u32 count, u64 steps_ahead) {
     const double cores = engine->backend->device.compute_units;
     const double each = (double)engine->shape.particles * (double)srd_min(steps_ahead, 256);
     const double rounds = floor(affordable_updates(engine, SRD_LAUNCH_SECONDS) / (each * cores));
-    return (u32)fmin(count, fmax(rounds, 1.0) * cores);
+    /* Several launches to a review also let the host take in one while the next runs. */
+    return (u32)fmin(count, srd_clamp(rounds, 1.0, 8.0) * cores);
 }
 
 u32 srd_engine_stride(const srd_engine *engine, srd_replica *const *replicas, u32 count,

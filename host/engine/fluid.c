@@ -181,7 +181,7 @@ srd_fluid srd_fluid_of(const srd_point *point) {
 
 u32 srd_sort_interval(const srd_point *point) {
     enum { CELLS_THAT_FIT_CACHE = 16384, CELLS_NEAR_CACHE = 131072, SHORTEST = 12 };
-    const double spread = 5.0; /* cells that particles may stray, along each axis */
+    const double spread = 3.0; /* cells that particles may stray, along each axis */
     const double diffusion = srd_theory_kinetic(point, SRD_SELF_DIFFUSION) * point->tau;
     const double thermal = fmax(spread / point->mean_free_path, spread * spread / (2 * diffusion));
     /* A uniform flow carries neighbours along together; a driven one shears them apart. */

@@ -73,27 +73,41 @@ static void set_velocity(srd_piece *piece, u32 index, u32 k, double velocity) {
     memcpy(&piece->words[field_at(piece, index, SRD_VELOCITY + k)], &v, sizeof v);
 }
 
+/* Returns whether the particle is sound. */
+static bool count_particle(srd_census *census, const srd_fluid *fluid, const u32 *home,
+                           double per_speed, double per_square) {
+    double v[3], squares = 0;
+    u64 hash = 0;
+    bool inside = true;
+    for (size_t k = 0; k < 3; k++) {
+        const u32 position = home[(SRD_POSITION + k) * SRD_BLOCK];
+        float velocity;
+        memcpy(&velocity, &home[(SRD_VELOCITY + k) * SRD_BLOCK], sizeof velocity);
+        v[k] = velocity + 0.0; /* -0 and 0 are one state */
+        squares += v[k] * v[k];
+        inside &= position >> fluid->place_bits < fluid->box[k];
+        hash = srd_mix(hash + position, srd_double_bits(v[k]));
+    }
+    if (!inside || !(squares <= fluid->speed_limit_squared))
+        return false;
+    for (size_t k = 0; k < 3; k++)
+        census->momentum[k] += (i64)(v[k] * per_speed);
+    census->squares += (i64)(squares * per_square + 0.5);
+    census->hash += hash;
+    return true;
+}
+
 bool srd_census_add(srd_census *census, const srd_fluid *fluid, const srd_piece *piece,
                     srdcl_error *error) {
-    const double limit = fluid->speed_limit_squared;
     const srd_units units = srd_units_of(fluid);
     const double per_speed = 1.0 / units.census_momentum, per_square = 1.0 / units.census_squares;
-    for (u32 i = 0; i < piece->count; i++) {
-        double squares = 0;
-        u64 hash = 0;
-        for (u32 k = 0; k < 3; k++) {
-            const u32 position = piece->words[field_at(piece, i, SRD_POSITION + k)];
-            const double v = velocity_of(piece, i, k) + 0.0; /* -0 and 0 are one state */
-            squares += v * v;
-            if (!(squares <= limit) || position >> fluid->place_bits >= fluid->box[k])
-                return srd_fail(error, "overflow: a particle is outside the box, or its velocity "
-                                       "is NaN or above what the sums can hold");
-            hash = srd_mix(hash + position, srd_double_bits(v));
-            census->momentum[k] += (i64)(v * per_speed);
-        }
-        census->squares += (i64)(squares * per_square + 0.5);
-        census->hash += hash;
-    }
+    srd_census sums = *census; /* a local copy stays in registers */
+    for (u32 i = 0; i < piece->count; i++)
+        if (!count_particle(&sums, fluid, piece->words + srd_particle_offset(i, piece->features),
+                            per_speed, per_square))
+            return srd_fail(error, "overflow: a particle is outside the box, or its velocity is "
+                                   "NaN or above what the sums can hold");
+    *census = sums;
     return true;
 }
 

@@ -13,13 +13,8 @@
 
 static const double round_seconds = 0.25;
 
-/* What a meeting adds up: two numbers for the team, one a member, then two a lot. */
-enum { ASKS_CANCEL, ASKS_CHECKPOINT, UPDATES, MINUTES_HEADER };
-
-typedef struct {
-    u64 *sums;
-    bool cancel, checkpoint;
-} minutes;
+/* What a meeting adds up: the team's updates, one number a member, then two a lot. */
+enum { UPDATES, MINUTES_HEADER };
 
 static double own_load(const srd_member *member) {
     double load = 0;
@@ -33,25 +28,21 @@ static double own_load(const srd_member *member) {
     return load;
 }
 
-static bool meet(srd_member *member, srdcl_action action, minutes *m) {
+static bool meet(srd_member *member, u64 *sums) {
     const srdcl_team *team = member->team;
     if (!srd_team_agree(team, member->error))
         return false;
-    u64 *loads = m->sums + MINUTES_HEADER, *lots = loads + team->members;
-    const size_t count = (size_t)(lots - m->sums) + 2 * member->lot_count;
-    memset(m->sums, 0, count * sizeof(u64));
-    m->sums[ASKS_CANCEL] = action == SRDCL_CANCEL;
-    m->sums[ASKS_CHECKPOINT] = action == SRDCL_CHECKPOINT;
-    m->sums[UPDATES] = (u64)member->own_updates;
+    u64 *loads = sums + MINUTES_HEADER, *lots = loads + team->members;
+    const size_t count = (size_t)(lots - sums) + 2 * member->lot_count;
+    memset(sums, 0, count * sizeof(u64));
+    sums[UPDATES] = (u64)member->own_updates;
     loads[team->member] = srd_double_bits(own_load(member));
     for (size_t i = 0; i < member->lot_count; i++) {
         lots[2 * i] = srd_lot_waiting(member->lots[i]);
         lots[2 * i + 1] = member->lots[i]->slots[0] ? member->lots[i]->goal : 0;
     }
-    srd_team_sum(team, m->sums, count, member->error);
-    m->cancel |= m->sums[ASKS_CANCEL] > 0;
-    m->checkpoint |= m->sums[ASKS_CHECKPOINT] > 0;
-    member->updates = (double)m->sums[UPDATES];
+    srd_team_sum(team, sums, count, member->error);
+    member->updates = (double)sums[UPDATES];
     for (int other = 0; other < team->members; other++)
         member->capacities[other].load = srd_double_from_bits(loads[other]);
     for (size_t i = 0; i < member->lot_count; i++) {
@@ -111,34 +102,47 @@ static bool save_all(srd_member *member) {
 }
 
 /* Other members have no progress to report, but may be the ones that got a signal. */
-static srdcl_action ask_caller(srd_member *member) {
-    if (srd_leads(member))
-        return srd_ledger_report(member);
+static srdcl_action ask_callers(srd_member *member) {
     const srdcl_progress unknown = {.size = sizeof unknown, .seconds_left = -1.0};
-    return member->options.on_progress ? member->options.on_progress(member->options.user, &unknown)
-                                       : SRDCL_CONTINUE;
+    srdcl_action action = SRDCL_CONTINUE;
+    if (srd_leads(member))
+        action = srd_ledger_report(member);
+    else if (member->options.on_progress)
+        action = member->options.on_progress(member->options.user, &unknown);
+    u64 asks[] = {action == SRDCL_CANCEL, action == SRDCL_CHECKPOINT};
+    srd_team_sum(member->team, asks, SRD_COUNT(asks), member->error);
+    return asks[0] ? SRDCL_CANCEL : asks[1] ? SRDCL_CHECKPOINT : SRDCL_CONTINUE;
 }
 
-static bool run_round(srd_member *member, minutes *m) {
+/* The part of a round that counts towards the study's seconds. */
+static bool work_and_meet(srd_member *member, bool settling, u64 *sums) {
     const double start = srd_seconds();
-    m->checkpoint = false;
-    srd_advance(member, round_seconds);
-    if (!meet(member, ask_caller(member), m))
-        return false;
-    const bool saves = m->cancel || m->checkpoint;
-    if (saves) {
+    if (settling)
         srd_settle_all(member);
-        if (!meet(member, SRDCL_CONTINUE, m))
-            return false;
-    }
+    else
+        srd_advance(member, round_seconds);
+    if (!meet(member, sums))
+        return false;
     review_shared(member);
     if (srd_leads(member))
         member->study->results->seconds += srd_seconds() - start;
+    return true;
+}
+
+static bool run_round(srd_member *member, u64 *sums) {
+    if (!work_and_meet(member, false, sums))
+        return false;
+    const srdcl_action action = ask_callers(member);
+    const bool saves = action != SRDCL_CONTINUE;
+    if (saves && !work_and_meet(member, true, sums))
+        return false;
     if (!retire_finished(member) || (saves && !save_all(member)))
         return false;
     if (srd_leads(member))
         srd_ledger_save(member, saves);
-    return srd_team_agree(member->team, member->error);
+    if (srd_team_agree(member->team, member->error) && action == SRDCL_CANCEL)
+        srd_error_set(member->error, SRDCL_CANCELLED, "the study was cancelled");
+    return srd_ok(member->error);
 }
 
 static bool open_engine(srd_member *member, const srd_stage *stage) {
@@ -196,21 +200,19 @@ static void close_stage(srd_member *member) {
 }
 
 bool srd_stage_run(srd_member *member, const srd_stage *stage) {
-    minutes m = {0};
+    u64 *sums = NULL;
     member->stage = stage;
     open_engine(member, stage);
     if (srd_team_agree(member->team, member->error)) {
         const size_t slots = share_capacities(member);
         member->lots = srd_allocate(slots, sizeof(srd_lot *), member->error);
-        m.sums = srd_allocate(MINUTES_HEADER + (size_t)member->team->members + 2 * slots,
-                              sizeof(u64), member->error);
+        sums = srd_allocate(MINUTES_HEADER + (size_t)member->team->members + 2 * slots, sizeof(u64),
+                            member->error);
     }
-    bool going = srd_team_agree(member->team, member->error) && m.sums;
-    while (going && !m.cancel)
-        going = srd_admit(member) && member->lot_count > 0 && run_round(member, &m);
-    if (m.cancel)
-        srd_error_set(member->error, SRDCL_CANCELLED, "the study was cancelled");
-    free(m.sums);
+    bool going = srd_team_agree(member->team, member->error) && sums;
+    while (going)
+        going = srd_admit(member) && member->lot_count > 0 && run_round(member, sums);
+    free(sums);
     close_stage(member);
     return srd_ok(member->error);
 }

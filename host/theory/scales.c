@@ -67,7 +67,9 @@ double srd_box_share(const srd_point *point, srd_quantity coefficient) {
         modes.weight * point->kT * point->tau * missing /
         (srd_occupancy(point) * modes.damping * srd_theory(point, coefficient));
     /* Fixing the momentum and the energy costs a share of order 1 / N as well. */
-    return (isfinite(hydrodynamic) ? hydrodynamic : 0.0) + 1.0 / point->particles;
+    const double constrained =
+        (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
+    return (isfinite(hydrodynamic) ? hydrodynamic : 0.0) + constrained;
 }
 
 static double flow_wave_number(const srd_point *point) {
@@ -150,10 +152,10 @@ srd_sampling srd_sampling_of(const srd_point *point) {
 
     const double memory = srd_memory_steps(point, SRD_SELF_DIFFUSION);
     const double least = fmax(isfinite(memory) ? 16.0 * memory : 0.0, (double)point->window + 1.0);
-    sampling.origin_spacing_min = power_between(least, 32, 16384);
+    sampling.origin_spacing_min = power_between(least, 16, 16384);
     sampling.origin_spacing_max =
         power_between(fmin(longest_lag(point, SRD_SELF_DIFFUSION), 4096.0),
-                      fmax(64.0, sampling.origin_spacing_min), 16384);
+                      fmax(32.0, sampling.origin_spacing_min), 16384);
     sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
     sampling.relaxation_stride =
         (u32)srd_clamp(isfinite(relaxation) ? relaxation / 16.0 : 1, 1, 1e6);

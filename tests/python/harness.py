@@ -19,8 +19,14 @@ def command(words, before=(), program=PROGRAM):
 
 def srdcl(*words, status=0, env=None, before=(), program=PROGRAM, **more):
     done = subprocess.run(
-        command(words, before, program), env={**os.environ, **(env or {})}, capture_output=True,
-        encoding="utf-8", errors="replace", timeout=600, check=False, **more,
+        command(words, before, program),
+        env={**os.environ, **(env or {})},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=600,
+        check=False,
+        **more,
     )
     assert status is None or done.returncode == status, done.stderr
     return done
@@ -51,7 +57,9 @@ def resume(folder, *words, **more):
 
 
 def start(*words, before=()):
-    return subprocess.Popen(command(words, before), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command(words, before), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
 
 
 def wait_for(condition, process):

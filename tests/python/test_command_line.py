@@ -7,12 +7,15 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from harness import NATIVE, PROGRAM, refusal, results, run, srdcl
 
 SMALL = ("box=3", "density=4", "steps=400")
 
 
-@pytest.mark.parametrize("name", ["run", "resume", "theory", "plot", "devices", "selftest", "bench", "keys"])
+@pytest.mark.parametrize(
+    "name", ["run", "resume", "theory", "plot", "devices", "selftest", "bench", "keys"]
+)
 def test_each_command_has_help_with_an_example(name):
     assert f"Example:\n  srdcl {name}" in srdcl(name, "--help").stdout
     assert f"\n  {name} " in srdcl("--help").stdout
@@ -54,7 +57,9 @@ def test_the_table_is_on_stdout_and_the_rest_on_stderr():
 
 def test_a_terminal_gets_a_bar():
     ours, theirs = pty.openpty()
-    subprocess.run([PROGRAM, "run", *SMALL, *NATIVE], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+    subprocess.run(
+        [PROGRAM, "run", *SMALL, *NATIVE], stdout=subprocess.DEVNULL, stderr=theirs, check=True
+    )
     shown = os.read(ours, 65536).decode()
     assert "\r[###" in shown
     assert "s left" in shown
@@ -78,7 +83,9 @@ def test_a_full_standard_output_is_a_failure():
 
 
 def test_scans_run_every_combination_in_order():
-    points = json.loads(srdcl("theory", "density=5,20", "alpha=0.1:0.3:0.1", "--json").stdout)["points"]
+    points = json.loads(srdcl("theory", "density=5,20", "alpha=0.1:0.3:0.1", "--json").stdout)[
+        "points"
+    ]
     pairs = [(p["parameters"]["density"], p["parameters"]["alpha"]) for p in points]
     assert pairs == [(m, a) for m in (5, 20) for a in (0.1, 0.2, 0.3)]
 

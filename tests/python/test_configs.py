@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from harness import NATIVE, refusal, results, run, srdcl
 
 CLEAN = '{\n"model": "B",\n"box": [3, 4, 5],\n"tau": 0.5,\n"steps": 200,\n"grid_shift": true,\n"scan": {"alpha": [60, 90]}\n}\n'
@@ -19,7 +20,10 @@ VARIANTS = {
     "upper case": CLEAN.upper().encode(),
     "lower case": CLEAN.lower().encode(),
     "exponent": CLEAN.replace("200", "2e2").replace("0.5", "+.5").encode(),
-    "quoted": CLEAN.replace("200", '"200"').replace("0.5", '" 0.5 "').replace("60", '"60"').encode(),
+    "quoted": CLEAN.replace("200", '"200"')
+    .replace("0.5", '" 0.5 "')
+    .replace("60", '"60"')
+    .encode(),
     "no-break spaces": CLEAN.replace(" ", "\u00a0").encode(),
     "range": CLEAN.replace("[60, 90]", '"60:90:30"').encode(),
 }
@@ -36,8 +40,12 @@ def test_variants_read_as_the_clean_file(name):
 
 
 def test_the_command_line_overrides_the_file():
-    points = json.loads(resolved(CLEAN.encode(), "ALPHA=45", "box=2x2x6", "mean_free_path=2"))["points"]
-    assert [(p["parameters"]["alpha"], p["parameters"]["box"], p["parameters"]["kT"]) for p in points] == [(45, [2, 2, 6], 16)]
+    points = json.loads(resolved(CLEAN.encode(), "ALPHA=45", "box=2x2x6", "mean_free_path=2"))[
+        "points"
+    ]
+    assert [
+        (p["parameters"]["alpha"], p["parameters"]["box"], p["parameters"]["kT"]) for p in points
+    ] == [(45, [2, 2, 6], 16)]
 
 
 def test_a_decimal_comma_locale_changes_nothing():

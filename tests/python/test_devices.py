@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+
 from harness import NATIVE, fault, results, run, srdcl
 
 CHECKED = ("oclgrind", "--data-races", "--uninitialized", "--check-api")
@@ -40,7 +41,9 @@ def test_small_limits_change_nothing(pipeline):
 def test_the_wide_kernels_have_no_race(pipeline):
     """Oclgrind cannot follow initialisation through 16-wide vectors, so that check is off."""
     before = ("oclgrind", "--data-races", "--check-api")
-    assert_clean_and_equal(before, TINY["plain"], "--pipeline", pipeline, "--shape", "cpu", "--threads", "2")
+    assert_clean_and_equal(
+        before, TINY["plain"], "--pipeline", pipeline, "--shape", "cpu", "--threads", "2"
+    )
 
 
 @pytest.mark.slow
@@ -50,7 +53,9 @@ def test_mesa_gives_the_same_bits(pipeline):
     devices = json.loads(srdcl("devices", "--json", env=env).stdout)
     (mesa,) = (device["id"] for device in devices if device["platform"] == "rusticl")
     words = ("box=3x5x7,12x11x9", "density=4", "model=A,B", "steps=150")
-    assert run("a", *words, "--device", mesa, "--pipeline", pipeline, env=env) == run("b", *words, *NATIVE)
+    assert run("a", *words, "--device", mesa, "--pipeline", pipeline, env=env) == run(
+        "b", *words, *NATIVE
+    )
 
 
 @pytest.mark.slow
@@ -65,7 +70,10 @@ def test_replicas_that_do_not_fit_together_take_turns():
 def test_the_tuner_times_once_and_remembers():
     words = ("box=3x5x7", "density=2", "steps=50", "--shape", "gpu")
     kernels = Path.home() / ".cache" / "pocl" / "kcache"
-    env = {"XDG_CACHE_HOME": str(Path.cwd()), **({"POCL_CACHE_DIR": str(kernels)} if kernels.exists() else {})}
+    env = {
+        "XDG_CACHE_HOME": str(Path.cwd()),
+        **({"POCL_CACHE_DIR": str(kernels)} if kernels.exists() else {}),
+    }
     assert "timing the pipelines" in srdcl("run", *words, "--out", "a", env=env).stderr
     assert results("a")["points"] == run("b", *words[:3], *NATIVE)
     (memory,) = Path("srdcl").iterdir()
@@ -85,8 +93,10 @@ def test_the_selftest_passes():
 @pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("right", "wrong", "stage"),
-    [("velocity * fluid->flight", "velocity + fluid->flight", "streaming"),
-     ("real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes")],
+    [
+        ("velocity * fluid->flight", "velocity + fluid->flight", "streaming"),
+        ("real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes"),
+    ],
 )
 def test_the_selftest_names_the_stage_that_differs(right, wrong, stage):
     env = fault("", FAULT_SOURCE_FROM=right, FAULT_SOURCE_TO=wrong)
@@ -101,7 +111,9 @@ def test_bench_reports_every_pipeline():
     rows = json.loads(srdcl("bench", "box=3x5x7", "--json", "--device", "0").stdout)["results"]
     assert [row["pipeline"] for row in rows] == ["native", "direct", "sorted"]
     for row in rows:
-        assert row["speedup"] == pytest.approx(row["updates_per_second"] / rows[0]["updates_per_second"])
+        assert row["speedup"] == pytest.approx(
+            row["updates_per_second"] / rows[0]["updates_per_second"]
+        )
         moved = row["updates_per_second"] * row["traffic_bytes_per_update"]
         assert row["bandwidth_share"] == pytest.approx(moved / row["bandwidth"])
         assert row["memory_bytes_per_particle"] >= 24

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+
 from harness import NATIVE, ROOT, run, srdcl
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,7 +21,10 @@ def test_the_key_reference_is_the_programs():
     assert srdcl("keys", "--json").stdout == SCHEMA.read_text()
 
 
-@pytest.mark.parametrize("config", [{"alpha": 181}, {"alfa": 1}, {"box": [1]}, {"scan": {"model": ["C"]}}, {"force": {"size": 1}}])
+@pytest.mark.parametrize(
+    "config",
+    [{"alpha": 181}, {"alfa": 1}, {"box": [1]}, {"scan": {"model": ["C"]}}, {"force": {"size": 1}}],
+)
 def test_the_schema_refuses_what_the_program_does(config):
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(config, json.loads(SCHEMA.read_text()))
@@ -32,7 +36,17 @@ def test_the_schema_refuses_what_the_program_does(config):
 def test_every_example_config_is_valid_and_runs(path):
     config = json.loads(re.sub(r"//.*", "", path.read_text()))
     jsonschema.validate(config, json.loads(SCHEMA.read_text()))
-    points = run("a", path, "box=3", "steps=20", "warmup=0", "replicas=1", *NATIVE, "--checkpoint-every", "never")
+    points = run(
+        "a",
+        path,
+        "box=3",
+        "steps=20",
+        "warmup=0",
+        "replicas=1",
+        *NATIVE,
+        "--checkpoint-every",
+        "never",
+    )
     assert all(point["steps"] == 20 for point in points)
 
 
@@ -59,4 +73,6 @@ def test_the_man_page_has_every_command_and_flag():
 
 
 def test_the_version_is_cited():
-    assert f"version: {srdcl('--version').stdout.split()[1]}\n" in (ROOT / "CITATION.cff").read_text()
+    assert (
+        f"version: {srdcl('--version').stdout.split()[1]}\n" in (ROOT / "CITATION.cff").read_text()
+    )

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+
 from harness import BUILD, NATIVE, ROOT, refusal, results, run, srdcl
 
 pytestmark = pytest.mark.slow
@@ -14,7 +15,9 @@ SMALL = ("box=3", "alpha=60,90", "steps=600")
 
 
 def shell(*words, **more):
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False, **more)
+    done = subprocess.run(
+        [str(word) for word in words], capture_output=True, text=True, check=False, **more
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -35,13 +38,20 @@ def test_the_package_has_its_files_and_dependencies(package):
     deb, prefix = package
     depends = shell("dpkg-deb", "--field", deb, "Depends")
     assert all(name in depends for name in ("libc6", "libcjson1", "libopencl"))
-    for pattern in ("lib*/**/libsrdcl.so.1", "share/srdcl/configs/paper/fig02.json", "share/doc/srdcl/copyright"):
+    for pattern in (
+        "lib*/**/libsrdcl.so.1",
+        "share/srdcl/configs/paper/fig02.json",
+        "share/doc/srdcl/copyright",
+    ):
         assert list(prefix.glob(pattern))
     assert "SYNOPSIS" in shell("man", "--warnings", prefix / "share/man/man1/srdcl.1")
     script = 'source "$1"; COMP_WORDS=("$2" run "$3"); COMP_CWORD=2; _srdcl; echo "${COMPREPLY[@]}"'
     for typed, whole in (("--dry", "--dry-run"), ("targ", "target_error=")):
         completion = prefix / "share/bash-completion/completions/srdcl"
-        assert shell("bash", "-c", script, "-", completion, prefix / "bin/srdcl", typed).strip() == whole
+        assert (
+            shell("bash", "-c", script, "-", completion, prefix / "bin/srdcl", typed).strip()
+            == whole
+        )
 
 
 def test_the_library_exports_its_header_and_never_prints_or_exits(package):
@@ -50,8 +60,22 @@ def test_the_library_exports_its_header_and_never_prints_or_exits(package):
     exported = shell("nm", "-D", "--defined-only", "-j", library).split()
     assert len(exported) == header.count("\nSRDCL_API ")
     assert all(f"{name}(" in header for name in exported)
-    used = {name.split("@")[0] for name in shell("nm", "-D", "--undefined-only", "-j", library).split()}
-    assert not used & {"exit", "_exit", "abort", "printf", "puts", "stdout", "stderr", "signal", "sigaction", "setenv", "setlocale"}
+    used = {
+        name.split("@")[0] for name in shell("nm", "-D", "--undefined-only", "-j", library).split()
+    }
+    assert not used & {
+        "exit",
+        "_exit",
+        "abort",
+        "printf",
+        "puts",
+        "stdout",
+        "stderr",
+        "signal",
+        "sigaction",
+        "setenv",
+        "setlocale",
+    }
 
 
 def test_a_plain_user_with_a_read_only_home_runs_and_plots(package):
@@ -61,9 +85,21 @@ def test_a_plain_user_with_a_read_only_home_runs_and_plots(package):
     work.chmod(0o777)
     home.mkdir(0o555)
     user = {"user": 65534, "group": 65534, "extra_groups": []} if os.getuid() == 0 else {}
-    place = {"cwd": work, "env": {"HOME": str(home), "PATH": "/usr/bin:/bin", "TMPDIR": str(work)}, **user}
+    place = {
+        "cwd": work,
+        "env": {"HOME": str(home), "PATH": "/usr/bin:/bin", "TMPDIR": str(work)},
+        **user,
+    }
     assert str(ROOT) not in shell("ldd", prefix / "bin/srdcl")
-    shell(prefix / "bin/srdcl", "run", prefix / "share/srdcl/configs/quickstart.json", *SMALL, "--out", "a", **place)
+    shell(
+        prefix / "bin/srdcl",
+        "run",
+        prefix / "share/srdcl/configs/quickstart.json",
+        *SMALL,
+        "--out",
+        "a",
+        **place,
+    )
     assert "native" not in results(work / "a")["device"]
     assert "a/viscosity.png" in shell(prefix / "bin/srdcl", "plot", "a", **place)
 
@@ -71,13 +107,25 @@ def test_a_plain_user_with_a_read_only_home_runs_and_plots(package):
 def test_pkg_config_serves_a_cpp_program(package):
     (pc,) = package[1].glob("lib*/**/srdcl.pc")
     flags = shell("pkg-config", "--cflags", "--libs", pc).split()
-    shell("g++", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-x", "c++", ROOT / "examples/study.c", *flags, f"-Wl,-rpath,{pc.parent.parent}")
+    shell(
+        "g++",
+        "-Wall",
+        "-Wextra",
+        "-Wpedantic",
+        "-Werror",
+        "-x",
+        "c++",
+        ROOT / "examples/study.c",
+        *flags,
+        f"-Wl,-rpath,{pc.parent.parent}",
+    )
     assert "alpha 120: viscosity" in shell("./a.out")
 
 
 def build_user(lines, *options):
     Path("CMakeLists.txt").write_text(
-        "cmake_minimum_required(VERSION 3.19)\nproject(user C)\n" + lines
+        "cmake_minimum_required(VERSION 3.19)\nproject(user C)\n"
+        + lines
         + "\nadd_executable(user fluid.c)\ntarget_link_libraries(user srdcl::srdcl)\n"
     )
     shutil.copy(ROOT / "examples/fluid.c", ".")
@@ -95,7 +143,10 @@ def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
     build_user(
         f'include(FetchContent)\nFetchContent_Declare(srdcl GIT_REPOSITORY "{ROOT.as_uri()}" GIT_TAG {commit})\n'
         "FetchContent_MakeAvailable(srdcl)",
-        "-DCMAKE_C_COMPILER=clang-14", "-DSRDCL_OPENMP=OFF", "-DSRDCL_MPI=OFF", "-DSRDCL_WERROR=ON",
+        "-DCMAKE_C_COMPILER=clang-14",
+        "-DSRDCL_OPENMP=OFF",
+        "-DSRDCL_MPI=OFF",
+        "-DSRDCL_WERROR=ON",
     )
     shutil.rmtree("build/_deps/srdcl-src")
     program = Path("build/_deps/srdcl-build/srdcl").resolve()
@@ -108,7 +159,12 @@ def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="emulates older x86-64 processors")
 @pytest.mark.parametrize(("processor", "kernels"), [("Nehalem", "baseline"), ("Haswell", "avx2")])
 def test_the_packaged_program_runs_without_avx512(package, processor, kernels):
-    report = srdcl("selftest", *NATIVE, program=package[1] / "bin/srdcl", before=("qemu-x86_64", "-cpu", processor)).stdout
+    report = srdcl(
+        "selftest",
+        *NATIVE,
+        program=package[1] / "bin/srdcl",
+        before=("qemu-x86_64", "-cpu", processor),
+    ).stdout
     assert f"native build ({kernels})\n  ok" in report
 
 
@@ -117,13 +173,47 @@ def test_arm64_gives_the_same_bits():
     Path("headers").mkdir()
     for headers in ("CL", "cjson/cJSON.h"):
         Path("headers", Path(headers).name).symlink_to(Path("/usr/include") / headers)
-    flags = ["-std=c11", "-O2", "-ffp-contract=off", "-Wall", "-Werror", "-Wno-unknown-pragmas", "-Wno-missing-braces", "-D_GNU_SOURCE",
-             "-DCL_TARGET_OPENCL_VERSION=120", '-DSRDCL_VERSION=""', "-DSRD_INSTRUCTION_SET=baseline",
-             '-DSRDCL_DATA_FROM_PROGRAM=""', '-DSRDCL_DATA_FOLDER=""', "-ffunction-sections", "-fdata-sections", "-Iheaders",
-             *(f"-I{ROOT / name}" for name in ("include", "host", "kernels"))]
-    shell("aarch64-linux-gnu-gcc", *flags, "-c", *ROOT.glob("host/engine/*.c"), *ROOT.glob("host/theory/*.c"), *ROOT.glob("host/base/*.c"))
-    others = [path for path in ROOT.glob("host/*/*.c") if not Path(f"{path.stem}.o").exists() or path.parent.name == "api"]
+    flags = [
+        "-std=c11",
+        "-O2",
+        "-ffp-contract=off",
+        "-Wall",
+        "-Werror",
+        "-Wno-unknown-pragmas",
+        "-Wno-missing-braces",
+        "-D_GNU_SOURCE",
+        "-DCL_TARGET_OPENCL_VERSION=120",
+        '-DSRDCL_VERSION=""',
+        "-DSRD_INSTRUCTION_SET=baseline",
+        '-DSRDCL_DATA_FROM_PROGRAM=""',
+        '-DSRDCL_DATA_FOLDER=""',
+        "-ffunction-sections",
+        "-fdata-sections",
+        "-Iheaders",
+        *(f"-I{ROOT / name}" for name in ("include", "host", "kernels")),
+    ]
+    shell(
+        "aarch64-linux-gnu-gcc",
+        *flags,
+        "-c",
+        *ROOT.glob("host/engine/*.c"),
+        *ROOT.glob("host/theory/*.c"),
+        *ROOT.glob("host/base/*.c"),
+    )
+    others = [
+        path
+        for path in ROOT.glob("host/*/*.c")
+        if not Path(f"{path.stem}.o").exists() or path.parent.name == "api"
+    ]
     shell("aarch64-linux-gnu-gcc", *flags, "-fsyntax-only", *others)
     probe = ROOT / "tests/support/native_hash.c"
-    shell("aarch64-linux-gnu-gcc", *flags, "-static", "-Wl,--gc-sections", probe, *Path().glob("*.o"), "-lm")
+    shell(
+        "aarch64-linux-gnu-gcc",
+        *flags,
+        "-static",
+        "-Wl,--gc-sections",
+        probe,
+        *Path().glob("*.o"),
+        "-lm",
+    )
     assert shell("qemu-aarch64", "a.out") == shell(BUILD / "tests" / "native_hash")

@@ -7,12 +7,27 @@ import zlib
 from pathlib import Path
 
 import pytest
+
 from harness import NATIVE, ROOT, fault, refusal, results, resume, run, srdcl, start, wait_for
 
 # A short point and then a long one, with every kind of sum that a checkpoint holds.
-LONG = ("box=4", "density=5", "replicas=3", "steps=300,120000", "first_step=4294960000",
-        "measure=viscosity,thermal_diffusivity,self_diffusion,profile")
-SHORT = ("box=3", "density=3", "alpha=60,90", "steps=300", "save_series=true", "snapshot=100", "fields=true")
+LONG = (
+    "box=4",
+    "density=5",
+    "replicas=3",
+    "steps=300,120000",
+    "first_step=4294960000",
+    "measure=viscosity,thermal_diffusivity,self_diffusion,profile",
+)
+SHORT = (
+    "box=3",
+    "density=3",
+    "alpha=60,90",
+    "steps=300",
+    "save_series=true",
+    "snapshot=100",
+    "fields=true",
+)
 OFTEN = ("--checkpoint-every", "0.01")
 NEWEST = Path("a/checkpoints/point-1-replica-0.ckpt")
 
@@ -33,7 +48,9 @@ def has_finished_a_point():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
 def test_a_signal_writes_a_checkpoint_that_another_device_finishes(number, unbroken):
-    process = start("run", *LONG, "--out", "a", "--threads", "1", *(NATIVE if number != signal.SIGINT else ()))
+    process = start(
+        "run", *LONG, "--out", "a", "--threads", "1", *(NATIVE if number != signal.SIGINT else ())
+    )
     wait_for(has_finished_a_point, process)
     assert "in use" in refusal("resume", "a")
     process.send_signal(number)
@@ -79,12 +96,16 @@ def test_kill_9_between_timed_checkpoints(unbroken):
     assert resume("a", *NATIVE) == unbroken
 
 
-@pytest.mark.parametrize(("call", "stride"), [("kill", 11), ("pwrite", 9), ("fsync", 5), ("rename", 3)])
+@pytest.mark.parametrize(
+    ("call", "stride"), [("kill", 11), ("pwrite", 9), ("fsync", 5), ("rename", 3)]
+)
 def test_dying_or_a_full_disk_at_any_write(call, stride):
     expected = run("whole", *SHORT, *NATIVE)
     for count in range(1, 1000, stride):
         folder = f"cut-{count}"
-        done = srdcl("run", *SHORT, *NATIVE, "--out", folder, status=None, env=fault(f"{call}:{count}"))
+        done = srdcl(
+            "run", *SHORT, *NATIVE, "--out", folder, status=None, env=fault(f"{call}:{count}")
+        )
         if done.returncode == 0:
             break
         assert done.returncode == (-signal.SIGKILL if call == "kill" else 1)
@@ -99,8 +120,13 @@ def test_dying_or_a_full_disk_at_any_write(call, stride):
 
 @pytest.mark.parametrize(
     ("what", "message"),
-    [("clCreateBuffer:3", "out of memory"), ("clEnqueueNDRangeKernel:4", "clEnqueueNDRangeKernel"),
-     ("clFinish:6", "OpenCL error -5"), ("skip:4", "did not finish"), ("nan:1", "NaN")],
+    [
+        ("clCreateBuffer:3", "out of memory"),
+        ("clEnqueueNDRangeKernel:4", "clEnqueueNDRangeKernel"),
+        ("clFinish:6", "OpenCL error -5"),
+        ("skip:4", "did not finish"),
+        ("nan:1", "NaN"),
+    ],
 )
 def test_a_failing_device_stops_the_run(what, message):
     words = ("box=3", "density=4", "steps=2000")
@@ -150,7 +176,9 @@ def test_many_replicas_go_through_in_shards():
 def test_the_checkpoint_is_as_documented():
     run("a", "box=3", "steps=50", "replicas=2", *NATIVE)
     data = Path("a/checkpoints/point-0-replica-0.ckpt").read_bytes()
-    magic, version, _, _, particles, first, count, _, _, fixed, block = struct.unpack_from("<8s10Q", data)
+    magic, version, _, _, particles, first, count, _, _, fixed, block = struct.unpack_from(
+        "<8s10Q", data
+    )
     assert (magic, version, particles, first, count) == (b"SRDCLCKP", 1, 270, 0, 2)
     assert len(data) == 88 + count * (272 * 6 * 4 + 8 * (fixed + 4 * block)) + 4
     assert struct.unpack("<I", data[-4:])[0] == zlib.crc32(data[:-4])

@@ -1,9 +1,12 @@
 """Several devices, and several MPI ranks, give one process's results."""
 
+import os
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
+
 from harness import MPIRUN, NATIVE, fault, refusal, results, resume, run, srdcl, start, wait_for
 
 STUDIES = {
@@ -23,13 +26,24 @@ def test_devices_share_a_scan(name):
 
 def test_all_means_every_device():
     words = STUDIES["shared points"].split()
-    assert run("a", *words, "--device", "all", env={"POCL_DEVICES": "pthread pthread"}) == run("b", *words, *NATIVE)
+    assert run("a", *words, "--device", "all", env={"POCL_DEVICES": "pthread pthread"}) == run(
+        "b", *words, *NATIVE
+    )
     assert results("a")["device"].startswith("2 x ")
 
 
 def test_one_failing_device_stops_the_team():
     words = STUDIES["shared points"].split()
-    done = srdcl("run", *words, "--device", "native,0", "--out", "a", status=1, env=fault("clEnqueueNDRangeKernel:2"))
+    done = srdcl(
+        "run",
+        *words,
+        "--device",
+        "native,0",
+        "--out",
+        "a",
+        status=1,
+        env=fault("clEnqueueNDRangeKernel:2"),
+    )
     assert "clEnqueueNDRangeKernel" in done.stderr
     assert resume("a", *NATIVE) == run("b", *words, *NATIVE)
 
@@ -48,9 +62,12 @@ def test_ranks_share_a_scan(name):
 @pytest.mark.unsanitized
 def test_a_job_resumes_on_another_number_of_ranks():
     words = ("box=4", "alpha=40,100", "target_error=0.006")
-    process = start("run", *words, *RANK, "--out", "a", "--checkpoint-every", "0.01", before=(*MPIRUN, 2))
+    process = start(
+        "run", *words, *RANK, "--out", "a", "--checkpoint-every", "0.01", before=(*MPIRUN, 2)
+    )
     wait_for(lambda: list(Path("a").glob("checkpoints/*.ckpt")), process)
-    process.send_signal(signal.SIGUSR1)
+    last_rank = subprocess.check_output(["pgrep", "--newest", "--parent", str(process.pid)])
+    os.kill(int(last_rank), signal.SIGUSR1)
     assert "srdcl resume a" in process.communicate()[1]
     assert not results("a")["complete"]
     assert resume("a", *RANK, before=(*MPIRUN, 3)) == run("b", *words, *NATIVE)

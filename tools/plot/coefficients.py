@@ -11,7 +11,13 @@ from typing import Any
 from plot.data import Json, Run, describe, find, number, setting, theory_along
 from plot.style import COLOURS, NAMES, look, new_figure
 
-QUANTITIES = ("viscosity", "thermal_diffusivity", "self_diffusion", "relaxation", "profile.viscosity")
+QUANTITIES = (
+    "viscosity",
+    "thermal_diffusivity",
+    "self_diffusion",
+    "relaxation",
+    "profile.viscosity",
+)
 
 
 @dataclass
@@ -30,23 +36,38 @@ class Series:
             quantity = quantity.removeprefix("profile.")
         return [number(point, f"{quantity}.{field}") / self.unit(point) for point in points]
 
-    def draw_measured(self, axes: Any, index: int, label: str, part: str = "", **style: Any) -> None:
+    def draw_measured(
+        self, axes: Any, index: int, label: str, part: str = "", **style: Any
+    ) -> None:
         x = [self.x(point) for point in self.points]
         values = self.values(self.points, f"{part}value")
         errors = [0.0 if math.isnan(e) else e for e in self.values(self.points, f"{part}error")]
-        axes.errorbar(x, values, errors, linestyle="none", label=label, zorder=3, **{**look(index), **style})
+        axes.errorbar(
+            x, values, errors, linestyle="none", label=label, zorder=3, **{**look(index), **style}
+        )
         for point, at, value in zip(self.points, x, values):
             if find(point, f"{self.quantity}.converged") is False and not part:
-                axes.annotate("not converged", (at, value), xytext=(4, 4), textcoords="offset points", size=6)
+                axes.annotate(
+                    "not converged", (at, value), xytext=(4, 4), textcoords="offset points", size=6
+                )
 
     def draw_theories(self, axes: Any, colour: str, labelled: bool) -> None:
         smooth = theory_along(self.points, self.key)
         x = [self.x(point) for point in smooth]
-        for field, label, line in (("theory", "theory", "-"), ("theory_2003", "2003 formula", "--")):
+        for field, label, line in (
+            ("theory", "theory", "-"),
+            ("theory_2003", "2003 formula", "--"),
+        ):
             values = self.values(smooth, field)
             if any(math.isfinite(value) for value in values):
-                marker = {"marker": "_" if line == "-" else "x", "markersize": 8} if len(smooth) == 1 else {}
-                axes.plot(x, values, line, color=colour, label=label if labelled else None, **marker)
+                marker = (
+                    {"marker": "_" if line == "-" else "x", "markersize": 8}
+                    if len(smooth) == 1
+                    else {}
+                )
+                axes.plot(
+                    x, values, line, color=colour, label=label if labelled else None, **marker
+                )
 
     def draw_residuals(self, axes: Any, index: int) -> None:
         x = [self.x(point) for point in self.points]
@@ -66,7 +87,9 @@ def is_number(value: Any) -> bool:
 def choose_axis(run: Run) -> str:
     """The scanned number with the most values, or "" to lay the points side by side."""
     numeric = [key for key in run.scanned if all(is_number(setting(p, key)) for p in run.points)]
-    return max(numeric, key=lambda k: (k != "seed", len({setting(p, k) for p in run.points})), default="")
+    return max(
+        numeric, key=lambda k: (k != "seed", len({setting(p, k) for p in run.points})), default=""
+    )
 
 
 def split(points: list[Json], keys: list[str]) -> dict[str, list[Json]]:
@@ -92,7 +115,9 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [3, 1.2]})
     for index, (name, members) in enumerate(groups.items()):
         series = Series(sorted(members, key=x), key, quantity, x)
-        series.draw_theories(top, COLOURS[index % len(COLOURS)] if len(groups) > 1 else "0.25", index == 0)
+        series.draw_theories(
+            top, COLOURS[index % len(COLOURS)] if len(groups) > 1 else "0.25", index == 0
+        )
         series.draw_measured(top, index, (name or "measured") if index < len(COLOURS) else "")
         series.draw_residuals(bottom, index)
     if spans_decades([number(point, f"{quantity}.value") for point in points]):

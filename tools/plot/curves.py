@@ -36,19 +36,41 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
     for index, (point, curve) in enumerate(drawn):
         lags, colour = curve["lag"], COLOURS[index]
         label = describe(point, run.scanned) or None
-        left.plot(lags, [c / curve["correlation"][0] for c in curve["correlation"]], label=label, markersize=2, **look(index))
+        left.plot(
+            lags,
+            [c / curve["correlation"][0] for c in curve["correlation"]],
+            label=label,
+            markersize=2,
+            **look(index),
+        )
         value, window = (number(point, f"{quantity}.{field}") for field in ("value", "window"))
         unit = value if math.isfinite(value) else curve["running_sum"][-1]
-        sums, errors = ([s / unit for s in curve[name]] for name in ("running_sum", "running_sum_error"))
+        sums, errors = (
+            [s / unit for s in curve[name]] for name in ("running_sum", "running_sum_error")
+        )
         right.plot(lags, sums, color=colour)
         band(right, lags, sums, errors, colour)
         if window in lags:
             at = (window, sums[lags.index(window)])
-            right.plot(*at, linestyle="none", markersize=6, markeredgecolor="white", zorder=4, **look(index))
+            right.plot(
+                *at,
+                linestyle="none",
+                markersize=6,
+                markeredgecolor="white",
+                zorder=4,
+                **look(index),
+            )
     left.set_xscale("symlog", linthresh=2, linscale=0.4)
-    left.set(xlabel="lag (steps)", ylabel="correlation / value at lag 0", title=NAMES[quantity], xlim=(0, None))
+    left.set(
+        xlabel="lag (steps)",
+        ylabel="correlation / value at lag 0",
+        title=NAMES[quantity],
+        xlim=(0, None),
+    )
     right.axhline(1, color="0.25", linewidth=0.6)
-    right.set(xlabel="lag (steps)", ylabel="running sum / estimate", title="markers show the window")
+    right.set(
+        xlabel="lag (steps)", ylabel="running sum / estimate", title="markers show the window"
+    )
     return finish(figure, left, run)
 
 
@@ -57,7 +79,9 @@ def relaxation_figure(run: Run, drawn: Drawn) -> Any:
     axes = figure.subplots()
     for index, (point, curve) in enumerate(drawn):
         label = describe(point, run.scanned) or "measured"
-        axes.plot(curve["time"], curve["s4"], linestyle="none", markersize=2, label=label, **look(index))
+        axes.plot(
+            curve["time"], curve["s4"], linestyle="none", markersize=2, label=label, **look(index)
+        )
         axes.plot(curve["time"], curve["s4_fit"], color=COLOURS[index])
     axes.set(xlabel="time", ylabel=r"$S_4 \,/\, 3dN(k_BT)^2$", title="lines show the fits")
     return finish(figure, axes, run)
@@ -73,7 +97,9 @@ def profile_figure(run: Run, drawn: Drawn) -> Any:
         fitted = index == 0 and math.isfinite(curve["velocity_x_fit"][0])
         flow.plot(z, curve["velocity_x_fit"], color=COLOURS[index], label="fit" if fitted else None)
         for axes, column, key in ((density, "density", "density"), (heat, "temperature", "kT")):
-            axes.plot(z, [100 * (v / point["parameters"][key] - 1) for v in curve[column]], **look(index))
+            axes.plot(
+                z, [100 * (v / point["parameters"][key] - 1) for v in curve[column]], **look(index)
+            )
     flow.set(ylabel="velocity $u_x$")
     density.set(ylabel="density\noff $M$ (%)")
     heat.set(ylabel="temperature\noff $k_BT$ (%)", xlabel="position along the last axis (cells)")

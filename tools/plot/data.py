@@ -43,7 +43,8 @@ def describe(point: Json, keys: list[str]) -> str:
         return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')
 
     return ", ".join(
-        f"{SYMBOLS.get(key, key)} = {text(setting(point, key))}{'°' if key == 'alpha' else ''}" for key in keys
+        f"{SYMBOLS.get(key, key)} = {text(setting(point, key))}{'°' if key == 'alpha' else ''}"
+        for key in keys
     )
 
 
@@ -78,7 +79,13 @@ class Run:
 
 def theory_along(points: list[Json], key: str) -> list[Json]:
     """Theory at many values of `key` between those of the points; failing that, the points."""
-    physics = ["model", "density", "alpha", "tau", "kT" if key in ("tau", "kT") else "mean_free_path"]
+    physics = [
+        "model",
+        "density",
+        "alpha",
+        "tau",
+        "kT" if key in ("tau", "kT") else "mean_free_path",
+    ]
     paths = {setting(point, "mean_free_path") for point in points}
     if key == "tau" and len(paths) == 1:
         physics[-1] = "mean_free_path"
@@ -86,9 +93,17 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
     if key not in physics or key == "model" or min(values) == max(values):
         return points
     low, high = min(values), max(values)
-    spread = [low * (high / low) ** (i / 200) if low > 0 else high * i / 200 for i in range(200)] + [high]
+    spread = [
+        low * (high / low) ** (i / 200) if low > 0 else high * i / 200 for i in range(200)
+    ] + [high]
     words = [f"{name}={setting(points[0], name)}" for name in physics if name != key]
-    command = [os.environ.get("SRDCL", "srdcl"), "theory", "--json", *words, f"{key}={','.join(map(repr, spread))}"]
+    command = [
+        os.environ.get("SRDCL", "srdcl"),
+        "theory",
+        "--json",
+        *words,
+        f"{key}={','.join(map(repr, spread))}",
+    ]
     try:
         done = subprocess.run(command, capture_output=True, check=True)
     except (OSError, subprocess.CalledProcessError):

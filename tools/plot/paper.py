@@ -21,7 +21,9 @@ def reader(key: str, power: int = 1) -> Callable[[Json], float]:
     return lambda point: float(setting(point, key) ** power)
 
 
-def scan_panel(axes: Any, run: Run, quantity: str, key: str, scaled: bool, parts: tuple[str, ...] = ()) -> None:
+def scan_panel(
+    axes: Any, run: Run, quantity: str, key: str, scaled: bool, parts: tuple[str, ...] = ()
+) -> None:
     """A coefficient against `key`: in units of kT tau on a log axis if `scaled`, else as it is."""
     squared = key == "mean_free_path"
     groups = split(run.points, [other for other in run.scanned if other != key])
@@ -34,7 +36,9 @@ def scan_panel(axes: Any, run: Run, quantity: str, key: str, scaled: bool, parts
         for number, part in enumerate(parts, 1):
             series.draw_measured(axes, number, PARTS[part], f"{part}.", markerfacecolor="none")
     unit = r" \,/\, \tau k_BT" if scaled else r"\,\tau / a^2"
-    axes.set(xlabel=r"$(\lambda/a)^2$" if squared else NAMES[key], ylabel=f"${SYMBOL[quantity]}{unit}$")
+    axes.set(
+        xlabel=r"$(\lambda/a)^2$" if squared else NAMES[key], ylabel=f"${SYMBOL[quantity]}{unit}$"
+    )
     axes.set(title=run.title(), yscale="log" if scaled and key == "alpha" else "linear")
     axes.legend()
 
@@ -58,7 +62,14 @@ def correlation_panels(panels: Any, run: Run, quantity: str) -> None:
             for axes, column in zip(panels, ("correlation", "running_sum")):
                 values = [curve[f"{column}_{part}"][i] / thermal_unit(point) for i in shown]
                 label = f"{name}, {describe(point, ['alpha'])}"
-                axes.plot([curve["lag"][i] for i in shown], values, linewidth=0.5, label=label, **look(index), **fill)
+                axes.plot(
+                    [curve["lag"][i] for i in shown],
+                    values,
+                    linewidth=0.5,
+                    label=label,
+                    **look(index),
+                    **fill,
+                )
     panels[0].set(xlabel=r"$t/\tau$", ylabel="normalised correlation", title=run.title())
     panels[1].set(xlabel=r"$t/\tau$", ylabel=rf"${SYMBOL[quantity]}(t) \,/\, \tau k_BT$")
     panels[0].legend()
@@ -67,7 +78,9 @@ def correlation_panels(panels: Any, run: Run, quantity: str) -> None:
 def viscosity_panels(panels: Any, runs: dict[str, Run]) -> None:
     scan_panel(panels[0], runs["fig04a"], "viscosity", "alpha", True)
     scan_panel(panels[1], runs["fig04b"], "viscosity", "alpha", True)
-    plates = Series(runs["fig04b-plates"].points, "alpha", "profile.viscosity", reader("alpha"), thermal_unit)
+    plates = Series(
+        runs["fig04b-plates"].points, "alpha", "profile.viscosity", reader("alpha"), thermal_unit
+    )
     plates.draw_measured(panels[1], 1, "Poiseuille flow", markerfacecolor="none", markersize=6)
     panels[1].legend()
 

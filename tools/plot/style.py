@@ -10,7 +10,17 @@ import matplotlib
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay distinct with colour blindness; markers do so in grey.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933", "#882255"]
+COLOURS = [
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#999933",
+    "#882255",
+]
 MARKERS = "os^DvP<X>"
 
 NAMES = {
@@ -26,7 +36,13 @@ NAMES = {
     "kT": r"temperature $k_BT$",
     "box": r"cells a side $L$",
 }
-SYMBOLS = {"alpha": r"$\alpha$", "density": "$M$", "mean_free_path": r"$\lambda$", "tau": r"$\tau$", "kT": "$k_BT$"}
+SYMBOLS = {
+    "alpha": r"$\alpha$",
+    "density": "$M$",
+    "mean_free_path": r"$\lambda$",
+    "tau": r"$\tau$",
+    "kT": "$k_BT$",
+}
 
 matplotlib.rcParams.update(
     {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from lib.program import ROOT, run
-
 from validation.report import Report
 
 

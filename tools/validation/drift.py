@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from lib.program import run
-
 from validation.report import Report
 
 ANGLES = "0.5,1,5,15,30,41.4096,45,60,75,89.9,90,104.48,120,130,150,165,179,180"

@@ -6,7 +6,6 @@ import math
 import statistics
 
 from lib.program import Json, run
-
 from validation.report import Report
 
 SEEDS = "seed=1:200:1"
@@ -14,9 +13,9 @@ SYMBOLS = {"viscosity": "ν", "thermal_diffusivity": "D_T"}
 
 # A name, the fluid, the steps of one seed, a target, and a window far past the plateau.
 CASES = [
-    ("α = 130°", "box=4 density=5 alpha=130 mean_free_path=2.309", 4000, 0.03, 12),
-    ("α = 15°", "box=4 density=5 alpha=15 mean_free_path=2.309", 40000, 0.08, 320),
-    ("λ = 0.0361", "box=4 density=20 alpha=130 mean_free_path=0.0361", 12000, 0.05, 56),
+    ("α = 130°", "box=4 density=5 alpha=130 mean_free_path=2.309", 4000, 0.015, 12),
+    ("α = 15°", "box=4 density=5 alpha=15 mean_free_path=2.309", 30000, 0.08, 320),
+    ("λ = 0.0361", "box=4 density=20 alpha=130 mean_free_path=0.0361", 8000, 0.025, 32),
 ]
 
 

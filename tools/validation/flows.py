@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from lib.program import ROOT, Json, run
-
 from validation.report import Report
 
 DENSITY = 5
@@ -52,9 +51,16 @@ def check_plane(effort: float) -> Report:
     report = Report("λ", "α", "ν / theory", "D_T / theory", "D / theory")
     for point in points:
         estimates = [point[q] for q in ("viscosity", "thermal_diffusivity", "self_diffusion")]
-        near = all(abs(e["value"] - e["theory"]) < 0.02 * e["theory"] + 3 * e["error"] for e in estimates)
+        near = all(
+            abs(e["value"] - e["theory"]) < 0.02 * e["theory"] + 3 * e["error"] for e in estimates
+        )
         path, angle = (point["parameters"][key] for key in ("mean_free_path", "alpha"))
         row = [p for p in points if p["parameters"]["mean_free_path"] == path]
         least = min(row, key=lambda p: p["viscosity"]["value"])["parameters"]["alpha"]
-        report.add(near and least == 90, f"{path:g}", f"{angle:g}°", *(shown(e, 1 / e["theory"]) for e in estimates))
+        report.add(
+            near and least == 90,
+            f"{path:g}",
+            f"{angle:g}°",
+            *(shown(e, 1 / e["theory"]) for e in estimates),
+        )
     return report

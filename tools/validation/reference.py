@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 
 from lib.program import ROOT, run
-
 from validation.report import Report
 
 SETTING = ("model", "box", "density", "alpha", "mean_free_path", "window", "flux_form")
