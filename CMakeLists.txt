@@ -31,6 +31,7 @@ add_compile_definitions(_GNU_SOURCE)
 if(SRDCL_SANITIZE)
   add_compile_options(-fsanitize=${SRDCL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SRDCL_SANITIZE})
+  add_compile_definitions(SRD_SANITIZED)
 endif()
 
 # What the library's own sources, and the tests, are compiled with.

@@ -80,7 +80,8 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
             rows_fetch(s->rules, next->lane + i);
             UNROLL
             for (size_t f = 0; f < SRD_ORIGIN; f++)
-                PREFETCH(home + srd_particle_offset(PARTICLES_AHEAD, features) + f * SRD_BLOCK);
+                PREFETCH(home + srd_particle_offset(PARTICLES_AHEAD, features) +
+                         srd_field_offset(f));
         }
         srd_particle particle = particle_load(home);
         const vec3 before = particle.velocity;

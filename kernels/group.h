@@ -126,8 +126,8 @@ SRD_INLINE srd_particle group_fetch_sorted(const srd_view *view, u32 index, word
         word_lanes field;
         UNROLL
         for (int i = 0; i < LANES; i++)
-            field.lane[i] = records[i * count + f];
-        word_store(home + f * SRD_BLOCK, field.all & live);
+            field.lane[i] = records[(size_t)i * count + f];
+        word_store(home + srd_field_offset(f), field.all & live);
     }
     word fields[8];
     records_load(records, count, fields);
@@ -194,7 +194,6 @@ SRD_INLINE srd_fluid group_fluid(const srd_view *view) {
     }
     fluid.flight = same->flight;
     fluid.turn = same->turn;
-    fluid.half_kick = same->half_kick;
     fluid.wave_turns = same->wave_turns;
     fluid.wall_speed = same->wall_speed;
     fluid.momentum_magic = same->momentum_magic;

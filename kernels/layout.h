@@ -26,6 +26,9 @@ typedef int64_t i64;
 #define SRD_INLINE static inline __attribute__((always_inline, unused))
 #endif
 
+/* A constant force kicks in multiples of this, which floats below 8 add without rounding. */
+#define SRD_KICK_STEP 0x1p-21f
+
 enum { SRD_MODEL_A, SRD_MODEL_B, SRD_MODEL_2D };
 enum { SRD_FORCE_NONE, SRD_FORCE_CONSTANT, SRD_FORCE_SINE };
 
@@ -92,6 +95,8 @@ typedef struct {
     u32 sample_every, bin_stride[3];
     u32 origin_spacing_min, origin_spacing_max;
     u32 bounce_limit;
+    u32 kick_fraction; /* of a constant force: what half_kick leaves out, in 2^-32 of SRD_KICK_STEP
+                        */
     float mean_free_path;
     float flight;                /* coordinate units flown in a step at unit velocity */
     float laps[3];               /* box lengths flown in a step at unit velocity */
@@ -142,10 +147,14 @@ SRD_INLINE u32 srd_local_cell_words(u32 features) {
     return (features & SRD_THERMOSTAT) ? 12U : 10U;
 }
 
-/* Where a particle's first field is. The next ones follow at intervals of SRD_BLOCK. */
+/* Where a particle's first field is. */
 SRD_INLINE size_t srd_particle_offset(u32 index, u32 features) {
     return (size_t)(index / SRD_BLOCK) * SRD_BLOCK * srd_particle_fields(features) +
            index % SRD_BLOCK;
+}
+
+SRD_INLINE size_t srd_field_offset(u32 field) {
+    return (size_t)field * SRD_BLOCK;
 }
 
 /* Steps between the time origins of the velocity autocorrelation: a power of two that grows with

@@ -75,7 +75,7 @@ SRD_INLINE void locality_return_run(const srd_view *view, const srd_launch *laun
     for (u32 i = range.begin; i < min(range.end, count); i++) {
         global u32 *to = view->particles + srd_particle_offset(i, features);
         for (u32 f = 0; f < fields; f++)
-            to[(size_t)f * SRD_BLOCK] = view->spare[(size_t)i * fields + f];
+            to[srd_field_offset(f)] = view->spare[(size_t)i * fields + f];
     }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     bool samples, starts_origin;
     i32 shift[3], next_shift[3];
     u32 move[3]; /* change of shift plus mean flow, between one and two box lengths */
+    float half_kick;
 } srd_pass;
 
 /* The random numbers of the collision in the given pass. */
@@ -55,6 +56,14 @@ SRD_INLINE void pass_plan_observations(const global srd_job *job, u32 features, 
     }
 }
 
+/* Adding one small number again and again would round the same way every time. A constant force
+ * therefore takes exact kicks, one size larger in just the share of steps that makes its mean
+ * right. */
+SRD_INLINE float pass_half_kick(const global srd_job *job, u32 index) {
+    const u32 fraction = job->fluid.kick_fraction, owed = (job->step_low + index) * fraction;
+    return job->fluid.half_kick + (owed < fraction ? SRD_KICK_STEP : 0.0f);
+}
+
 SRD_INLINE bool pass_streams(const global srd_job *job, u32 steps, u32 index) {
     return index == 0U ? job->starts_settled != 0U : index < steps || !job->ends_settled;
 }
@@ -76,6 +85,7 @@ SRD_INLINE srd_pass pass_plan(const global srd_job *job, u32 features, u32 steps
         move = min(move, move - 2U * period);
         pass.move[k] = period + min(move, move - period);
     }
+    pass.half_kick = (features & SRD_FORCE) ? pass_half_kick(job, index) : 0.0f;
     pass_plan_observations(job, features, index, &pass);
     return pass;
 }

@@ -89,14 +89,14 @@ SRD_INLINE void rows_load(const global u32 *first, u32 spacing, word *fields) {
         row_set set;
         UNROLL
         for (int i = 0; i < LANES; i++)
-            set.quads[i] = *(const global quad *)(first + i * spacing);
+            set.quads[i] = *(const global quad *)(first + (size_t)i * spacing);
         UNROLL
         for (int j = 0; j < 4; j++)
             rows[j] = set.vector[j];
     } else {
         UNROLL
         for (int j = 0; j < 4; j++)
-            rows[j] = word_load(first + j * LANES);
+            rows[j] = word_load(first + (size_t)j * LANES);
     }
     rows_transpose(rows, fields);
 }
@@ -158,7 +158,7 @@ SRD_INLINE void rows_store(global u32 *first, const word *fields) {
     rows_transpose(fields, halves[0].vector);
     rows_transpose(fields + 4, halves[1].vector);
     UNROLL
-    for (size_t i = 0; i < 2 * LANES; i++)
+    for (size_t i = 0; i < 2 * (size_t)LANES; i++)
         ((global quad *)first)[i] = halves[i % 2].quads[i / 2];
 }
 

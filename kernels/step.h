@@ -75,26 +75,26 @@ SRD_INLINE void rule_to_fields(cell_rule rule, word *fields) {
 SRD_INLINE vec3 vec3_load(const global u32 *home, int field) {
     vec3 v;
     FOR_AXES (k)
-        v.at[k] = real_from_bits(word_load(home + (field + k) * SRD_BLOCK));
+        v.at[k] = real_from_bits(word_load(home + srd_field_offset(field + k)));
     return v;
 }
 
 SRD_INLINE void vec3_store(global u32 *home, int field, vec3 v) {
     FOR_AXES (k)
-        word_store(home + (field + k) * SRD_BLOCK, real_bits(v.at[k]));
+        word_store(home + srd_field_offset(field + k), real_bits(v.at[k]));
 }
 
 SRD_INLINE srd_particle particle_load(const global u32 *home) {
     srd_particle particle;
     FOR_AXES (k)
-        particle.position[k] = word_load(home + (SRD_POSITION + k) * SRD_BLOCK);
+        particle.position[k] = word_load(home + srd_field_offset(SRD_POSITION + k));
     particle.velocity = vec3_load(home, SRD_VELOCITY);
     return particle;
 }
 
 SRD_INLINE void particle_store_position(global u32 *home, const srd_particle *particle) {
     FOR_AXES (k)
-        word_store(home + (SRD_POSITION + k) * SRD_BLOCK, particle->position[k]);
+        word_store(home + srd_field_offset(SRD_POSITION + k), particle->position[k]);
 }
 
 SRD_INLINE void particle_store(global u32 *home, const srd_particle *particle) {
@@ -105,7 +105,7 @@ SRD_INLINE void particle_store(global u32 *home, const srd_particle *particle) {
 /* Copies one particle out of its block, into consecutive words. */
 SRD_INLINE void record_copy(global u32 *record, const global u32 *home, u32 fields) {
     for (u32 f = 0; f < fields; f++)
-        record[f] = home[f * SRD_BLOCK];
+        record[f] = home[srd_field_offset(f)];
 }
 
 /* The first half of a pass. */

@@ -57,11 +57,11 @@ SRD_INLINE word wrap_along(const srd_fluid *fluid, u32 features, int k, word x) 
 }
 
 /* Half a step of the body force, at the given unshifted height. */
-SRD_INLINE real force_half_kick(const srd_fluid *fluid, word height) {
+SRD_INLINE real force_half_kick(const srd_fluid *fluid, const srd_pass *pass, word height) {
     if (fluid->force_kind != SRD_FORCE_SINE)
-        return real_of(fluid->half_kick);
+        return real_of(pass->half_kick);
     const real turns = real_from_word(height) * fluid->wave_turns;
-    return fluid->half_kick * phasor_at(sword_bits(real_truncate(turns * 0x1p30f)) << 2).sin;
+    return pass->half_kick * phasor_at(sword_bits(real_truncate(turns * 0x1p30f)) << 2).sin;
 }
 
 /* Flies from an unshifted height between the plates, and returns the new one. Each bounce reverses
@@ -111,7 +111,7 @@ SRD_INLINE void particle_stream(const srd_fluid *fluid, u32 features, const srd_
     vec3 *velocity = &particle->velocity;
     word height = unshifted_along(fluid, features, 2, position[2], pass->shift[2]);
     if (features & SRD_FORCE)
-        velocity->at[0] += real_from_bits(live & real_bits(force_half_kick(fluid, height)));
+        velocity->at[0] += real_from_bits(live & real_bits(force_half_kick(fluid, pass, height)));
 
     vec3 travel = *velocity;
     if (features & SRD_WALLS)
@@ -127,7 +127,7 @@ SRD_INLINE void particle_stream(const srd_fluid *fluid, u32 features, const srd_
 
     if (features & SRD_FORCE) {
         height = unshifted_along(fluid, features, 2, position[2], pass->next_shift[2]);
-        velocity->at[0] += real_from_bits(live & real_bits(force_half_kick(fluid, height)));
+        velocity->at[0] += real_from_bits(live & real_bits(force_half_kick(fluid, pass, height)));
     }
 }
 

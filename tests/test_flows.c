@@ -56,6 +56,15 @@ TEST(a_constant_force_gives_free_fall) {
     fluid_close(&f);
 }
 
+TEST(a_faint_force_is_not_lost_in_rounding) {
+    test_fluid f = fluid_open(
+        engines[0], "box=3 density=1 alpha=0 force.kind=constant force.amplitude=-1.3e-6");
+    const double mean = power_mean(&f, 1);
+    fluid_advance(&f, 10000);
+    assert_near(3.0 * (power_mean(&f, 1) - mean), -0.013, 2e-6);
+    fluid_close(&f);
+}
+
 /* One particle's flight for a unit time between plates at 0 and `gap`, event by event. */
 static void fly(double *r, double *v, double gap, double wall_speed) {
     for (double left = 1.0; left > 0.0;) {
@@ -137,6 +146,7 @@ int main(void) {
         cmocka_unit_test(the_thermostat_holds_a_maxwell_distribution),
         cmocka_unit_test(cells_without_relative_energy_are_left_alone),
         cmocka_unit_test(a_constant_force_gives_free_fall),
+        cmocka_unit_test(a_faint_force_is_not_lost_in_rounding),
         cmocka_unit_test(particles_bounce_back_however_often),
         cmocka_unit_test(density_and_temperature_stay_flat_up_to_the_walls),
         cmocka_unit_test(driven_flows_give_the_known_viscosity)};

@@ -76,6 +76,16 @@ TEST(flights_longer_than_the_box_are_right) {
                               .text);
 }
 
+TEST(very_fast_given_particles_fly_right) {
+    test_fluid f = fluid_open(engines[0], "box=2 density=2 alpha=0 mean_free_path=4 tau=4");
+    const double x = f.r[0];
+    f.v[0] = 400.3125;
+    fluid_put(&f);
+    fluid_advance(&f, 1);
+    assert_near(remainder(f.r[0] - x - 1601.25, 2.0), 0.0, 1e-6);
+    fluid_close(&f);
+}
+
 TEST(step_numbers_pass_32_bits) {
     compare_steps(engines[0], "box=3 density=5 first_step=4294967295");
 }
@@ -166,6 +176,7 @@ TEST(flux_forms_differ_by_a_time_difference) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_engine_matches_the_plain_step),
                                        cmocka_unit_test(flights_longer_than_the_box_are_right),
+                                       cmocka_unit_test(very_fast_given_particles_fly_right),
                                        cmocka_unit_test(step_numbers_pass_32_bits),
                                        cmocka_unit_test(random_fluids_match_the_plain_step),
                                        cmocka_unit_test(flux_forms_differ_by_a_time_difference)};

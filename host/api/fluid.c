@@ -93,7 +93,8 @@ srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions, do
     return srd_call_end(&call, error);
 }
 
-/* New particles may need more room in the sums, so the kernels' constants are made again. */
+/* New particles may need more room in the sums, so the kernels' constants are made again.
+ * Very fast ones can even need other kernels. */
 static bool replace_particles(srd_batch *batch, const srd_given *given, srdcl_error *error) {
     srd_point point = batch->point;
     srd_census census;
@@ -103,6 +104,14 @@ static bool replace_particles(srd_batch *batch, const srd_given *given, srdcl_er
                           "velocities", error) ||
         !srd_given_check(given, &point, error))
         return false;
+    if (srd_point_features(&point) != srd_point_features(&batch->point)) {
+        srd_backend *backend = batch->engine->backend;
+        const srd_method method = batch->engine->method;
+        point.first_step = batch->replicas[0].step;
+        srd_batch_close(batch);
+        return srd_batch_open(batch, backend, method, &point, SRD_LABELS, 1, &given->particles,
+                              error);
+    }
     batch->point = point;
     batch->replicas[0] = srd_replica_of(&point, 0, 0, batch->replicas[0].step - point.first_step);
     return srd_particles_start(batch->engine, &point, batch->replicas, &given->particles,

@@ -57,13 +57,14 @@ srdcl_status srdcl_theory(const srdcl_config *config, const srdcl_options *optio
                           srdcl_format format, char **text, srdcl_error *error) {
     srd_call call;
     srd_plan plan = {0};
-    if (text)
-        *text = NULL;
+    char *made = NULL;
     if (srd_call_begin(&call, config && text, options) &&
         srd_plan_make(&plan, config, SRD_FOR_THEORY, &call.error)) {
         srd_advice_tell(&plan, &call.options);
-        *text = srd_theory_report(&plan, format, &call.error);
+        made = srd_theory_report(&plan, format, &call.error);
     }
+    if (text)
+        *text = made;
     srd_plan_free(&plan);
     return srd_call_end(&call, error);
 }

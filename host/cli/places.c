@@ -12,8 +12,6 @@
 #include <time.h>
 #include <unistd.h>
 
-extern char **environ;
-
 static const char *setting(const char *name) {
     const char *value = getenv(name);
     return value && *value ? value : NULL;

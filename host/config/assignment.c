@@ -54,19 +54,18 @@ cJSON *srd_range_parse(const char *text, srdcl_error *error) {
 static void add_item(srd_json list, const srd_key *key, const char *text) {
     double numbers[3] = {0};
     const size_t sides = key && key->type == SRD_TYPE_BOX ? split_numbers(text, "xX", numbers) : 0;
+    const bool is_path = key && key->type == SRD_TYPE_PATH;
     int line = 0;
     if (text[0] == '{' || text[0] == '[' || text[0] == '"')
         srd_json_add(list, NULL, srd_syntax_parse(text, &line, list.error));
     else if (strcasecmp(text, "null") == 0 ||
              (key && key->type == SRD_TYPE_GROUP && strcasecmp(text, "none") == 0))
         srd_json_add(list, NULL, cJSON_CreateNull());
-    else if (key && key->type == SRD_TYPE_PATH)
-        srd_json_string(list, NULL, text);
     else if (sides > 1)
         srd_json_add(list, NULL, cJSON_CreateDoubleArray(numbers, (int)sides));
-    else if (strchr(text, ':'))
+    else if (!is_path && strchr(text, ':'))
         add_range(list, text);
-    else if (srd_number_parse(text, &numbers[0]))
+    else if (!is_path && srd_number_parse(text, &numbers[0]))
         srd_json_add(list, NULL, cJSON_CreateNumber(numbers[0]));
     else
         srd_json_string(list, NULL, text);

@@ -68,7 +68,7 @@ static u64 hash_particles(srd_batch *batch, srdcl_error *error) {
             u64 hash = 0;
             for (size_t f = 0; f < SRD_ORIGIN; f++) {
                 const u32 bits =
-                    piece->words[srd_particle_offset(i, piece->features) + f * SRD_BLOCK];
+                    piece->words[srd_particle_offset(i, piece->features) + srd_field_offset(f)];
                 hash = srd_mix(hash, bits == 0x80000000U ? 0 : bits);
             }
             sum += hash;

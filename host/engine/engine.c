@@ -39,7 +39,7 @@ bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *err
                        : method->group_size ? method->group_size
                        : wish.wide          ? 1
                                             : SRD_MAX_GROUP;
-    for (method->group_size = 1; 2 * method->group_size <= srd_min(wanted, limits.max_group);)
+    for (method->group_size = 1; 2 * (u64)method->group_size <= srd_min(wanted, limits.max_group);)
         method->group_size *= 2;
     /* One group takes a whole replica, so a step must stay far below a watchdog's patience. */
     engine->resident = method->pipeline == SRD_DIRECT_GPU && !method->global_cells &&

@@ -104,7 +104,13 @@ static void set_rotation(const srd_point *point, srd_fluid *fluid) {
 static void set_driving(const srd_point *point, double speed_limit, srd_fluid *fluid) {
     const double thermal_speed = sqrt(point->kT);
     fluid->force_kind = point->force_kind;
-    fluid->half_kick = (float)(0.5 * point->force_amplitude * point->tau / thermal_speed);
+    double half_kick = 0.5 * point->force_amplitude * point->tau / thermal_speed;
+    if (point->force_kind == SRD_FORCE_CONSTANT) {
+        const double sizes = half_kick / SRD_KICK_STEP;
+        fluid->kick_fraction = (u32)fmin(0x1p32 * (sizes - floor(sizes)), UINT32_MAX);
+        half_kick = floor(sizes) * SRD_KICK_STEP;
+    }
+    fluid->half_kick = (float)half_kick;
     fluid->wave_turns = (float)(1.0 / fluid->period[2]);
     fluid->wall_speed = (float)(point->wall_velocity / thermal_speed);
     fluid->density = (float)srd_occupancy(point);

@@ -60,7 +60,8 @@ srd_layout srd_layout_of(const srd_device *device, srd_pipeline pipeline, srd_sh
                                                        : 2 * srd_appetite(device, pipeline, shape));
     const size_t pass_bytes = (size_t)layout.batch * launch->copies * SRD_ROW * sizeof(i64);
     const u64 series_budget = srd_min(SERIES_BUDGET, device->largest_buffer);
-    layout.max_steps = (u32)srd_max(2, srd_min(MOST_STEPS + 1, series_budget / pass_bytes)) - 1;
+    layout.max_steps =
+        (u32)srd_max(2, srd_min(MOST_STEPS + 1, series_budget / srd_max(pass_bytes, 1))) - 1;
 
     const bool sorts = pipeline == SRD_SORTED || (pipeline == SRD_DIRECT_CPU && shape.tiles > 0);
     const size_t word = sizeof(u32) * slots, cells = launch->cell_stride;

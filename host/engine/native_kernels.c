@@ -6,16 +6,24 @@
 #include <locality.cl>
 #include <start.h>
 
-/* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. */
+/* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Builds
+ * with sanitizers keep only that one, as each copy takes them half a minute to compile. */
 static void run_direct(const srd_view *view, const srd_launch *launch) {
-    if (launch->features == SRD_FLUXES)
+    switch (launch->features) {
+#ifndef SRD_SANITIZED
+    case SRD_FLUXES:
         direct_cpu_run(view, launch, SRD_FLUXES);
-    else if (launch->features == (SRD_FLUXES | SRD_BINARY_BOX))
+        break;
+    case SRD_FLUXES | SRD_BINARY_BOX:
         direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX);
-    else if (launch->features == (SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM))
+        break;
+    case SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM:
         direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM);
-    else
+        break;
+#endif
+    default:
         direct_cpu_run(view, launch, launch->features);
+    }
 }
 
 static void run(const srd_dispatch *work, u32 group, void *const *buffers) {

@@ -45,7 +45,7 @@ bool srd_piece_upload(srd_engine *engine, u32 slot, const srd_piece *piece, srdc
 static void clear_padding(srd_piece *piece) {
     for (u32 i = piece->count; i % SRD_BLOCK != 0; i++)
         for (size_t f = 0; f < srd_particle_fields(piece->features); f++)
-            piece->words[srd_particle_offset(i, piece->features) + f * SRD_BLOCK] = 0;
+            piece->words[srd_particle_offset(i, piece->features) + srd_field_offset(f)] = 0;
 }
 
 bool srd_piece_download(srd_engine *engine, u32 slot, srd_piece *piece, srdcl_error *error) {
@@ -59,7 +59,7 @@ bool srd_piece_download(srd_engine *engine, u32 slot, srd_piece *piece, srdcl_er
 }
 
 static size_t field_at(const srd_piece *piece, u32 index, u32 field) {
-    return srd_particle_offset(index, piece->features) + (size_t)field * SRD_BLOCK;
+    return srd_particle_offset(index, piece->features) + srd_field_offset(field);
 }
 
 static float velocity_of(const srd_piece *piece, u32 index, u32 k) {
@@ -80,9 +80,9 @@ static bool count_particle(srd_census *census, const srd_fluid *fluid, const u32
     u64 hash = 0;
     bool inside = true;
     for (size_t k = 0; k < 3; k++) {
-        const u32 position = home[(SRD_POSITION + k) * SRD_BLOCK];
+        const u32 position = home[srd_field_offset(SRD_POSITION + k)];
         float velocity;
-        memcpy(&velocity, &home[(SRD_VELOCITY + k) * SRD_BLOCK], sizeof velocity);
+        memcpy(&velocity, &home[srd_field_offset(SRD_VELOCITY + k)], sizeof velocity);
         v[k] = velocity + 0.0; /* -0 and 0 are one state */
         squares += v[k] * v[k];
         inside &= position >> fluid->place_bits < fluid->box[k];

@@ -8,15 +8,15 @@ const char *srd_csv_name(srd_csv_file file) {
 }
 
 const char *srd_csv_header(srd_csv_file file) {
-    static const char *const headers[] = {
-        "point,quantity,lag,time,correlation,correlation_error,correlation_kinetic,"
-        "correlation_collisional,correlation_mixed,running_sum,running_sum_error,running_sum_"
-        "kinetic,"
-        "running_sum_collisional,running_sum_mixed,mean_square_displacement\n",
-        "point,step,time,s4,s4_error,s4_fit\n",
-        "point,z,density,temperature,velocity_x,velocity_y,velocity_z,velocity_x_error,velocity_x_"
-        "fit\n"};
-    return headers[file];
+    if (file == SRD_CSV_RELAXATION)
+        return "point,step,time,s4,s4_error,s4_fit\n";
+    if (file == SRD_CSV_PROFILE)
+        return "point,z,density,temperature,velocity_x,velocity_y,velocity_z,velocity_x_error,"
+               "velocity_x_fit\n";
+    return "point,quantity,lag,time,correlation,correlation_error,correlation_kinetic,"
+           "correlation_collisional,correlation_mixed,running_sum,running_sum_error,"
+           "running_sum_kinetic,running_sum_collisional,running_sum_mixed,mean_square_"
+           "displacement\n";
 }
 
 static void add_numbers(srd_text *text, const double *numbers, size_t count) {

@@ -25,35 +25,41 @@ static bool check_stages(srd_member *member, const srd_agenda *agenda) {
     return srd_team_agree(member->team, member->error);
 }
 
-/* Names the team's devices, equal neighbours together. Returns whether all are equal. */
-static bool introduce_devices(srd_member *member) {
-    srd_text names = {0};
-    srd_label last = {""};
-    int equal = 0;
-    for (int m = 0; m <= member->team->members; m++) {
-        srd_label name = m < member->team->members ? member->device->name : (srd_label){""};
-        if (m < member->team->members)
+/* On the leader, names the team's devices, equal neighbours together. Returns whether all are
+ * equal. */
+static bool name_devices(const srd_member *member, srd_text *names) {
+    const int members = member->team->members;
+    srd_label last = member->device->name;
+    int equal = 1;
+    for (int m = 1; m <= members; m++) {
+        srd_label name = member->device->name;
+        if (m < members)
             srd_team_transfer(member->team, &name, sizeof name, m, SRD_LEADER, member->error);
-        if (m > 0 && strcmp(name.text, last.text) != 0) {
-            srd_text_print(&names, "%s%s%s", names.size ? " + " : "",
-                           equal > 1 ? srd_label_print("%d x ", equal).text : "", last.text);
-            equal = m < member->team->members ? 0 : equal - 1;
+        if (m < members && strcmp(name.text, last.text) == 0) {
+            equal++;
+            continue;
         }
-        equal++;
+        srd_text_print(names, "%s%s%s", names->size ? " + " : "",
+                       equal > 1 ? srd_label_print("%d x ", equal).text : "", last.text);
+        if (m < members)
+            equal = 1;
         last = name;
     }
-    char *text = srd_text_finish(&names, member->error);
+    return srd_team_decide(member->team, equal == members, member->error);
+}
+
+static void introduce_devices(const srd_member *member, srd_text *names) {
     const srd_study *study = member->study;
-    if (!srd_leads(member) || !text) {
+    char *text = srd_text_finish(names, member->error);
+    if (!srd_leads(member) || !study->results || !text) {
         free(text);
-        return srd_team_decide(member->team, 0, member->error);
+        return;
     }
     study->results->device = text;
     srd_tell(&member->options, SRDCL_NOTE, "device: %s, because %s", text,
              study->devices.why ? study->devices.why : "it was asked for");
     if (study->devices.why && member->device->kind == SRD_DEVICE_NATIVE)
         srd_tell(&member->options, SRDCL_NOTE, "%s", srd_driver_advice);
-    return srd_team_decide(member->team, equal == member->team->members, member->error);
 }
 
 static double time_device(srd_member *member, const srd_stage *stage) {
@@ -74,7 +80,9 @@ static double time_device(srd_member *member, const srd_stage *stage) {
 
 /* Equal devices get equal shares, which a noisy trial would spoil; only unequal ones are timed. */
 static bool weigh_members(srd_member *member, const srd_agenda *agenda) {
-    const bool equal = introduce_devices(member);
+    srd_text names = {0};
+    const bool equal = name_devices(member, &names);
+    introduce_devices(member, &names);
     const double guess =
         member->device->kind == SRD_DEVICE_GPU ? 3e9 : 1.5e8 * member->device->compute_units;
     const double own =
@@ -118,7 +126,8 @@ static bool claim_folder(srd_member *member) {
 
 static void conclude(srd_member *member) {
     srdcl_error outcome = *member->error;
-    const bool complete = member->study->results->finished == member->study->results->count;
+    const srdcl_results *results = member->study->results;
+    const bool complete = results && results->finished == results->count;
     if (outcome.status == SRDCL_CANCELLED && complete)
         outcome = (srdcl_error){0};
     /* Even a failed run keeps the points that it finished. */

@@ -86,6 +86,8 @@ bool srd_team_of_threads(int members, srd_team_work *work, void *context, srdcl_
     meeting_place place = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .members = members,
                            .work = work, .context = context};
     member all[SRD_MAX_DEVICES] = {0};
+    if (members < 1 || members > SRD_MAX_DEVICES)
+        return srd_fail(error, "a team cannot have %d threads", members);
     for (int m = 0; m < members; m++)
         all[m] = (member){
             &place, {sizeof(srdcl_team), m, members, m, &all[m], sum, transfer}, .error = {0}};

@@ -8,7 +8,15 @@ import pytest
 
 from harness import NATIVE, refusal, results, run, srdcl
 
-CLEAN = '{\n"model": "B",\n"box": [3, 4, 5],\n"tau": 0.5,\n"steps": 200,\n"grid_shift": true,\n"scan": {"alpha": [60, 90]}\n}\n'
+CLEAN = """{
+"model": "B",
+"box": [3, 4, 5],
+"tau": 0.5,
+"steps": 200,
+"grid_shift": true,
+"scan": {"alpha": [60, 90]}
+}
+"""
 VARIANTS = {
     "mark": CLEAN.encode("utf-8-sig"),
     **{name: ("\ufeff" + CLEAN).encode(name) for name in ("utf-16-le", "utf-16-be", "utf-32-le")},

@@ -11,8 +11,10 @@ CHECKED = ("oclgrind", "--data-races", "--uninitialized", "--check-api")
 SMALL_LIMITS = ("--max-wgsize", "8", "--local-mem-size", "4200", "--global-mem-size", "3000000")
 TINY = {
     "plain": "box=3x5x7 density=1.3 replicas=2 steps=3",
-    "observed": "box=2x4x4 flux_form=cell measure=viscosity,self_diffusion,relaxation warmup=1 snapshot=true density=2 steps=2",
-    "driven": "box=2x2x3 density=4 thermostat=cell walls.kind=plates force.kind=sine force.amplitude=0.1 fields=true warmup=0 steps=2",
+    "observed": "box=2x4x4 flux_form=cell measure=viscosity,self_diffusion,relaxation "
+    "warmup=1 snapshot=true density=2 steps=2",
+    "driven": "box=2x2x3 density=4 thermostat=cell walls.kind=plates force.kind=sine "
+    "force.amplitude=0.1 fields=true warmup=0 steps=2",
 }
 
 

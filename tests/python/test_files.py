@@ -246,7 +246,8 @@ def test_odd_names_stay_text():
     [
         (
             "alpha=0,60,120 density=4,8 measure=viscosity,self_diffusion,relaxation",
-            "viscosity self_diffusion relaxation viscosity_correlation self_diffusion_correlation relaxation_curves",
+            "viscosity self_diffusion relaxation "
+            "viscosity_correlation self_diffusion_correlation relaxation_curves",
         ),
         (
             "box=2x2x8 thermostat=cell force.kind=sine force.amplitude=0.1",

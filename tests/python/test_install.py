@@ -141,7 +141,8 @@ def test_find_package_serves_a_cmake_project(package):
 def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
     commit = shell("git", "-C", ROOT, "rev-parse", "HEAD").strip()
     build_user(
-        f'include(FetchContent)\nFetchContent_Declare(srdcl GIT_REPOSITORY "{ROOT.as_uri()}" GIT_TAG {commit})\n'
+        "include(FetchContent)\n"
+        f'FetchContent_Declare(srdcl GIT_REPOSITORY "{ROOT.as_uri()}" GIT_TAG {commit})\n'
         "FetchContent_MakeAvailable(srdcl)",
         "-DCMAKE_C_COMPILER=clang-14",
         "-DSRDCL_OPENMP=OFF",
