@@ -21,6 +21,10 @@ SRD_INLINE void atomic_add_wide(global i64 *target, i64 term) {
         atomic_add(halves + 1, high);
 }
 
+SRD_INLINE local u32 *channel_columns(local u32 *partial, size_t channel, size_t is_high) {
+    return partial + (2U * channel + is_high) * SRD_SUM_COLUMNS;
+}
+
 SRD_INLINE void group_sums_clear(local u32 *partial) {
     for (u32 i = get_local_id(0); i < GROUP_SUM_WORDS; i += get_local_size(0))
         partial[i] = 0U;
@@ -34,9 +38,8 @@ SRD_INLINE void group_sums_add(local u32 *partial, const srd_fluid *fluid, const
         if (!pass_fills(pass, SRD_FEATURES, c))
             continue;
         const word total = tally_total(fluid, tally, c, terms);
-        atomic_add(column + 2 * c * SRD_SUM_COLUMNS, word_sum(total & 0xffffU));
-        atomic_add(column + (2 * c + 1) * SRD_SUM_COLUMNS,
-                   word_sum(sword_bits(word_signed(total) >> 16)));
+        atomic_add(channel_columns(column, c, 0), word_sum(total & 0xffffU));
+        atomic_add(channel_columns(column, c, 1), word_sum(sword_bits(word_signed(total) >> 16)));
     }
     atomic_add(partial + GROUP_SEEN, seen);
 }
@@ -44,7 +47,7 @@ SRD_INLINE void group_sums_add(local u32 *partial, const srd_fluid *fluid, const
 /* Moves the group's sums into a row of the series, and leaves them clear. */
 SRD_INLINE void group_sums_publish(local u32 *partial, global i64 *row) {
     for (u32 c = get_local_id(0); c < SRD_CHANNELS; c += get_local_size(0)) {
-        local u32 *low = partial + 2U * c * SRD_SUM_COLUMNS, *high = low + SRD_SUM_COLUMNS;
+        local u32 *low = channel_columns(partial, c, 0), *high = channel_columns(partial, c, 1);
         i64 sum = 0;
         for (u32 i = 0; i < SRD_SUM_COLUMNS; i++) {
             sum += (i64)(i32)high[i] * 65536 + low[i];
@@ -54,6 +57,7 @@ SRD_INLINE void group_sums_publish(local u32 *partial, global i64 *row) {
             atomic_add_wide(row + c, sum);
     }
     if (get_local_id(0) == 0) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): other work-items set it */
         atomic_add_wide(row + SRD_PARTICLES_SEEN, partial[GROUP_SEEN]);
         partial[GROUP_SEEN] = 0U;
     }
@@ -109,7 +113,7 @@ SRD_INLINE void group_deposit(const srd_view *view, const srd_fluid *fluid, int 
     UNROLL
     for (int f = 0; f < LOCAL_SUM_FIELDS; f++) {
         if (cells_in == CELLS_IN_LOCAL)
-            atomic_add(table + f * fluid->cells + cell, word_first(fields[f]));
+            atomic_add(table + (f * fluid->cells + cell), word_first(fields[f]));
         else
             atomic_add(view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES) + f,
                        word_first(fields[f]));

@@ -62,10 +62,9 @@ typedef int16 sword;
 #define PREFETCH_TO_WRITE(address) (void)(address)
 #endif
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is declared */
 #define FOR_AXES(k)                                                                                \
     UNROLL                                                                                         \
-    for (int k = 0; (k) < 3; (k)++)
+    for (int(k) = 0; (k) < 3; (k)++)
 
 /* For reaching single lanes. */
 typedef union {

@@ -35,6 +35,7 @@ SRD_INLINE void rows_store(global u32 *first, const word *fields) {
 }
 
 SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields) {
+    (void)spacing;
     UNROLL
     for (int f = 0; f < 6; f++)
         fields[f] = first[f];

@@ -67,7 +67,7 @@ kernel void sorted_scan_cells(SRD_ARGUMENTS) {
     local u32 tree[SRD_MAX_GROUP];
     const srd_view view = SRD_VIEW;
     global u32 *counters = sort_array(&view, &launch, SORT_COUNTERS);
-    const u32 begin = view.part * cells_in_tile() + get_local_id(0) * SRD_SCAN_RUN;
+    const u32 begin = view.part * cells_in_tile() + (u32)get_local_id(0) * SRD_SCAN_RUN;
     const u32 end = min(begin + SRD_SCAN_RUN, view.job->fluid.cells);
     u32 start = group_scan(tree, run_total(counters, begin, end));
     for (u32 cell = begin; cell < end; cell++) {

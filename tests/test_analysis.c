@@ -58,6 +58,7 @@ TEST(the_correlator_equals_direct_sums) {
 
 /* The series decays 1.5 times slower than theory says, which the window rule must find out. */
 TEST(estimates_follow_the_data_and_not_the_theory) {
+    skip_if_sanitized();
     enum { SEEDS = 100 };
     const srd_point point = point_of("alpha=40 mean_free_path=1 steps=20000 measure=viscosity");
     const srd_record_layout layout = srd_record_layout_of(&point);
@@ -100,7 +101,7 @@ TEST(no_plateau_gives_no_number) {
         "box=3 alpha=0 steps=5000", "box=3 alpha=15 steps=1000", "box=3 steps=1",
         "box=3 alpha=0 target_error=0.01 steps=1e9", "box=3 alpha=0.001 target_error=0.01"};
     for (size_t i = 0; i < SRD_COUNT(cases); i++) {
-        srdcl_results *results = run_native(cases[i]);
+        srdcl_results *results = run_quickly(cases[i]);
         assert_true(srdcl_results_number(results, 0, "viscosity.converged") == 0.0);
         assert_true(isnan(srdcl_results_number(results, 0, "viscosity.value")));
         assert_true(srdcl_results_number(results, 0, "steps") <= 5000);
@@ -109,7 +110,7 @@ TEST(no_plateau_gives_no_number) {
 }
 
 TEST(each_point_stops_at_its_target) {
-    srdcl_results *results = run_native("box=3 density=5 alpha=30,130 target_error=0.02");
+    srdcl_results *results = run_quickly("box=3 density=5 alpha=30,130 target_error=0.02");
     for (size_t i = 0; i < 2; i++) {
         const double viscous = srdcl_results_number(results, i, "viscosity.error") /
                                srdcl_results_number(results, i, "viscosity.value");

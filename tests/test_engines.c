@@ -80,9 +80,9 @@ TEST(instruction_sets_do_not_matter) {
 }
 
 TEST(a_point_is_the_same_alone_and_in_a_scan) {
-    srdcl_results *scan = run_native("box=3 density=4,5 alpha=60,90 steps=500 replicas=2");
+    srdcl_results *scan = run_quickly("box=3 density=4,5 alpha=60,90 steps=500 replicas=2");
     srdcl_results *alone =
-        run_native("box=3 density=5 alpha=60 steps=500 replicas=2 measure=viscosity");
+        run_quickly("box=3 density=5 alpha=60 steps=500 replicas=2 measure=viscosity");
     assert_true(srdcl_results_number(scan, 2, "viscosity.value") ==
                 srdcl_results_number(alone, 0, "viscosity.value"));
     assert_true(srdcl_results_number(scan, 2, "energy_drift") ==

@@ -12,6 +12,7 @@ TEST(the_thermostat_holds_a_maxwell_distribution) {
     static const char *const cases[] = {"box=8 density=5", "box=16 density=0.7",
                                         "model=2D box=32 density=3"};
     enum { SAMPLES = 1500 };
+    skip_if_sanitized();
     for (size_t c = 0; c < SRD_COUNT(cases); c++) {
         test_fluid f =
             fluid_open(engines[0], srd_label_print("%s kT=2 thermostat=cell", cases[c]).text);
@@ -125,11 +126,11 @@ TEST(density_and_temperature_stay_flat_up_to_the_walls) {
 TEST(driven_flows_give_the_known_viscosity) {
 #define SOLVENT "density=5 alpha=130 tau=0.1 thermostat=cell "
     srdcl_results *sine =
-        run_native(SOLVENT "box=4x4x32 force.kind=sine force.amplitude=0.012 target_error=0.01");
-    srdcl_results *plates = run_native(SOLVENT "box=4x4x16 walls.kind=plates force.kind=constant "
-                                               "force.amplitude=0.012 target_error=0.012");
+        run_quickly(SOLVENT "box=4x4x32 force.kind=sine force.amplitude=0.012 target_error=0.01");
+    srdcl_results *plates = run_quickly(SOLVENT "box=4x4x16 walls.kind=plates force.kind=constant "
+                                                "force.amplitude=0.012 target_error=0.012");
     srdcl_results *shear =
-        run_native(SOLVENT "box=4x4x8 walls.kind=plates walls.velocity=0.45 target_error=0.005");
+        run_quickly(SOLVENT "box=4x4x8 walls.kind=plates walls.velocity=0.45 target_error=0.005");
     assert_agrees(sine, 0, "profile.viscosity", 3.93 / 5, 0.02 / 5, 0.011);
     assert_agrees(plates, 0, "profile.viscosity", 3.93 / 5, 0.02 / 5, 0.013);
     const double slip = srdcl_results_number(shear, 0, "profile.slip_length.value");

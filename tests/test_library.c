@@ -84,7 +84,7 @@ TEST(fluids_on_two_threads_match_a_study) {
     hash_after_steps(&hashes[1]);
     pthread_join(thread, NULL);
     assert_true(hashes[0] == hashes[1]);
-    srdcl_results *results = run_native("box=4 density=3 steps=1000");
+    srdcl_results *results = run_quickly("box=4 density=3 steps=1000");
     char *text = NULL;
     srdcl_results_text(results, SRDCL_JSON, &text, NULL);
     assert_non_null(strstr(text, srd_label_print("%016llx", (unsigned long long)hashes[0]).text));

@@ -8,7 +8,7 @@ static double number(const srdcl_results *results, size_t point, const char *qua
 
 /* `slack` is how far theory itself may be off, as a share. */
 static void assert_theory(const char *words, double slack, double precision) {
-    srdcl_results *results = run_native(words);
+    srdcl_results *results = run_quickly(words);
     size_t checked = 0;
     for (size_t point = 0; point < srdcl_results_count(results); point++) {
         for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
@@ -25,6 +25,7 @@ static void assert_theory(const char *words, double slack, double precision) {
 }
 
 TEST(long_paths_agree_with_theory) {
+    skip_if_sanitized();
     assert_theory("model=A,B box=3 density=20 alpha=60,130 mean_free_path=2.309 target_error=0.01",
                   0.005, 0.011);
     assert_theory("box=5 density=5 mean_free_path=1.5 tau=0.3 flux_form=cell target_error=0.01",
@@ -38,9 +39,10 @@ TEST(long_paths_agree_with_theory) {
 /* Here a faint, slow part puts D_T 4 % above theory. A window that stopped where the main decay
  * does would miss it, even on average over many short runs. */
 TEST(short_runs_do_not_miss_slow_parts) {
+    skip_if_sanitized();
 #define FLUID "model=B box=3 density=5 mean_free_path=2.309 measure=thermal_diffusivity "
-    srdcl_results *exact = run_native(FLUID "window=12 steps=1e5 replicas=16 seed=0");
-    srdcl_results *brief = run_native(FLUID "steps=3000 seed=1:300:1");
+    srdcl_results *exact = run_quickly(FLUID "window=12 steps=1e5 replicas=16 seed=0");
+    srdcl_results *brief = run_quickly(FLUID "steps=3000 seed=1:300:1");
     double mean = 0, variance = 0;
     for (size_t i = 0; i < 300; i++) {
         mean += number(brief, i, "thermal_diffusivity", "value") / 300.0;
@@ -62,15 +64,15 @@ TEST(extremes_agree_with_theory) {
 
 /* The expected values are rows of data/reference.csv. */
 TEST(short_paths_agree_with_a_plain_simulation) {
-    srdcl_results *a = run_native("density=5 alpha=130 mean_free_path=0.1 window=16 steps=20000 "
-                                  "replicas=4 flux_form=particle,cell");
+    srdcl_results *a = run_quickly("density=5 alpha=130 mean_free_path=0.1 window=16 steps=20000 "
+                                   "replicas=4 flux_form=particle,cell");
     assert_agrees(a, 0, "viscosity", 0.0791, 0.00026, 0.02);
     assert_agrees(a, 0, "viscosity.kinetic", 0.0071852, 3.2e-5, 0.025);
     assert_agrees(a, 0, "thermal_diffusivity", 0.026014, 0.00014, 0.025);
     assert_agrees(a, 0, "thermal_diffusivity.collisional", 0.015899, 7e-5, 0.025);
     assert_agrees(a, 1, "viscosity.mixed", -0.059555, 0.00032, 0.025);
     assert_agrees(a, 1, "thermal_diffusivity.kinetic", 0.02061, 9.3e-5, 0.025);
-    srdcl_results *b = run_native(
+    srdcl_results *b = run_quickly(
         "model=B density=20 alpha=60 mean_free_path=0.0361 window=20 steps=8000 replicas=4");
     assert_agrees(b, 0, "viscosity", 0.027136, 0.00023, 0.04);
     assert_agrees(b, 0, "thermal_diffusivity", 0.0050131, 4.7e-5, 0.04);
@@ -79,7 +81,7 @@ TEST(short_paths_agree_with_a_plain_simulation) {
 }
 
 TEST(only_the_shift_gives_galilean_invariance) {
-    srdcl_results *results = run_native(
+    srdcl_results *results = run_quickly(
         "box=4 density=10 mean_free_path=0.03 measure=viscosity,self_diffusion window=30 "
         "steps=8000 replicas=4 grid_shift=true,false flow=[0,0,0],[0.31,0.23,0.17]");
     assert_agrees(results, 1, "viscosity", number(results, 0, "viscosity", "value"),
@@ -94,7 +96,7 @@ TEST(only_the_shift_gives_galilean_invariance) {
 }
 
 TEST(relaxation_times_are_the_known_ones) {
-    srdcl_results *results = run_native(
+    srdcl_results *results = run_quickly(
         "box=12 density=5,20 alpha=60,130 mean_free_path=1.15 measure=relaxation replicas=8");
     static const double per_particle[] = {1.01, 0.32, 0.78, 0.23};
     for (size_t i = 0; i < SRD_COUNT(per_particle); i++) {

@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SRDCL_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "srdcl"
+SANITIZED = "ASAN_OPTIONS" in os.environ  # and so ten times slower
 NATIVE = ("--device", "native")
 MPIRUN = ("mpirun", "--allow-run-as-root", "--oversubscribe", "-np")
 

@@ -8,14 +8,26 @@ from pathlib import Path
 
 import pytest
 
-from harness import NATIVE, ROOT, fault, refusal, results, resume, run, srdcl, start, wait_for
+from harness import (
+    NATIVE,
+    ROOT,
+    SANITIZED,
+    fault,
+    refusal,
+    results,
+    resume,
+    run,
+    srdcl,
+    start,
+    wait_for,
+)
 
 # A short point and then a long one, with every kind of sum that a checkpoint holds.
 LONG = (
     "box=4",
     "density=5",
     "replicas=3",
-    "steps=300,120000",
+    "steps=300,12000" if SANITIZED else "steps=300,120000",
     "first_step=4294960000",
     "measure=viscosity,thermal_diffusivity,self_diffusion,profile",
 )
@@ -154,6 +166,7 @@ def test_more_steps_give_the_longer_run():
     assert resume("a") == results("b")["points"]
 
 
+@pytest.mark.unsanitized
 def test_a_smaller_target_gives_the_more_precise_run():
     run("a", "box=3", "density=4", "target_error=0.05", *NATIVE)
     extended = resume("a", "target_error=0.006", *NATIVE)[0]

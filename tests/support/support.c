@@ -69,8 +69,12 @@ srdcl_results *run_on(engine_choice engine, const char *words) {
     return results;
 }
 
-srdcl_results *run_native(const char *words) {
+srdcl_results *run_quickly(const char *words) {
+#ifdef SRD_SANITIZED
+    return run_on(engines[1], words);
+#else
     return run_on(engines[0], words);
+#endif
 }
 
 void assert_agrees(const srdcl_results *results, size_t point, const char *path, double expected,

@@ -36,7 +36,16 @@ extern const engine_choice engines[ENGINES];
 srdcl_options options_of(engine_choice engine);
 
 srdcl_results *run_on(engine_choice engine, const char *words);
-srdcl_results *run_native(const char *words);
+
+/* On the native build, or on OpenCL where sanitizers would make that too slow for statistics. */
+srdcl_results *run_quickly(const char *words);
+
+/* For a test of millions of steps, whose code shorter tests run too. */
+#ifdef SRD_SANITIZED
+#define skip_if_sanitized() skip()
+#else
+#define skip_if_sanitized() (void)0
+#endif
 
 /* Fails unless the estimate at `path` is within four errors of `expected`, which has its own. Its
  * error must be at most `precision` of it, or the check would mean little. */

@@ -43,13 +43,14 @@ need_build_tools() {
     need gcc libc6-dev make cmake ocl-icd-opencl-dev libcjson-dev "$@"
 }
 
-# build FOLDER [CMAKE OPTIONS]: quiet unless it fails.
+# build FOLDER [CMAKE OPTIONS]: everything, or what TARGETS names. Quiet unless it fails.
 build() {
-    local folder=$1 log
+    local folder=$1 log targets
     shift
+    read -ra targets <<<"${TARGETS:-all}"
     say "Building in ${folder#"$root"/}"
     log=$({ cmake -S "$root" -B "$folder" "$@" &&
-        cmake --build "$folder" --parallel "$(getconf _NPROCESSORS_ONLN)"; } 2>&1) || {
+        cmake --build "$folder" --target "${targets[@]}" --parallel "$(getconf _NPROCESSORS_ONLN)"; } 2>&1) || {
         say "$log"
         return 1
     }
