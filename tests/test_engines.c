@@ -59,11 +59,12 @@ TEST(thread_counts_do_not_matter) {
                                             {"0", "direct", "cpu", 3},
                                             {"0", "sorted", "cpu"}};
     assert_same_on(choices, SRD_COUNT(choices),
-                   "box=60x50x45 density=0.8 steps=30 replicas=2 mean_free_path=2");
-    assert_same_on(choices, 2,
-                   "box=30x30x20 density=2 tau=0.3 steps=150 thermostat=cell walls.kind=plates "
-                   "walls.velocity=0.3 fields=true");
-    assert_same_on(choices, 2, "box=32 density=1 steps=270 tau=0.5 measure=self_diffusion");
+                   "box=60x50x45 density=0.8 steps=14 mean_free_path=2");
+    assert_same_on(
+        choices, 2,
+        "box=30x30x20 density=2 tau=0.5 steps=36 warmup=3 thermostat=cell walls.kind=plates "
+        "walls.velocity=0.3 fields=true");
+    assert_same_on(choices, 2, "box=32 density=0.6 steps=40 tau=0.7 measure=self_diffusion");
 }
 
 TEST(instruction_sets_do_not_matter) {

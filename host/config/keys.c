@@ -149,6 +149,11 @@ srd_key_id srd_key_group_end(srd_key_id key) {
     return end;
 }
 
+bool srd_key_takes_null(srd_key_id key) {
+    return (key >= SRD_KEY_KT && key <= SRD_KEY_TARGET_ERROR) || key == SRD_KEY_MEASURE ||
+           key == SRD_KEY_WINDOW || key == SRD_KEY_FLOW || srd_keys[key].type == SRD_TYPE_GROUP;
+}
+
 static void list_names(srd_text *text, const char *const *names, const char *last_word) {
     for (size_t i = 0; names[i]; i++)
         srd_text_print(text, "%s\"%s\"", i == 0 ? "" : names[i + 1] ? ", " : last_word, names[i]);

@@ -82,6 +82,9 @@ srd_key_id srd_key_find(const char *name, srdcl_error *error);
 /* One past the last member of a group; for any other key, the next key. */
 srd_key_id srd_key_group_end(srd_key_id key);
 
+/* Whether null may stand for the key's default: so only where that is "none" or automatic. */
+bool srd_key_takes_null(srd_key_id key);
+
 /* What a key accepts, in words. */
 void srd_key_allowed(srd_text *text, const srd_key *key);
 

@@ -57,7 +57,8 @@ static void describe_key(srd_json schema, srd_key_id id) {
                         type == SRD_TYPE_PATH ? "string" : "boolean");
     if (type == SRD_TYPE_GROUP)
         describe_group(srd_json_object(forms, NULL), id);
-    srd_json_string(srd_json_object(forms, NULL), "type", "null");
+    if (srd_key_takes_null(id))
+        srd_json_string(srd_json_object(forms, NULL), "type", "null");
 }
 
 static char *schema_text(srdcl_error *error) {

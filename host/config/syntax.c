@@ -70,7 +70,12 @@ static bool scan_string(scanner *s) {
 }
 
 static bool scan_word(scanner *s) {
-    static const char *const words[] = {"true", "false", "null"};
+    /* Those that are no JSON go on as text, for the key's own check to refuse by name. */
+    static const char *const words[][2] = {{"true", "true"},
+                                           {"false", "false"},
+                                           {"null", "null"},
+                                           {"NaN", "\"NaN\""},
+                                           {"Infinity", "\"Infinity\""}};
     const size_t size = strcspn(s->at + 1, " \t\n,:{}[]\"#/\xc2") + 1;
     const srd_label word = srd_label_print("%.*s", (int)srd_min(size, 90), s->at);
     const bool is_key = s->depth > 0 && s->open[s->depth - 1] == '{' && s->last != ':';
@@ -82,8 +87,8 @@ static bool scan_word(scanner *s) {
         return srd_refuse(s->error, "a comma inside a number is ambiguous: write a decimal point, "
                                     "and no separators");
     for (size_t i = 0; i < SRD_COUNT(words) && !is_key; i++) {
-        if (strcasecmp(word.text, words[i]) == 0) {
-            srd_text_print(&s->strict, "%s", words[i]);
+        if (strcasecmp(word.text, words[i][0]) == 0) {
+            srd_text_print(&s->strict, "%s", words[i][1]);
             return true;
         }
     }

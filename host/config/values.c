@@ -154,7 +154,7 @@ static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object
 }
 
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error) {
-    if (cJSON_IsNull(value))
+    if (cJSON_IsNull(value) && srd_key_takes_null(key))
         return true;
     if (!read_field(draft, &srd_keys[key], value))
         return refuse_value(&srd_keys[key], value, error);

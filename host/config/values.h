@@ -13,7 +13,8 @@ typedef struct {
 /* Reads a plain decimal number that fills the text, spaces aside. */
 bool srd_number_parse(const char *text, double *number);
 
-/* Checks a value and stores it. Null leaves the default. Paths stay owned by the JSON. */
+/* Checks a value and stores it. Null, where allowed, leaves the default. Paths stay owned by the
+ * JSON. */
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error);
 
 /* Adds a key's resolved value, or null where it does not apply. */

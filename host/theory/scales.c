@@ -63,8 +63,10 @@ double srd_box_share(const srd_point *point, srd_quantity coefficient) {
     /* The lattice sum of a periodic cube; in 2D, what one doubling of the box adds. */
     const double missing =
         point->dimensions == 3 ? 2.837 / (4.0 * SRD_PI * side) : log(2.0) / (2.0 * SRD_PI);
+    /* Waves that one flight crosses are not hydrodynamic, so a box that small lacks little. */
+    const double smooth = exp(-0.5 * srd_square(2.0 * SRD_PI * point->mean_free_path / side));
     const double hydrodynamic =
-        modes.weight * point->kT * point->tau * missing /
+        smooth * modes.weight * point->kT * point->tau * missing /
         (srd_occupancy(point) * modes.damping * srd_theory(point, coefficient));
     /* Fixing the momentum and the energy costs a share of order 1 / N as well. */
     const double constrained =
