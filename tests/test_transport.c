@@ -1,6 +1,8 @@
 /* Measured coefficients against theory, and against other simulations. */
 #include "support.h"
 
+#include <stdio.h>
+
 static double number(const srdcl_results *results, size_t point, const char *quantity,
                      const char *field) {
     return srdcl_results_number(results, point, srd_label_print("%s.%s", quantity, field).text);
@@ -106,6 +108,29 @@ TEST(relaxation_times_are_the_known_ones) {
     srdcl_results_destroy(results);
 }
 
+TEST(other_error_bars_match_the_scatter_over_seeds) {
+    static const char *const cases[][2] = {
+        {"relaxation", "measure=relaxation box=6 density=20 alpha=90"},
+        {"self_diffusion", "measure=self_diffusion box=3 density=5 steps=4000"},
+        {"profile.viscosity", "box=2x2x8 density=5 tau=0.1 thermostat=cell walls.kind=plates "
+                              "force.kind=constant force.amplitude=0.04 steps=6000"}};
+    enum { SEEDS = 100 };
+    skip_if_sanitized();
+    for (size_t c = 0; c < SRD_COUNT(cases); c++) {
+        char words[256];
+        snprintf(words, sizeof words, "%s seed=1:%d:1", cases[c][1], SEEDS);
+        srdcl_results *results = run_quickly(words);
+        double mean = 0, squares = 0, claimed = 0;
+        for (size_t i = 0; i < SEEDS; i++) {
+            mean += number(results, i, cases[c][0], "value") / SEEDS;
+            squares += srd_square(number(results, i, cases[c][0], "value")) / SEEDS;
+            claimed += srd_square(number(results, i, cases[c][0], "error")) / SEEDS;
+        }
+        assert_near(sqrt((squares - mean * mean) / claimed), 1.0, 4.0 / sqrt(2.0 * SEEDS));
+        srdcl_results_destroy(results);
+    }
+}
+
 static double cumulative_gap(const test_fluid *f) {
     double gap = 0;
     for (int i = -30; i <= 30; i++) {
@@ -131,12 +156,14 @@ TEST(velocities_become_maxwellian) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(long_paths_agree_with_theory),
-                                       cmocka_unit_test(short_runs_do_not_miss_slow_parts),
-                                       cmocka_unit_test(extremes_agree_with_theory),
-                                       cmocka_unit_test(short_paths_agree_with_a_plain_simulation),
-                                       cmocka_unit_test(only_the_shift_gives_galilean_invariance),
-                                       cmocka_unit_test(relaxation_times_are_the_known_ones),
-                                       cmocka_unit_test(velocities_become_maxwellian)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(long_paths_agree_with_theory),
+        cmocka_unit_test(short_runs_do_not_miss_slow_parts),
+        cmocka_unit_test(extremes_agree_with_theory),
+        cmocka_unit_test(short_paths_agree_with_a_plain_simulation),
+        cmocka_unit_test(only_the_shift_gives_galilean_invariance),
+        cmocka_unit_test(relaxation_times_are_the_known_ones),
+        cmocka_unit_test(other_error_bars_match_the_scatter_over_seeds),
+        cmocka_unit_test(velocities_become_maxwellian)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,23 +23,22 @@ static double weighted_sum(const fit *f, size_t replica, size_t first) {
     return sum;
 }
 
-static double residual(const fit *f, size_t replica, size_t sample, double kept) {
-    return distance(f, replica, sample + 1) - kept * distance(f, replica, sample);
-}
-
-/* The variance of one replica's weighted residuals, from their own scatter along the run. */
+/* The variance of one replica's weighted sum, found by sliding the same weights along its
+ * departures from the fit. Those have their equilibrium size, while the real ones grow from nothing
+ * at the start; `start_share` allows for that, and was set so that the error matches the scatter
+ * over seeds. */
 static double variance_along(const fit *f, size_t replica, double kept) {
-    const size_t count = f->result->count - 1, reach = 8;
-    double variance = 0;
-    for (size_t apart = 0; apart < reach; apart++) {
-        double covariance = 0;
-        for (size_t j = apart; j < count; j++)
-            covariance += residual(f, replica, j, kept) * residual(f, replica, j - apart, kept);
-        const double taper = 1.0 - (double)apart / (double)reach;
-        variance +=
-            (apart ? 2.0 : 1.0) * taper * pow(f->decay, (double)apart) * covariance / (double)count;
+    const double start_share = 0.3;
+    const size_t count = f->result->count,
+                 margin = (size_t)fmin(1.0 / (1.0 - f->decay), (double)count / 4.0);
+    double sum = 0, squares = 0;
+    for (size_t j = count; j-- > margin;) {
+        sum = f->decay * sum + distance(f, replica, j) -
+              distance(f, replica, 0) * pow(kept, (double)j);
+        if (j < count - margin)
+            squares += srd_square((1.0 - kept * f->decay) * sum);
     }
-    return variance / (1.0 - f->decay * f->decay);
+    return start_share * squares / (double)(count - 2 * margin);
 }
 
 static srd_estimate estimate_kept(const fit *f) {

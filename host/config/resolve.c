@@ -193,7 +193,7 @@ static u64 default_warmup(const srd_point *p) {
 
 u64 srd_default_steps(const srd_point *p) {
     if (p->measure == 1U << SRD_RELAXATION)
-        return (u64)ceil(8.0 * relaxation_steps(p)) + 64;
+        return (u64)ceil(16.0 * relaxation_steps(p)) + 64;
     if (p->target_error > 0.0) {
         const double expected = srd_steps_for_error(p, p->target_error) / (double)p->replicas;
         return isfinite(expected) ? (u64)srd_clamp(40.0 * expected, 1e5, 1e10) : 4096;

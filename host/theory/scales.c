@@ -160,6 +160,6 @@ srd_sampling srd_sampling_of(const srd_point *point) {
                       fmax(32.0, sampling.origin_spacing_min), 16384);
     sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
     sampling.relaxation_stride =
-        (u32)srd_clamp(isfinite(relaxation) ? relaxation / 16.0 : 1, 1, 1e6);
+        (u32)srd_clamp(isfinite(relaxation) ? relaxation / 8.0 : 1, 1, 1e6);
     return sampling;
 }
