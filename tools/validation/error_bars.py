@@ -11,11 +11,12 @@ from validation.report import Report
 SEEDS = "seed=1:200:1"
 SYMBOLS = {"viscosity": "ν", "thermal_diffusivity": "D_T"}
 
-# A name, the fluid, the steps of one seed, a target, and a window far past the plateau.
+# A name, the fluid, the steps of one seed, a target, and for the true value a window far past the
+# plateau and the seeds' worth of steps. A window five times the rule's needs more of those.
 CASES = [
-    ("α = 130°", "box=4 density=5 alpha=130 mean_free_path=2.309", 4000, 0.015, 12),
-    ("α = 15°", "box=4 density=5 alpha=15 mean_free_path=2.309", 30000, 0.08, 320),
-    ("λ = 0.0361", "box=4 density=20 alpha=130 mean_free_path=0.0361", 8000, 0.025, 32),
+    ("α = 130°", "box=4 density=5 alpha=130 mean_free_path=2.309", 4000, 0.015, 12, 400),
+    ("α = 15°", "box=4 density=5 alpha=15 mean_free_path=2.309", 30000, 0.08, 320, 400),
+    ("λ = 0.0361", "box=4 density=20 alpha=130 mean_free_path=0.0361", 8000, 0.025, 32, 1600),
 ]
 
 
@@ -34,10 +35,10 @@ def add_rows(report: Report, name: str, method: str, seeds: list[Json], truth: J
 def check(effort: float) -> Report:
     del effort  # the limits are set for 200 seeds
     report = Report("fluid", "run", "", "error", "scatter / error", "bias / error")
-    for name, fluid, steps, target, window in CASES:
+    for name, fluid, steps, target, window, worth in CASES:
         words = fluid.split()
-        # The true value is a plain sum, with no window rule, over as many steps as 400 seeds.
-        long_run = [f"steps={25 * steps}", "replicas=16", f"window={window}", "seed=0"]
+        # The true value is a plain sum, with no window rule.
+        long_run = [f"steps={worth * steps // 16}", "replicas=16", f"window={window}", "seed=0"]
         truth = run(*words, *long_run)["points"][0]
         for method, more in (
             ("particle form", [f"steps={steps}"]),
