@@ -64,7 +64,7 @@ static void build_flux(builder *b, srd_quantity q, srd_part part) {
     const srd_point *point = b->ensemble->layout->point;
     const u64 measured = b->ensemble->measured;
     const u64 longest = srd_min(measured / 2, measured * point->replicas / RUN_PER_LAG);
-    const double heat_capacity = q == SRD_VISCOSITY ? 1.0 : 0.5 * point->dimensions + 1.0;
+    const double heat_capacity = q == SRD_VISCOSITY ? 1.0 : srd_heat_capacity(point);
     const double scale =
         point->kT * point->tau / (heat_capacity * point->particles * srd_flux_components(point, q));
     u64 width = 1;

@@ -16,7 +16,7 @@ static const char still_rising[] =
 /* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
  * molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
 static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
-    const bool chaotic = point->mean_free_path >= 0.7 && point->grid_shift;
+    const bool chaotic = !srd_has_short_path(point) && point->grid_shift;
     const double share =
         point->kT * point->tau / (srd_theory_loss(point, q) * srd_theory(point, q));
     const double memory = srd_memory_steps(point, q);
@@ -30,7 +30,7 @@ static double faint_bias(const srd_point *point, srd_quantity q, double lag) {
     const double exchange =
         point->model == SRD_MODEL_B && q == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;
     const double stay = fmin(0.3 / point->mean_free_path, 8.0);
-    const double meeting = point->mean_free_path < 0.7 ? 0.15 * exp(-lag / stay) : 0.0;
+    const double meeting = srd_has_short_path(point) ? 0.15 * exp(-lag / stay) : 0.0;
     return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
 }
 

@@ -33,6 +33,11 @@ static inline double srd_square(double x) {
     return x * x;
 }
 
+/* x brought into [0, period). */
+static inline double srd_wrap(double x, double period) {
+    return fmod(fmod(x, period) + period, period);
+}
+
 /* The least power of two that is not below a positive x. */
 static inline double srd_power_above(double x) {
     int exponent;

@@ -63,6 +63,16 @@ static inline double srd_occupancy(const srd_point *point) {
     return (double)point->particles / point->cells;
 }
 
+/* c_p, for one particle. */
+static inline double srd_heat_capacity(const srd_point *point) {
+    return 0.5 * point->dimensions + 1.0;
+}
+
+/* Whether particles stay in a cell long enough to meet again, which the formulas ignore. */
+static inline bool srd_has_short_path(const srd_point *point) {
+    return point->mean_free_path < 0.7;
+}
+
 /* The device's axis for one of the user's. */
 static inline u32 srd_device_axis(const srd_point *point, u32 axis) {
     return point->dimensions == 2 ? 2 * axis : axis;

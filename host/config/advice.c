@@ -31,7 +31,7 @@ static bool fixed_grid(const srd_point *p, char *warning) {
         return false;
     if (p->walls)
         return WARN("without grid_shift no cell is cut by a wall, so the walls will slip");
-    return p->mean_free_path < 0.7 &&
+    return srd_has_short_path(p) &&
            WARN(
                "without grid_shift at this small mean free path, the same particles meet again and "
                "again: the coefficients depend on the flow, and the theory does not apply");

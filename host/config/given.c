@@ -54,7 +54,7 @@ static size_t cell_of(const srd_point *point, const double *position) {
     size_t cell = 0;
     for (u32 k = 0; k < point->dimensions; k++) {
         const double side = point->box[k];
-        cell = cell * point->box[k] + (size_t)fmod(fmod(position[k], side) + side, side);
+        cell = cell * point->box[k] + (size_t)srd_wrap(position[k], side);
     }
     return cell;
 }

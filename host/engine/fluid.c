@@ -77,7 +77,7 @@ static void set_geometry(const srd_point *point, double speed_limit, srd_fluid *
     fluid->tiles[2] += point->walls ? 1 : 0;
     for (u32 axis = 0; axis < point->dimensions; axis++) {
         const double side = point->box[axis];
-        const double step = fmod(fmod(point->flow[axis] * point->tau, side) + side, side);
+        const double step = srd_wrap(point->flow[axis] * point->tau, side);
         fluid->flow_step[srd_device_axis(point, axis)] =
             (u32)(llround(step * cell_size) % llround(side * cell_size));
     }

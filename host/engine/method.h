@@ -8,7 +8,7 @@
 bool srd_method_from_options(const srd_device *device, const srdcl_options *options,
                              srd_method *method, srdcl_error *error);
 
-/* Where the options leave a GPU's pipeline open, times the candidates on `replicas` boxes like
+/* Where the options leave a GPU's pipeline open, times the candidates on boxes like
  * `point`, or recalls having done so. `slots` of `shape` must fit the one it picks. */
 bool srd_method_tune(srd_backend *backend, const srdcl_options *options, const srd_point *point,
                      srd_shape shape, u32 slots, srd_method *method, srdcl_error *error);

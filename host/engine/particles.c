@@ -171,7 +171,7 @@ static void fill_given(const srd_point *point, const srd_fluid *fluid, const srd
             const size_t at = (size_t)(piece->first + i) * point->dimensions + axis;
             const u32 k = srd_device_axis(point, axis);
             const double side = fluid->box[k], x = given->positions[at];
-            const double inside = point->walls && k == 2 ? x : fmod(fmod(x, side) + side, side);
+            const double inside = point->walls && k == 2 ? x : srd_wrap(x, side);
             piece->words[field_at(piece, i, SRD_POSITION + k)] =
                 (u32)fmin(ldexp(inside, (int)fluid->place_bits), (double)fluid->period[k] - 1.0);
             set_velocity(piece, i, k,

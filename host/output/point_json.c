@@ -52,7 +52,7 @@ static void add_ratio(srd_json parent, const char *name, const srd_summary *summ
 static void add_conductivity(srd_json parent, const srd_summary *summary) {
     const srd_point *point = summary->point;
     const srd_coefficient *c = &summary->coefficients[SRD_THERMAL_DIFFUSIVITY];
-    const double factor = srd_occupancy(point) * (0.5 * point->dimensions + 1.0);
+    const double factor = srd_occupancy(point) * srd_heat_capacity(point);
     const srd_estimate conductivity = {factor * c->part[SRD_TOTAL].value,
                                        factor * c->part[SRD_TOTAL].error};
     const srd_json object = add_estimate(parent, "thermal_conductivity", conductivity, c->reason);

@@ -28,7 +28,7 @@ static void add_point(srd_json object, const srd_point *point) {
     for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
         add_coefficient(srd_json_object(object, srd_quantity_names[q]), point, q);
     srd_json_number(srd_json_object(object, "thermal_conductivity"), "theory",
-                    srd_occupancy(point) * (0.5 * point->dimensions + 1.0) * heat);
+                    srd_occupancy(point) * srd_heat_capacity(point) * heat);
     srd_json_number(srd_json_object(object, "prandtl_number"), "theory", viscosity / heat);
     srd_json_number(srd_json_object(object, "schmidt_number"), "theory",
                     viscosity / srd_theory(point, SRD_SELF_DIFFUSION));

@@ -104,7 +104,7 @@ double srd_peak_flow(const srd_point *point) {
 
 static double green_kubo_variance(const srd_point *point, srd_quantity coefficient) {
     const double memory = srd_memory_steps(point, coefficient);
-    const double window = point->mean_free_path < 0.7 ? 12.0 + 8.0 * memory : 4.0 + 4.0 * memory;
+    const double window = srd_has_short_path(point) ? 12.0 + 8.0 * memory : 4.0 + 4.0 * memory;
     if (coefficient == SRD_SELF_DIFFUSION)
         return 8.0 * window * window / ((double)point->dimensions * point->particles);
     const double components = point->dimensions == 3 ? 3 : coefficient == SRD_VISCOSITY ? 1 : 2;
@@ -145,7 +145,7 @@ srd_sampling srd_sampling_of(const srd_point *point) {
     const double relaxation = srd_theory_relaxation(point) / point->tau;
     double reach =
         fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
-    if (point->mean_free_path < 0.7)
+    if (srd_has_short_path(point))
         reach = fmax(reach, isfinite(relaxation) ? fmax(1000.0, 32.0 * relaxation) : 0.0);
     reach = fmax(reach, (double)point->window);
     srd_sampling sampling = {.lag_levels = 2};
