@@ -1,6 +1,5 @@
 """Signals, crashes, full disks and failing devices lose no work and give no wrong number."""
 
-import shutil
 import signal
 import struct
 import zlib
@@ -10,7 +9,6 @@ import pytest
 
 from harness import (
     NATIVE,
-    ROOT,
     SANITIZED,
     fault,
     refusal,
@@ -195,35 +193,3 @@ def test_the_checkpoint_is_as_documented():
     assert (magic, version, particles, first, count) == (b"SRDCLCKP", 1, 270, 0, 2)
     assert len(data) == 88 + count * (272 * 6 * 4 + 8 * (fixed + 4 * block)) + 4
     assert struct.unpack("<I", data[-4:])[0] == zlib.crc32(data[:-4])
-
-
-def assert_contains(found, stored):
-    """A later release may add fields, and its libm may round a last digit otherwise."""
-    if isinstance(stored, dict):
-        for name in stored.keys() - {"warnings", "reason"}:
-            assert_contains(found[name], stored[name])
-    elif isinstance(stored, list):
-        assert len(found) == len(stored)
-        for ours, theirs in zip(found, stored):
-            assert_contains(ours, theirs)
-    else:
-        assert found == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored)
-
-
-@pytest.mark.parametrize("name", ["green-kubo", "plates"])
-def test_format_1_folders_still_open_and_go_on(name):
-    stored = ROOT / "tests" / "data" / "format-1" / name
-    shutil.copytree(stored, "a")
-    assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
-    assert_contains(results("a")["points"], results(stored)["points"])
-    assert "damaged" not in srdcl("resume", "a", "steps=600", *NATIVE).stderr
-    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt"))
-    assert resume("b", *NATIVE) == results("a")["points"]
-
-
-def test_a_later_format_is_refused_and_left_alone():
-    run("a", "box=2", "steps=10", *NATIVE)
-    path = Path("a/run.json")
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
-    assert "later srdcl" in refusal("resume", "a")
-    assert results("a")["complete"]

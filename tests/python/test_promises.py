@@ -1,0 +1,107 @@
+"""What was written against release 1, or stored by it, keeps working."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness import BUILD, NATIVE, ROOT, refusal, results, resume, run, srdcl
+
+RELEASE = ROOT / "tests" / "data" / "release-1"
+HASHES = {
+    words: state_hash
+    for state_hash, words in re.findall(
+        r"^(\w+) (.*)$", (RELEASE / "state-hashes.txt").read_text(), re.MULTILINE
+    )
+}
+FIELDS = json.loads((RELEASE / "fields.json").read_text())
+KEYS = """model box density alpha tau kT mean_free_path steps warmup replicas target_error seed
+measure flux_form window grid_shift flow thermostat force.kind force.amplitude walls.kind
+walls.velocity save_series fields snapshot initial.positions initial.velocities first_step"""
+
+
+@pytest.fixture(autouse=True)
+def _initial_particles(_in_scratch_folder):
+    counts = np.arange(300).reshape(100, 3)
+    np.save("r.npy", counts**2 * 7 % 192 / 64)
+    np.save("v.npy", (counts**3 % 97 - 45) / 16)
+    np.save("still.npy", 0.0 * counts)
+
+
+def test_the_table_of_hashes_sets_every_key():
+    assert {word.split("=")[0] for words in HASHES for word in words.split()} == set(KEYS.split())
+
+
+@pytest.mark.parametrize("words", HASHES)
+def test_a_config_keeps_its_state_hash(words):
+    assert run("a", *words.split(), *NATIVE)[0]["state_hash"] == HASHES[words]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", list(HASHES)[1::3])
+def test_a_config_keeps_its_state_hash_under_opencl(words):
+    assert run("a", *words.split(), "--device", "0")[0]["state_hash"] == HASHES[words]
+
+
+@pytest.mark.unsanitized
+def test_a_program_built_with_the_old_header_works():
+    printed = srdcl(program=BUILD / "tests" / "release_1_program").stdout
+    assert printed.strip() == HASHES["box=4 steps=60"]
+
+
+def paths(node, start=""):
+    if isinstance(node, list):
+        return {path for item in node for path in paths(item, start)}
+    if not isinstance(node, dict):
+        return set()
+    return {p for name in node for p in (start + name, *paths(node[name], f"{start}{name}."))}
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("command", FIELDS)
+def test_every_output_field_is_still_there(command):
+    words = command.split()
+    more = {"run": (*NATIVE, "--out", "."), "bench": NATIVE}.get(words[0], ())
+    Path("output").write_text(srdcl(*words, *more).stdout)
+    for name, expected in FIELDS[command].items():
+        text = Path(name).read_text()
+        if name.endswith(".csv"):
+            # A program may count columns, so new ones go last.
+            assert text.split("\n")[0].split(",")[: len(expected.split())] == expected.split()
+        else:
+            assert set(expected.split()) <= paths(json.loads(text))
+
+
+def assert_contains(found, stored):
+    """A later release may add fields, and its libm may round a last digit otherwise."""
+    if isinstance(stored, dict):
+        for name in stored.keys() - {"warnings", "reason"}:
+            assert_contains(found[name], stored[name])
+    elif isinstance(stored, list):
+        assert len(found) == len(stored)
+        for ours, theirs in zip(found, stored):
+            assert_contains(ours, theirs)
+    else:
+        assert found == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored)
+
+
+@pytest.mark.parametrize("name", ["green-kubo", "plates"])
+def test_format_1_folders_still_open_and_go_on(name):
+    stored = ROOT / "tests" / "data" / "format-1" / name
+    shutil.copytree(stored, "a")
+    assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
+    assert_contains(results("a")["points"], results(stored)["points"])
+    assert "damaged" not in srdcl("resume", "a", "steps=600", *NATIVE).stderr
+    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
+    assert resume("b", *NATIVE) == results("a")["points"]
+
+
+def test_a_later_format_is_refused_and_left_alone():
+    run("a", "box=2", "steps=10", *NATIVE)
+    path = Path("a/run.json")
+    path.write_text(re.sub(r'"format": \d+', '"format": 99', path.read_text()))
+    assert "later srdcl" in refusal("resume", "a")
+    assert results("a")["complete"]
