@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.19)
-project(srdcl VERSION 1.0.0 LANGUAGES C
+project(srdcl VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Stochastic Rotation Dynamics: transport coefficients on any GPU or CPU")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" SRDCL_IS_TOP_LEVEL)
@@ -22,9 +22,8 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-# The same bits everywhere need every rounding to be the one that the source spells out.
-add_compile_options(-fno-fast-math -ffp-contract=off -fno-math-errno
-                    -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
+include(cmake/ExactArithmetic.cmake)
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
                     -Wno-missing-braces -Wno-unknown-pragmas
                     $<$<BOOL:${SRDCL_WERROR}>:-Werror> $<$<CONFIG:>:-O3>)
 add_compile_definitions(_GNU_SOURCE)
@@ -102,8 +101,12 @@ file(RELATIVE_PATH library_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_
 target_compile_definitions(srdcl_program PRIVATE
                            SRDCL_DATA_FROM_PROGRAM="${data_from_program}/srdcl"
                            SRDCL_DATA_FOLDER="${CMAKE_INSTALL_FULL_DATADIR}/srdcl")
+set(program_folder "$ORIGIN")
+if(APPLE)
+  set(program_folder "@loader_path")
+endif()
 set_target_properties(srdcl_program PROPERTIES OUTPUT_NAME srdcl
-                      INSTALL_RPATH "$ORIGIN/${library_from_program}")
+                      INSTALL_RPATH "${program_folder}/${library_from_program}")
 if(SRDCL_MPI AND MPI_C_FOUND)
   target_link_libraries(srdcl_program PRIVATE MPI::MPI_C)
   target_compile_definitions(srdcl_program PRIVATE SRDCL_WITH_MPI)

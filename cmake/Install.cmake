@@ -27,6 +27,7 @@ install(FILES LICENSE TYPE DOC RENAME copyright)
 
 if(SRDCL_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_DIRECTORY "${PROJECT_BINARY_DIR}")
   set(CPACK_PACKAGE_CONTACT "The srdcl maintainers")
   set(CPACK_PACKAGE_DESCRIPTION
       "Measures the viscosity, thermal diffusivity and self-diffusion of an SRD

@@ -13,9 +13,12 @@ set -euo pipefail
 config=${1:?give a config file}
 folder=${2:?give a folder that every node can reach}
 
+# From Slurm 22.05 into 23.11, srun does not inherit --cpus-per-task.
+launch=(srun --mpi=pmix --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}")
+
 # On SIGUSR1, two minutes before the limit, srdcl writes its checkpoints and stops.
 if [[ -e $folder/run.json ]]; then
-    srun --mpi=pmix srdcl resume "$folder"
+    "${launch[@]}" srdcl resume "$folder"
 else
-    srun --mpi=pmix srdcl run "$config" --out "$folder"
+    "${launch[@]}" srdcl run "$config" --out "$folder"
 fi

@@ -119,7 +119,7 @@ SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk
     UNROLL
     for (int lane = 0; lane < LANES; lane++) {
         global u32 *row = s->sums + offsets[lane];
-        *(global quad *)row += chunk->shares[i / LANES].quads[quad_of_lane(lane)];
+        *(global quartet *)row += chunk->shares[i / LANES].quartets[quartet_of_lane(lane)];
         if (features & SRD_THERMOSTAT)
             row[4] += chunk->squares[i / LANES].lane[lane];
     }

@@ -1,16 +1,16 @@
 /* Moving between lanes and table rows. With several lanes, whole rows are loaded and then
  * transposed by shuffles, which is far faster than gathering each field.
  *
- * A transposed set is four vectors; the quad q of vector j belongs to lane 4 q + j. */
+ * A transposed set is four vectors; the quartet q of vector j belongs to lane 4 q + j. */
 #ifndef SRD_ROWS_H
 #define SRD_ROWS_H
 #include "lanes.h"
 
 #ifdef __OPENCL_C_VERSION__
-typedef uint4 quad;
+typedef uint4 quartet;
 typedef uint8 octet __attribute__((aligned(4)));
 #else
-typedef u32 quad __attribute__((vector_size(16), may_alias));
+typedef u32 quartet __attribute__((vector_size(16), may_alias));
 #endif
 
 #if LANES == 1
@@ -20,8 +20,8 @@ SRD_INLINE word row_of_lane(void) {
 }
 
 SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fields) {
-    const quad low = *(const global quad *)(table + *offset),
-               high = *(const global quad *)(table + *offset + 4);
+    const quartet low = *(const global quartet *)(table + *offset),
+                  high = *(const global quartet *)(table + *offset + 4);
     const word row[8] = {low.x, low.y, low.z, low.w, high.x, high.y, high.z, high.w};
     UNROLL
     for (int f = 0; f < 8; f++)
@@ -43,14 +43,15 @@ SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields)
 
 #else
 
-#define QUAD_AT(q, a, b, c, d) 4 * (q) + (a), 4 * (q) + (b), 4 * (q) + (c), 4 * (q) + (d)
+#define QUARTET_AT(q, a, b, c, d) 4 * (q) + (a), 4 * (q) + (b), 4 * (q) + (c), 4 * (q) + (d)
 #if LANES == 16
-#define EACH_QUAD(a, b, c, d)                                                                      \
-    QUAD_AT(0, a, b, c, d), QUAD_AT(1, a, b, c, d), QUAD_AT(2, a, b, c, d), QUAD_AT(3, a, b, c, d)
+#define EACH_QUARTET(a, b, c, d)                                                                   \
+    QUARTET_AT(0, a, b, c, d), QUARTET_AT(1, a, b, c, d), QUARTET_AT(2, a, b, c, d),               \
+        QUARTET_AT(3, a, b, c, d)
 #elif LANES == 8
-#define EACH_QUAD(a, b, c, d) QUAD_AT(0, a, b, c, d), QUAD_AT(1, a, b, c, d)
+#define EACH_QUARTET(a, b, c, d) QUARTET_AT(0, a, b, c, d), QUARTET_AT(1, a, b, c, d)
 #else
-#define EACH_QUAD(a, b, c, d) QUAD_AT(0, a, b, c, d)
+#define EACH_QUARTET(a, b, c, d) QUARTET_AT(0, a, b, c, d)
 #endif
 
 #if defined(__clang__)
@@ -63,24 +64,24 @@ SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields)
 
 typedef union {
     word vector[4];
-    quad quads[LANES];
+    quartet quartets[LANES];
 } row_set;
 
-/* Which of a transposed set's quads belongs to a lane. */
-SRD_INLINE int quad_of_lane(int lane) {
+/* Which of a transposed set's quartets belongs to a lane. */
+SRD_INLINE int quartet_of_lane(int lane) {
     return lane % 4 * (LANES / 4) + lane / 4;
 }
 
 /* Turns four fields into rows, or rows into four fields. */
 SRD_INLINE void rows_transpose(const word *from, word *to) {
-    const word low01 = SHUFFLE(from[0], from[1], EACH_QUAD(0, LANES, 1, LANES + 1));
-    const word high01 = SHUFFLE(from[0], from[1], EACH_QUAD(2, LANES + 2, 3, LANES + 3));
-    const word low23 = SHUFFLE(from[2], from[3], EACH_QUAD(0, LANES, 1, LANES + 1));
-    const word high23 = SHUFFLE(from[2], from[3], EACH_QUAD(2, LANES + 2, 3, LANES + 3));
-    to[0] = SHUFFLE(low01, low23, EACH_QUAD(0, 1, LANES, LANES + 1));
-    to[1] = SHUFFLE(low01, low23, EACH_QUAD(2, 3, LANES + 2, LANES + 3));
-    to[2] = SHUFFLE(high01, high23, EACH_QUAD(0, 1, LANES, LANES + 1));
-    to[3] = SHUFFLE(high01, high23, EACH_QUAD(2, 3, LANES + 2, LANES + 3));
+    const word low01 = SHUFFLE(from[0], from[1], EACH_QUARTET(0, LANES, 1, LANES + 1));
+    const word high01 = SHUFFLE(from[0], from[1], EACH_QUARTET(2, LANES + 2, 3, LANES + 3));
+    const word low23 = SHUFFLE(from[2], from[3], EACH_QUARTET(0, LANES, 1, LANES + 1));
+    const word high23 = SHUFFLE(from[2], from[3], EACH_QUARTET(2, LANES + 2, 3, LANES + 3));
+    to[0] = SHUFFLE(low01, low23, EACH_QUARTET(0, 1, LANES, LANES + 1));
+    to[1] = SHUFFLE(low01, low23, EACH_QUARTET(2, 3, LANES + 2, LANES + 3));
+    to[2] = SHUFFLE(high01, high23, EACH_QUARTET(0, 1, LANES, LANES + 1));
+    to[3] = SHUFFLE(high01, high23, EACH_QUARTET(2, 3, LANES + 2, LANES + 3));
 }
 
 /* Four fields from LANES rows that lie `spacing` words apart. */
@@ -90,7 +91,7 @@ SRD_INLINE void rows_load(const global u32 *first, u32 spacing, word *fields) {
         row_set set;
         UNROLL
         for (int i = 0; i < LANES; i++)
-            set.quads[i] = *(const global quad *)(first + (size_t)i * spacing);
+            set.quartets[i] = *(const global quartet *)(first + (size_t)i * spacing);
         UNROLL
         for (int j = 0; j < 4; j++)
             rows[j] = set.vector[j];
@@ -123,16 +124,18 @@ SRD_INLINE word octets_join(const global u32 *table, const u32 *offset, int lane
 }
 
 #if LANES == 16
-#define EVEN_QUADS                                                                                 \
-    QUAD_AT(0, 0, 1, 2, 3), QUAD_AT(2, 0, 1, 2, 3), QUAD_AT(4, 0, 1, 2, 3), QUAD_AT(6, 0, 1, 2, 3)
-#define ODD_QUADS                                                                                  \
-    QUAD_AT(1, 0, 1, 2, 3), QUAD_AT(3, 0, 1, 2, 3), QUAD_AT(5, 0, 1, 2, 3), QUAD_AT(7, 0, 1, 2, 3)
+#define EVEN_QUARTETS                                                                              \
+    QUARTET_AT(0, 0, 1, 2, 3), QUARTET_AT(2, 0, 1, 2, 3), QUARTET_AT(4, 0, 1, 2, 3),               \
+        QUARTET_AT(6, 0, 1, 2, 3)
+#define ODD_QUARTETS                                                                               \
+    QUARTET_AT(1, 0, 1, 2, 3), QUARTET_AT(3, 0, 1, 2, 3), QUARTET_AT(5, 0, 1, 2, 3),               \
+        QUARTET_AT(7, 0, 1, 2, 3)
 #elif LANES == 8
-#define EVEN_QUADS QUAD_AT(0, 0, 1, 2, 3), QUAD_AT(2, 0, 1, 2, 3)
-#define ODD_QUADS QUAD_AT(1, 0, 1, 2, 3), QUAD_AT(3, 0, 1, 2, 3)
+#define EVEN_QUARTETS QUARTET_AT(0, 0, 1, 2, 3), QUARTET_AT(2, 0, 1, 2, 3)
+#define ODD_QUARTETS QUARTET_AT(1, 0, 1, 2, 3), QUARTET_AT(3, 0, 1, 2, 3)
 #else
-#define EVEN_QUADS QUAD_AT(0, 0, 1, 2, 3)
-#define ODD_QUADS QUAD_AT(1, 0, 1, 2, 3)
+#define EVEN_QUARTETS QUARTET_AT(0, 0, 1, 2, 3)
+#define ODD_QUARTETS QUARTET_AT(1, 0, 1, 2, 3)
 #endif
 
 /* Eight fields from the rows at the given offsets, one row a lane. */
@@ -148,8 +151,8 @@ SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fi
     rows_transpose(rows + 4, halves + 4);
     UNROLL
     for (int f = 0; f < 4; f++) {
-        fields[f] = SHUFFLE(halves[f], halves[4 + f], EVEN_QUADS);
-        fields[4 + f] = SHUFFLE(halves[f], halves[4 + f], ODD_QUADS);
+        fields[f] = SHUFFLE(halves[f], halves[4 + f], EVEN_QUARTETS);
+        fields[4 + f] = SHUFFLE(halves[f], halves[4 + f], ODD_QUARTETS);
     }
 }
 
@@ -160,7 +163,7 @@ SRD_INLINE void rows_store(global u32 *first, const word *fields) {
     rows_transpose(fields + 4, halves[1].vector);
     UNROLL
     for (size_t i = 0; i < 2 * (size_t)LANES; i++)
-        ((global quad *)first)[i] = halves[i % 2].quads[i / 2];
+        ((global quartet *)first)[i] = halves[i % 2].quartets[i / 2];
 }
 
 #ifdef __OPENCL_C_VERSION__

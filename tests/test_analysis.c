@@ -72,7 +72,7 @@ TEST(estimates_follow_the_data_and_not_the_theory) {
         srd_green_kubo(&(srd_ensemble){&layout, &record, point.steps}, SRD_VISCOSITY, false, result,
                        &error);
         const double pull = (result->part[SRD_TOTAL].value - truth) / result->part[SRD_TOTAL].error;
-        assert_true(result->converged);
+        assert_true(srd_verdict_converged(&result->verdict));
         mean += pull / SEEDS;
         squares += pull * pull / SEEDS;
         free(record);
@@ -90,8 +90,7 @@ TEST(a_sum_that_keeps_rising_is_not_converged) {
     srdcl_error error = {0};
     srd_green_kubo(&(srd_ensemble){&layout, &record, point.steps}, SRD_VISCOSITY, false, result,
                    &error);
-    assert_false(result->converged);
-    assert_non_null(result->reason);
+    assert_int_equal(srd_verdict_unmet(&result->verdict), SRD_NEEDS(SRD_PLATEAU));
     free(result);
     free(record);
 }

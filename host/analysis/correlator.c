@@ -39,14 +39,18 @@ static void add_sample(const srd_point *point, u64 index, flux_sample sample,
                          products->sum[q]);
 }
 
+static void copy_fluxes(const srd_flux *fluxes, size_t count, double (*sample)[2]) {
+    for (size_t c = 0; c < count; c++) {
+        sample[c][0] = fluxes[c].kinetic;
+        sample[c][1] = fluxes[c].collisional;
+    }
+}
+
 void srd_correlate(const srd_point *point, u32 levels, u64 time, const srd_observation *seen,
                    srd_lag_history *history, srd_lag_products *products) {
     flux_sample sample;
-    for (int c = 0; c < SRD_FLUX_COMPONENTS; c++) {
-        const srd_flux flux = c < 6 ? seen->stress[c] : seen->heat[c - 6];
-        sample[c][0] = flux.kinetic;
-        sample[c][1] = flux.collisional;
-    }
+    copy_fluxes(seen->stress, SRD_COUNT(seen->stress), sample);
+    copy_fluxes(seen->heat, SRD_COUNT(seen->heat), sample + SRD_COUNT(seen->stress));
     for (u32 level = 0; level < levels; level++, time /= SRD_LEVEL_RATIO) {
         add_sample(point, time, sample, &history[level], &products[level]);
         if (time % SRD_LEVEL_RATIO != SRD_LEVEL_RATIO - 1)

@@ -181,6 +181,14 @@ srd_estimate srd_curve_read(const srd_curve *curve, size_t rung, srd_reading rea
     return (srd_estimate){value, scratch_error(curve, rung)};
 }
 
+srd_estimate srd_curve_first_ratio(const srd_curve *curve) {
+    const double first = curve->rungs[0].correlation, ratio = curve->rungs[1].correlation / first;
+    memset(curve->scratch, 0, curve->blocks.rows * sizeof(double));
+    combine(curve, 1, SRD_CORRELATION, 1.0 / first);
+    combine(curve, 0, SRD_CORRELATION, -ratio / first);
+    return (srd_estimate){ratio, scratch_error(curve, 1)};
+}
+
 srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to) {
     memset(curve->scratch, 0, curve->blocks.rows * sizeof(double));
     const double change =

@@ -33,6 +33,9 @@ typedef enum { SRD_CORRELATION, SRD_PLAIN_SUM, SRD_CLOSED_SUM } srd_reading;
 
 srd_estimate srd_curve_read(const srd_curve *curve, size_t rung, srd_reading reading);
 
+/* The correlation at lag 1 over that at lag 0. */
+srd_estimate srd_curve_first_ratio(const srd_curve *curve);
+
 /* By how much the closed sum changes from one rung to a later one. */
 srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to);
 

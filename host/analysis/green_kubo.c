@@ -1,5 +1,7 @@
 #include "analysis/green_kubo.h"
 
+#include "theory/theory.h"
+
 /* Enough lags to show the plateau well past the window. */
 static size_t rows_to_show(const srd_curve *curve, srd_window window) {
     const u64 last = window.has_value ? srd_max(4 * curve->rungs[window.rung].lag, 20) : UINT64_MAX;
@@ -25,6 +27,35 @@ static void fill_rows(const srd_curve *curve, srd_part part, srd_coefficient *re
     }
 }
 
+/* The tail past an automatic window is known only roughly, so it widens the error. */
+static void finish_total(const srd_point *point, srd_quantity q, const srd_rung *rung,
+                         srd_coefficient *result) {
+    srd_estimate *total = &result->part[SRD_TOTAL];
+    result->window = (double)rung->lag;
+    result->closing_term = total->value - rung->sum;
+    result->statistical_error = total->error;
+    result->tail = srd_tail_share(point, q, result->window) * srd_theory(point, q);
+    if (!point->window)
+        total->error = sqrt(srd_square(total->error) + srd_square(result->tail));
+}
+
+/* A start that is not in equilibrium fades with a known time, and what is left of it is averaged
+ * over the run. */
+static void check_settled(const srd_ensemble *ensemble, srd_quantity q, srd_coefficient *result) {
+    const srd_point *point = ensemble->layout->point;
+    const srd_estimate total = result->part[SRD_TOTAL];
+    double time = point->given_uneven ? 2.0 * srd_slowest_mode_steps(point, q) : 0.0;
+    if (srd_measures(point, SRD_RELAXATION))
+        time = srd_theory_relaxation(point) / point->tau;
+    if (time > 0.0 && !isnan(total.error))
+        srd_verdict_report(&result->verdict, SRD_SETTLED,
+                           srd_unsettled_share(ensemble, time) * fabs(total.value) <=
+                               0.3 * total.error,
+                           "the fluid had not reached equilibrium when the measurement began; give "
+                           "it a warmup of %.0f steps or more",
+                           ceil(8.0 * time));
+}
+
 bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool in_full,
                     srd_coefficient *result, srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
@@ -33,25 +64,23 @@ bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool
     srd_window window = {0};
     for (srd_part part = 0; part < SRD_PARTS; part++)
         result->part[part] = (srd_estimate){NAN, NAN};
-    result->window = result->closing_term = NAN;
+    result->window = result->closing_term = result->statistical_error = result->tail = NAN;
+    result->verdict = (srd_verdict){0};
     for (srd_part part = 0; part < parts; part++) {
         srd_curve *curve = srd_curve_build(ensemble, coefficient, part, error);
         if (!curve)
             return false;
         if (part == SRD_TOTAL) {
-            window = srd_window_choose(point, coefficient, curve);
+            window = srd_window_choose(ensemble->layout, coefficient, curve, &result->verdict);
             result->row_count = in_full ? rows_to_show(curve, window) : 0;
         }
         if (window.has_value)
             result->part[part] = srd_curve_read(curve, window.rung, reading);
-        if (window.has_value && part == SRD_TOTAL) {
-            result->window = (double)curve->rungs[window.rung].lag;
-            result->closing_term = result->part[part].value - curve->rungs[window.rung].sum;
-        }
+        if (window.has_value && part == SRD_TOTAL)
+            finish_total(point, coefficient, &curve->rungs[window.rung], result);
         fill_rows(curve, part, result);
         srd_curve_free(curve);
     }
-    result->converged = window.converged;
-    result->reason = window.reason;
+    check_settled(ensemble, coefficient, result);
     return true;
 }

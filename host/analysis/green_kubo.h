@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
     srd_estimate part[SRD_PARTS];
     double window, closing_term;
-    bool converged;
-    const char *reason;
+    double statistical_error, tail; /* the two shares of the total's error */
+    srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
     size_t row_count;
 } srd_coefficient;

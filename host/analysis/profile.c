@@ -1,5 +1,7 @@
 #include "analysis/profile.h"
 
+#include "analysis/profile_verdict.h"
+
 #include <stdlib.h>
 
 srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const double *sums) {
@@ -14,9 +16,10 @@ srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const doub
     return mean;
 }
 
-/* The profile is fitted by three shapes: a constant, and an even or odd one about the middle. They
- * are orthogonal over the fitted layers, so each amplitude is a weighted sum of velocities. */
-enum { LEVEL, SLOPE, BEND, SHAPES };
+/* The profile is fitted by a constant, and by shapes that are even or odd about the middle. They
+ * are orthogonal over the fitted layers, so each amplitude is a weighted sum of velocities. A fluid
+ * that flows through a sine force lags behind it, which the cosine takes up. */
+enum { LEVEL, SLOPE, BEND, LAG, SHAPES };
 
 typedef struct {
     const srd_ensemble *ensemble;
@@ -29,15 +32,19 @@ typedef struct {
     double amplitude[SHAPES];
 } fit;
 
+static const char too_weak[] =
+    "the flow is too weak to tell from noise; drive it harder or run longer";
+
 static double shape_at(const fit *f, int shape, u32 layer) {
     const double z = layer + 0.5 - 0.5 * f->height;
     if (shape == LEVEL)
         return 1.0;
     if (f->point->walls)
-        return shape == SLOPE ? z : f->mean_square - z * z;
+        return shape == SLOPE ? z : shape == BEND ? f->mean_square - z * z : 0.0;
     /* Averaging over a layer shrinks a sine a little. */
     const double k = 2.0 * SRD_PI / f->height;
-    return shape == BEND ? sin(k * (layer + 0.5)) * sin(0.5 * k) / (0.5 * k) : 0.0;
+    const double wave = shape == BEND ? sin(k * (layer + 0.5)) : cos(k * (layer + 0.5));
+    return shape == SLOPE ? 0.0 : wave * sin(0.5 * k) / (0.5 * k);
 }
 
 static double shape_norm(const fit *f, int shape) {
@@ -47,14 +54,18 @@ static double shape_norm(const fit *f, int shape) {
     return fmax(norm, 1e-300);
 }
 
-static void add_layer_influence(const fit *f, u32 layer, double weight) {
+/* Of the layer's mean of one of its values, times `scale`. */
+static void add_influence(const fit *f, u32 layer, int value, double scale) {
     const double *total = f->sums + (size_t)layer * SRD_BIN_VALUES;
-    const double scale = weight * f->ensemble->units.bin_momentum * sqrt(f->point->kT) / total[0];
     for (size_t row = 0; row < f->blocks.rows; row++) {
         const double *sums = srd_row(f->ensemble, &f->blocks, row) + f->ensemble->layout->profile +
                              (size_t)layer * SRD_BIN_VALUES;
-        f->influence[row] += scale * (sums[1] - sums[0] * total[1] / total[0]);
+        f->influence[row] += scale / total[0] * (sums[value] - sums[0] * total[value] / total[0]);
     }
+}
+
+static void add_layer_influence(const fit *f, u32 layer, double weight) {
+    add_influence(f, layer, 1, weight * f->ensemble->units.bin_momentum * sqrt(f->point->kT));
 }
 
 static double pool_length(const fit *f, size_t pooling) {
@@ -85,11 +96,12 @@ static double propagate(const fit *f, const double *derivatives) {
     return take_error(f);
 }
 
-static void fit_shapes(fit *f, srd_layer *layers) {
+static void fit_shapes(fit *f, srd_profile *result) {
+    srd_layer *layers = result->layers;
     for (u32 layer = f->skipped; layer < f->height - f->skipped; layer++)
         f->mean_square += srd_square(layer + 0.5 - 0.5 * f->height) / (f->height - 2 * f->skipped);
     const bool used[SHAPES] = {true, f->point->wall_velocity != 0.0,
-                               f->point->force_amplitude != 0.0};
+                               f->point->force_amplitude != 0.0, result->through_flow != 0.0};
     for (int shape = 0; shape < SHAPES; shape++) {
         const double norm = shape_norm(f, shape);
         for (u32 layer = f->skipped; used[shape] && layer < f->height - f->skipped; layer++)
@@ -99,17 +111,23 @@ static void fit_shapes(fit *f, srd_layer *layers) {
         layers[layer].fitted = 0;
         for (int shape = 0; shape < SHAPES; shape++)
             layers[layer].fitted += f->amplitude[shape] * shape_at(f, shape, layer);
+        const double rest = f->point->walls ? 0.0 : f->amplitude[LEVEL];
+        result->peak_flow = fmax(result->peak_flow, fabs(layers[layer].fitted - rest));
     }
 }
 
+/* A sine flow with a lag has F / (bend + i lag) = viscosity k^2 + i w k, for a through-flow w. */
 static void find_viscosity(const fit *f, srd_profile *result) {
-    const double bend = f->amplitude[BEND];
-    const double curvature =
-        f->point->walls ? 2.0 * bend : bend * srd_square(2.0 * SRD_PI / f->height);
-    const double viscosity = f->point->force_amplitude / curvature;
-    const double error = propagate(f, (const double[SHAPES]){[BEND] = viscosity / bend});
-    result->viscosity_reason =
-        "the flow is too weak to tell from noise; drive it harder or run longer";
+    const double bend = f->amplitude[BEND], lag = f->amplitude[LAG];
+    const double power = bend * bend + lag * lag;
+    const double drive =
+        f->point->force_amplitude / (f->point->walls ? 2.0 : srd_square(2.0 * SRD_PI / f->height));
+    const double viscosity = drive * bend / power;
+    const double error = propagate(
+        f, (const double[SHAPES]){[BEND] = drive * (lag * lag - bend * bend) / srd_square(power),
+                                  [LAG] = -2.0 * viscosity * lag / power});
+    result->flow_error = fabs(error / viscosity);
+    result->viscosity_reason = too_weak;
     if (viscosity > 3.0 * error) {
         result->viscosity = (srd_estimate){viscosity, error};
         result->viscosity_reason = NULL;
@@ -134,11 +152,17 @@ static void find_slip(const fit *f, srd_profile *result) {
     result->slip_reason = NULL;
 }
 
+static bool has_slope(const fit *f, srd_profile *result) {
+    const double slope = f->amplitude[SLOPE];
+    result->flow_error = propagate(f, (const double[SHAPES]){[SLOPE] = 1.0}) / fabs(slope);
+    return 3.0 * result->flow_error < 1.0 && slope * f->point->wall_velocity > 0.0;
+}
+
 static void interpret(fit *f, srd_profile *result) {
     const srd_point *p = f->point;
     const bool forced = p->force_amplitude != 0.0;
     result->viscosity_reason =
-        "only a sine force, or a constant force between plates, gives a viscosity";
+        "only a sine force without plates, or a constant force between them, gives a viscosity";
     result->slip_reason = "only a constant force or a sliding plate gives a slip length";
     if (forced ? (p->force_kind == SRD_FORCE_SINE) == (p->walls != 0) : p->wall_velocity == 0.0)
         return;
@@ -146,13 +170,28 @@ static void interpret(fit *f, srd_profile *result) {
         result->viscosity_reason = result->slip_reason = "the box has too few layers for a fit";
         return;
     }
-    fit_shapes(f, result->layers);
+    result->can_fit = true;
+    fit_shapes(f, result);
     if (forced)
         find_viscosity(f, result);
-    if (p->walls && forced && result->viscosity_reason)
-        result->slip_reason = result->viscosity_reason;
-    else if (p->walls)
+    result->slip_reason = too_weak;
+    if (p->walls && (forced ? !result->viscosity_reason : has_slope(f, result)))
         find_slip(f, result);
+}
+
+/* Along the last axis. Rounding alone leaves a little, which counts as none. */
+static double through_flow_of(const fit *f) {
+    double count = 0, momentum = 0;
+    for (size_t layer = 0; layer < f->height; layer++) {
+        count += f->sums[layer * SRD_BIN_VALUES];
+        momentum += f->sums[layer * SRD_BIN_VALUES + 3];
+    }
+    const double speed = sqrt(f->point->kT);
+    const double flow = momentum / count * f->ensemble->units.bin_momentum * speed +
+                        f->point->flow[f->point->dimensions - 1];
+    const double lag =
+        fabs(flow) * f->point->tau * 2.0 * SRD_PI / f->height * srd_flow_steps(f->point);
+    return !f->point->walls && lag > 0.003 ? flow : 0.0;
 }
 
 static void average_layers(const fit *f, srd_profile *result) {
@@ -172,24 +211,14 @@ static void average_layers(const fit *f, srd_profile *result) {
                         {mean.velocity[0], mean.velocity[1], mean.velocity[2]},
                         take_error(f),
                         NAN};
-        result->kT += mean.count > 0 ? mean.kT * mean.count / particles : 0.0;
+        result->kT.value += mean.count > 0 ? mean.kT * mean.count / particles : 0.0;
     }
-}
-
-static void judge(const fit *f, srd_profile *result) {
-    const double memory = srd_flow_steps(f->point);
-    if (f->blocks.rows < SRD_FEWEST_BLOCKS ||
-        (double)(f->ensemble->measured * f->point->replicas) < 24.0 * memory)
-        result->reason =
-            "the run is too short against the flow's relaxation time for a sound error bar; "
-            "give it more steps";
-    /* The start from rest lowers the mean flow by this share. */
-    const double unsettled =
-        exp(-(double)f->point->warmup / memory) * memory / (double)f->ensemble->measured;
-    if (!f->point->initial_positions &&
-        unsettled > 0.3 * result->viscosity.error / result->viscosity.value)
-        result->reason = "the flow had not settled when the measurement began; give it more warmup";
-    result->converged = !result->reason;
+    for (u32 layer = 0; layer < f->height; layer++)
+        add_influence(f, layer, 4,
+                      f->ensemble->units.bin_squares * f->point->kT /
+                          ((double)f->point->dimensions * f->height));
+    result->kT.error = take_error(f);
+    result->through_flow = through_flow_of(f);
 }
 
 bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_error *error) {
@@ -209,7 +238,7 @@ bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_er
     if (result->layers && f.sums && f.influence) {
         average_layers(&f, result);
         interpret(&f, result);
-        judge(&f, result);
+        srd_profile_judge(ensemble, result);
     }
     free(f.sums);
     free(f.influence);

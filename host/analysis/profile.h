@@ -2,6 +2,7 @@
 #ifndef SRD_PROFILE_H
 #define SRD_PROFILE_H
 #include "analysis/blocks.h"
+#include "analysis/verdict.h"
 
 /* The mean state of a bin, in the user's units and axes. */
 typedef struct {
@@ -17,10 +18,12 @@ typedef struct {
 
 typedef struct {
     srd_layer *layers; /* one for each cell of the last axis; for free() */
-    double kT;
-    srd_estimate viscosity, slip_length;
-    bool converged;
-    const char *viscosity_reason, *slip_reason, *reason;
+    srd_estimate kT, viscosity, slip_length;
+    const char *viscosity_reason, *slip_reason; /* why there is none */
+    bool can_fit;
+    double peak_flow, flow_error; /* of the fit; the error is relative */
+    double through_flow;          /* along the last axis */
+    srd_verdict verdict;
 } srd_profile;
 
 bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_error *error);

@@ -7,6 +7,7 @@
 #define SRD_RECORD_H
 #include "base/error.h"
 #include "base/point.h"
+#include "theory/pinned.h"
 #include "theory/scales.h"
 
 enum { SRD_RELAXATION_SAMPLES = 256 };
@@ -61,5 +62,11 @@ typedef struct {
     u64 measured;
     srd_units units;
 } srd_ensemble;
+
+/* What is left in the mean over the measured steps of a start that fades in so many. */
+static inline double srd_unsettled_share(const srd_ensemble *ensemble, double steps) {
+    return exp(-(double)ensemble->layout->point->warmup / steps) * steps /
+           (double)ensemble->measured;
+}
 
 #endif

@@ -84,18 +84,21 @@ void srd_relaxation_fit(const srd_ensemble *ensemble, srd_relaxation *result) {
     average_replicas(&f, result);
 
     result->time = (srd_estimate){NAN, NAN};
-    result->converged = false;
-    result->reason = isfinite(expected)
-                         ? "the run is too short to see the relaxation; give it more steps"
-                         : "at this angle the velocities never relax";
-    if (result->count < 8 || (double)result->count * interval < 2.0 * expected)
+    srd_verdict *verdict = &result->verdict;
+    *verdict = (srd_verdict){0};
+    srd_verdict_report(verdict, SRD_DECAYS, isfinite(expected),
+                       "at this angle the velocities never relax");
+    if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH,
+                            result->count >= 8 &&
+                                (double)result->count * interval >= 2.0 * expected,
+                            "the run is too short to see the relaxation; give it more steps"))
         return;
     const srd_estimate kept = estimate_kept(&f);
-    result->reason = "the relaxation is lost in noise; use a larger box or more replicas";
-    if (!(kept.value - 2.0 * kept.error > 0.0 && kept.value + 2.0 * kept.error < 1.0))
+    if (!srd_verdict_report(verdict, SRD_ABOVE_NOISE,
+                            kept.value - 2.0 * kept.error > 0.0 &&
+                                kept.value + 2.0 * kept.error < 1.0,
+                            "the relaxation is lost in noise; use a larger box or more replicas"))
         return;
     const double time = -interval / log(kept.value);
     result->time = (srd_estimate){time, time * time / interval * kept.error / kept.value};
-    result->converged = true;
-    result->reason = NULL;
 }

@@ -2,11 +2,11 @@
 #ifndef SRD_RELAXATION_H
 #define SRD_RELAXATION_H
 #include "analysis/blocks.h"
+#include "analysis/verdict.h"
 
 typedef struct {
     srd_estimate time;
-    bool converged;
-    const char *reason;
+    srd_verdict verdict;
     double equilibrium; /* of S4 / (3 d N kT^2), a little under 1 in a finite box */
     u64 stride;
     size_t count;

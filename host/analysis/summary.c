@@ -1,5 +1,7 @@
 #include "analysis/summary.h"
 
+#include "theory/theory.h"
+
 #include <stdlib.h>
 
 enum { FIRST_REVIEW = 256, REVIEWS_PER_OCTAVE = 16 };
@@ -17,6 +19,32 @@ u64 srd_state_hash_add(u64 hash, const srd_census *census) {
     return srd_mix(hash, census->hash);
 }
 
+static double least_relative_error(const srd_summary *summary) {
+    double least = fabs(summary->relaxation.time.error / summary->relaxation.time.value);
+    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
+        const srd_estimate total = summary->coefficients[q].part[SRD_TOTAL];
+        least = fmin(least, fabs(total.error / total.value));
+    }
+    return least;
+}
+
+/* A review leaves out the comparisons, which need a census and never ask for more steps. One that
+ * fails puts every coefficient of the point in doubt. */
+static bool check_equilibrium(const srd_ensemble *ensemble, bool in_full, srd_summary *summary,
+                              srdcl_error *error) {
+    srd_verdict shared = {0};
+    srd_check_setting(summary->point, &shared);
+    if (in_full)
+        srd_check_conserved(ensemble, least_relative_error(summary), &summary->check, &shared);
+    srd_verdict_join(&summary->relaxation.verdict, &shared);
+    srd_verdict_join(&summary->profile.verdict, &shared);
+    if (in_full && !srd_check_fluxes(ensemble, &summary->check, &shared, error))
+        return false;
+    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
+        srd_verdict_join(&summary->coefficients[q].verdict, &shared);
+    return true;
+}
+
 static bool estimate_all(const srd_ensemble *ensemble, bool in_full, srd_summary *summary,
                          srdcl_error *error) {
     const srd_point *point = summary->point = ensemble->layout->point;
@@ -27,44 +55,64 @@ static bool estimate_all(const srd_ensemble *ensemble, bool in_full, srd_summary
             return false;
     if (srd_measures(point, SRD_RELAXATION))
         srd_relaxation_fit(ensemble, &summary->relaxation);
-    return !srd_measures(point, SRD_PROFILE) || srd_profile_fit(ensemble, &summary->profile, error);
+    if (srd_measures(point, SRD_PROFILE) && !srd_profile_fit(ensemble, &summary->profile, error))
+        return false;
+    return srd_is_driven(point) || !point->measure ||
+           check_equilibrium(ensemble, in_full, summary, error);
 }
 
 /* How many times more steps a quantity needs: at most 1 once it is on target, infinite if unknown.
- */
-static double shortfall(const srd_point *point, bool converged, srd_estimate estimate) {
-    const double ratio = srd_square(estimate.error / (point->target_error * estimate.value));
-    return isnan(ratio) || (!converged && ratio <= 1.0) ? INFINITY : ratio;
+ * When `deciding` whether to go on, only what more steps could mend counts. */
+static double shortfall(const srd_verdict *verdict, double error_over_target, bool deciding) {
+    if (deciding && srd_verdict_is_hopeless(verdict))
+        return 0.0;
+    const bool waits =
+        deciding ? srd_verdict_wants_steps(verdict) : !srd_verdict_converged(verdict);
+    const double ratio = srd_square(error_over_target);
+    return isnan(ratio) || (waits && ratio <= 1.0) ? INFINITY : ratio;
 }
 
-/* A profile without a viscosity is judged by its slip length over the gap, or just by its length.
- */
-static double profile_shortfall(const srd_point *point, const srd_profile *profile) {
-    if (point->force_amplitude != 0.0 &&
-        (point->force_kind == SRD_FORCE_SINE) != (point->walls != 0))
-        return shortfall(point, profile->converged, profile->viscosity);
-    const double slip_error = isnan(profile->slip_length.error) ? 0.0 : profile->slip_length.error;
-    return shortfall(point, profile->converged,
-                     (srd_estimate){0.5 * srd_height(point), slip_error});
+/* No run can make the error smaller than the tail past the longest window. */
+static double coefficient_shortfall(const srd_ensemble *ensemble, const srd_coefficient *c,
+                                    srd_quantity q, bool deciding) {
+    const srd_point *point = ensemble->layout->point;
+    double target = point->target_error * fabs(c->part[SRD_TOTAL].value);
+    if (deciding && !point->window)
+        target = fmax(target,
+                      1.5 * srd_theory(point, q) *
+                          srd_tail_share(point, q, 0.9 * srd_longest_window(ensemble->layout, q)));
+    return shortfall(&c->verdict, c->part[SRD_TOTAL].error / target, deciding);
 }
 
-/* Over the quantities that more steps could help, or over all of them. */
-static double worst_shortfall(const srd_ensemble *ensemble, const srd_summary *summary, bool all) {
+/* A profile without a viscosity is judged by its slip length over half the gap. */
+static double profile_shortfall(const srd_point *point, const srd_profile *profile, bool deciding) {
+    const double error = !profile->can_fit ? 0.0
+                         : point->force_amplitude != 0.0
+                             ? profile->viscosity.error / profile->viscosity.value
+                             : profile->slip_length.error / (0.5 * srd_height(point));
+    return shortfall(&profile->verdict, error / point->target_error, deciding);
+}
+
+/* A relaxation happens once, so steps past its last sample add nothing. */
+static double relaxation_shortfall(const srd_point *point, const srd_relaxation *r, bool deciding) {
+    if (!deciding)
+        return shortfall(&r->verdict, r->time.error / (point->target_error * r->time.value), false);
+    return point->measure == 1U << SRD_RELAXATION && r->count < SRD_RELAXATION_SAMPLES ? INFINITY
+                                                                                       : 0.0;
+}
+
+static double worst_shortfall(const srd_ensemble *ensemble, const srd_summary *summary,
+                              bool deciding) {
     const srd_point *point = summary->point;
     double worst = 0;
-    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
-        const srd_coefficient *c = &summary->coefficients[q];
-        if (srd_measures(point, q) && (all || !srd_window_is_hopeless(ensemble->layout, q)))
-            worst = fmax(worst, shortfall(point, c->converged || (point->window && !all),
-                                          c->part[SRD_TOTAL]));
-    }
-    if (srd_measures(point, SRD_RELAXATION) && (all || point->measure == 1U << SRD_RELAXATION))
-        worst = fmax(worst,
-                     all ? shortfall(point, summary->relaxation.converged, summary->relaxation.time)
-                     : summary->relaxation.count < SRD_RELAXATION_SAMPLES ? INFINITY
-                                                                          : 0.0);
+    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
+        if (srd_measures(point, q))
+            worst = fmax(worst,
+                         coefficient_shortfall(ensemble, &summary->coefficients[q], q, deciding));
+    if (srd_measures(point, SRD_RELAXATION))
+        worst = fmax(worst, relaxation_shortfall(point, &summary->relaxation, deciding));
     if (srd_measures(point, SRD_PROFILE))
-        worst = fmax(worst, profile_shortfall(point, &summary->profile));
+        worst = fmax(worst, profile_shortfall(point, &summary->profile, deciding));
     return worst;
 }
 
@@ -77,7 +125,7 @@ bool srd_review(const srd_ensemble *ensemble, double *steps_needed, srdcl_error 
         return false;
     srd_summary *summary = srd_allocate(1, sizeof *summary, error);
     const double worst = summary && estimate_all(ensemble, false, summary, error)
-                             ? worst_shortfall(ensemble, summary, false)
+                             ? worst_shortfall(ensemble, summary, true)
                              : INFINITY;
     srd_summary_free(summary);
     if (steps_needed && isfinite(worst))
@@ -107,7 +155,7 @@ srd_summary *srd_summarise(const srd_ensemble *ensemble, srdcl_error *error) {
     }
     add_conservation(ensemble, summary);
     summary->on_target =
-        summary->point->target_error > 0.0 && worst_shortfall(ensemble, summary, true) <= 1.0;
+        summary->point->target_error > 0.0 && worst_shortfall(ensemble, summary, false) <= 1.0;
     return summary;
 }
 

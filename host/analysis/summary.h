@@ -4,6 +4,7 @@
 #include "analysis/green_kubo.h"
 #include "analysis/profile.h"
 #include "analysis/relaxation.h"
+#include "analysis/self_check.h"
 
 typedef struct {
     const srd_point *point;
@@ -14,6 +15,7 @@ typedef struct {
     srd_coefficient coefficients[SRD_COEFFICIENTS];
     srd_relaxation relaxation;
     srd_profile profile;
+    srd_self_check check;
 } srd_summary;
 
 srd_summary *srd_summarise(const srd_ensemble *ensemble, srdcl_error *error);

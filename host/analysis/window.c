@@ -2,16 +2,10 @@
 
 #include "theory/theory.h"
 
-static const double flat_sigmas = 3.0;     /* a change within this is noise */
-static const double bias_per_error = 0.2;  /* what theory may expect to be left out */
-static const double fewest_memories = 3.0; /* so that the closing term is at most 5 % */
-
-static const char no_decay[] = "no plateau: at this angle the correlation never decays";
-static const char too_short[] =
-    "no plateau: the run is too short for its correlation time; give it more steps";
-static const char still_rising[] =
-    "no plateau: the running sum still changes at the longest lag that "
-    "the run can resolve, so the value depends on the window";
+static const double flat_sigmas = 3.0;          /* a change within this is noise */
+static const double bias_per_error = 0.2;       /* what theory may expect to be left out */
+static const double fixed_bias_per_error = 0.7; /* the same, for a window that the user gives */
+static const double fewest_memories = 3.0;      /* so that the closing term is at most 5 % */
 
 /* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
  * molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
@@ -21,6 +15,15 @@ static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
         point->kT * point->tau / (srd_theory_loss(point, q) * srd_theory(point, q));
     const double memory = srd_memory_steps(point, q);
     return chaotic ? 0.05 * share * exp(-lag / memory) : 0.5 * share * exp(-lag / (1.4 * memory));
+}
+
+/* The slower decay that a thermostat leaves, sized from long runs at 5 to 30 degrees. */
+static double thermostat_bias(const srd_point *point, srd_quantity q, double lag) {
+    if (!point->thermostat)
+        return 0.0;
+    const srd_point bare = srd_without_thermostat(point);
+    return 0.6 * fabs(1.0 - srd_theory_loss(&bare, q) / srd_theory_loss(point, q)) *
+           exp(-lag / srd_slow_memory_steps(point, q));
 }
 
 /* Two effects of order 1 / M outlast the main decay, with sizes bounded here from long runs.
@@ -68,60 +71,91 @@ static double tolerated_bias(const srd_curve *curve, size_t rung) {
     return bias_per_error * sum.error / fabs(sum.value);
 }
 
+/* What outlasts the main decay, apart from the hydrodynamic tail. */
+static double slow_bias(const srd_point *point, srd_quantity q, double lag) {
+    return thermostat_bias(point, q, lag) + faint_bias(point, q, lag) +
+           cell_form_bias(point, q, lag);
+}
+
 static bool has_decayed(const srd_point *point, srd_quantity q, const srd_curve *curve,
                         size_t rung) {
     const double lag = (double)curve->rungs[rung].lag;
     return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
-           kinetic_bias(point, q, lag) + faint_bias(point, q, lag) +
-                   cell_form_bias(point, q, lag) <=
-               tolerated_bias(curve, rung);
+           kinetic_bias(point, q, lag) + slow_bias(point, q, lag) <= tolerated_bias(curve, rung);
 }
 
-static srd_window fixed_window(const srd_point *point, srd_quantity q, const srd_curve *curve) {
+/* Nothing is added for the later lags, so they must be small against the error. */
+static srd_window fixed_window(const srd_point *point, srd_quantity q, const srd_curve *curve,
+                               srd_verdict *verdict) {
     const size_t rung = first_rung_from(curve, point->window);
-    if (rung == curve->count)
-        return (srd_window){.reason = "the run is too short for this window; give it more steps"};
-    const double left_out = exp(-(double)point->window / srd_memory_steps(point, q));
-    if (is_flat(curve, rung) && left_out * bias_per_error <= tolerated_bias(curve, rung))
-        return (srd_window){rung, true, true, NULL};
-    return (srd_window){rung, true, false,
-                        "the sum has not been shown to reach its plateau within the given window"};
+    if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
+                            "the run is too short for this window; give it more steps"))
+        return (srd_window){0};
+    const double lag = (double)point->window, loss = srd_theory_loss(point, q);
+    const double closing = pow(fabs(1.0 - loss), lag + 1.0) / loss * point->kT * point->tau;
+    const double left_out =
+        closing / srd_theory(point, q) + slow_bias(point, q, lag) + srd_tail_share(point, q, lag);
+    const srd_estimate sum = srd_curve_read(curve, rung, SRD_PLAIN_SUM);
+    srd_verdict_report(
+        verdict, SRD_WINDOW_COVERS, left_out * fabs(sum.value) <= fixed_bias_per_error * sum.error,
+        "the given window leaves out an estimated %.2g %%, which is not small against "
+        "the error",
+        100.0 * left_out);
+    srd_verdict_report(verdict, SRD_WINDOW_COVERS, is_flat(curve, rung),
+                       "the sum has not been shown to reach its plateau within the given window");
+    return (srd_window){rung, true};
 }
 
-srd_window srd_window_choose(const srd_point *point, srd_quantity q, const srd_curve *curve) {
-    if (point->window)
-        return fixed_window(point, q, curve);
-    if (!isfinite(srd_memory_steps(point, q)))
-        return (srd_window){.reason = no_decay};
+static srd_window automatic_window(const srd_point *point, srd_quantity q, const srd_curve *curve,
+                                   srd_verdict *verdict) {
     /* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */
     size_t first_flat = 1;
     while (first_flat < curve->count && !is_flat(curve, first_flat))
         first_flat++;
     const u64 least = first_flat < curve->count ? 2 * curve->rungs[first_flat].lag : UINT64_MAX;
 
-    srd_window window = {.reason = too_short};
+    srd_window window = {0};
+    bool on_plateau = false;
     for (size_t rung = 1; rung < curve->count; rung++) {
         const u64 lag = curve->rungs[rung].lag;
         if (2 * lag > curve->rungs[curve->count - 1].lag)
             break;
         if (!has_decayed(point, q, curve, rung))
             continue;
-        if (lag >= least && is_flat(curve, rung))
-            window = (srd_window){rung, true, true, NULL};
-        else if (!window.converged)
-            window = (srd_window){rung, true, false, still_rising};
+        const bool flat = lag >= least && is_flat(curve, rung);
+        if (flat || !on_plateau)
+            window = (srd_window){rung, true};
+        on_plateau |= flat;
         /* A hydrodynamic tail is too faint to see, so go on until theory says that it is spent. */
-        if (window.converged &&
+        if (on_plateau &&
             srd_tail_share(point, q, (double)lag) <= 1.25 * tolerated_bias(curve, rung))
             break;
     }
+    srd_verdict_report(
+        verdict, SRD_LONG_ENOUGH, window.has_value,
+        "no plateau: the run is too short for its correlation time; give it more steps");
+    srd_verdict_report(verdict, SRD_PLATEAU, on_plateau,
+                       "no plateau: the running sum still changes at the longest lag that the run "
+                       "can resolve, so the value depends on the window");
     return window;
 }
 
-bool srd_window_is_hopeless(const srd_record_layout *layout, srd_quantity q) {
+srd_window srd_window_choose(const srd_record_layout *layout, srd_quantity q,
+                             const srd_curve *curve, srd_verdict *verdict) {
+    const srd_point *point = layout->point;
+    const double memory = srd_memory_steps(point, q);
+    srd_verdict_report(verdict, SRD_DECAYS,
+                       fewest_memories * memory <= srd_longest_window(layout, q),
+                       "no plateau: at this angle the correlation %s",
+                       isfinite(memory) ? "decays too slowly for any run" : "never decays");
+    if (point->window)
+        return fixed_window(point, q, curve, verdict);
+    return isfinite(memory) ? automatic_window(point, q, curve, verdict) : (srd_window){0};
+}
+
+double srd_longest_window(const srd_record_layout *layout, srd_quantity q) {
     const srd_sampling *sampling = &layout->sampling;
-    const double reach = q == SRD_SELF_DIFFUSION
-                             ? sampling->origin_spacing_max
-                             : SRD_LAGS * pow(SRD_LEVEL_RATIO, sampling->lag_levels - 1);
-    return 2.0 * fewest_memories * srd_memory_steps(layout->point, q) > reach;
+    return 0.5 * (q == SRD_SELF_DIFFUSION
+                      ? sampling->origin_spacing_max
+                      : SRD_LAGS * pow(SRD_LEVEL_RATIO, sampling->lag_levels - 1));
 }

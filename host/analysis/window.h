@@ -2,18 +2,18 @@
 #ifndef SRD_WINDOW_H
 #define SRD_WINDOW_H
 #include "analysis/curve.h"
+#include "analysis/verdict.h"
 
 typedef struct {
     size_t rung;
-    bool has_value;     /* the kinetic correlation has died away, so the sum means something */
-    bool converged;     /* and the sum has stopped changing */
-    const char *reason; /* why not */
+    bool has_value; /* the kinetic correlation has died away, so the sum means something */
 } srd_window;
 
-srd_window srd_window_choose(const srd_point *point, srd_quantity coefficient,
-                             const srd_curve *curve);
+/* Reports to the verdict whether the sum has stopped changing there. */
+srd_window srd_window_choose(const srd_record_layout *layout, srd_quantity coefficient,
+                             const srd_curve *curve, srd_verdict *verdict);
 
-/* Whether no run, however long, could reach a plateau. */
-bool srd_window_is_hopeless(const srd_record_layout *layout, srd_quantity coefficient);
+/* The longest window that the records could ever check. */
+double srd_longest_window(const srd_record_layout *layout, srd_quantity coefficient);
 
 #endif

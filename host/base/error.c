@@ -26,6 +26,14 @@ void srd_error_prefix(srdcl_error *error, const char *format, ...) {
     error->message[sizeof error->message - 1] = '\0';
 }
 
+void srd_error_append(srdcl_error *error, const char *format, ...) {
+    const size_t used = strlen(error->message);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error->message + used, sizeof error->message - used, format, arguments);
+    va_end(arguments);
+}
+
 void *srd_allocate(size_t count, size_t size, srdcl_error *error) {
     void *memory = calloc(count ? count : 1, size ? size : 1);
     if (!memory)

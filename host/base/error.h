@@ -12,6 +12,8 @@ void srd_error_set(srdcl_error *error, srdcl_status status, const char *format, 
 /* Puts context, such as a file and line, before the message. */
 void srd_error_prefix(srdcl_error *error, const char *format, ...) SRD_PRINTF(2, 3);
 
+void srd_error_append(srdcl_error *error, const char *format, ...) SRD_PRINTF(2, 3);
+
 static inline bool srd_false(void) {
     return false;
 }

@@ -2,11 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 srd_path srd_path_print(const char *format, ...) {
@@ -168,4 +170,29 @@ bool srd_file_copy(const char *from, const char *to, srdcl_error *error) {
 bool srd_file_sync(const char *path, srdcl_error *error) {
     return sync_path(path) || errno == ENOENT ||
            srd_fail(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+bool srd_file_move(const char *from, const char *to, srdcl_error *error) {
+    return rename(from, to) == 0 || srd_fail(error, "cannot rename %s: %s", from, strerror(errno));
+}
+
+bool srd_file_set_aside(const char *path, srdcl_error *error) {
+    return srd_file_move(path, srd_path_print("%s.damaged", path).text, error);
+}
+
+void srd_file_truncate(srd_file *file, uint64_t size) {
+    if (srd_ok(file->error) && ftruncate(file->descriptor, (off_t)size) != 0)
+        report(file);
+}
+
+double srd_free_disk_bytes(const char *path) {
+    srd_path nearest = srd_path_print("%s/%s", path[0] == '/' ? "/." : ".", path);
+    struct statvfs disk;
+    while (statvfs(nearest.text, &disk) != 0) {
+        char *slash = strrchr(nearest.text, '/');
+        if (!slash)
+            return INFINITY;
+        *slash = '\0';
+    }
+    return (double)disk.f_bavail * (double)disk.f_frsize;
 }

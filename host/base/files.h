@@ -42,5 +42,15 @@ bool srd_file_close(srd_file *file, const char *backup);
 bool srd_file_save(const char *path, const char *text, srdcl_error *error);
 bool srd_file_copy(const char *from, const char *to, srdcl_error *error);
 bool srd_file_sync(const char *path, srdcl_error *error);
+bool srd_file_move(const char *from, const char *to, srdcl_error *error);
+
+/* Renames it to end in ".damaged". */
+bool srd_file_set_aside(const char *path, srdcl_error *error);
+
+/* Cuts a file that is open in place off at `size`. */
+void srd_file_truncate(srd_file *file, uint64_t size);
+
+/* What may still be written on the disk that would hold `path`; infinite if that is unknown. */
+double srd_free_disk_bytes(const char *path);
 
 #endif

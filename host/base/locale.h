@@ -2,6 +2,9 @@
 #ifndef SRD_LOCALE_H
 #define SRD_LOCALE_H
 #include <locale.h>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 typedef struct {
     locale_t ours, theirs;

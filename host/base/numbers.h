@@ -3,8 +3,17 @@
 #define SRD_NUMBERS_H
 #include <layout.h>
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
+
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__) ||             \
+    defined(__RECIPROCAL_MATH__)
+#error "srdcl cannot be built with -Ofast, -ffast-math or their parts, which change its results"
+#elif FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0
+#error "srdcl cannot be built with -mfpmath=387, whose extra precision changes its results"
+#endif
+_Static_assert(sizeof 1.0 == sizeof(double), "-fsingle-precision-constant changes srdcl's results");
 
 #define SRD_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define SRD_PI 3.14159265358979323846

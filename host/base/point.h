@@ -34,6 +34,11 @@ typedef struct {
      * sqrt(kT), and the most in one cell. */
     double given_kT_ratio, given_top_speed;
     u32 given_crowd;
+    /* What is amiss with them: no thermal motion, an uneven density, or along one axis a span that
+     * is not the box's. */
+    bool given_frozen, given_uneven;
+    u32 given_odd_axis;
+    double given_odd_span; /* 0 if none is odd */
 } srd_point;
 
 static inline bool srd_measures(const srd_point *point, srd_quantity quantity) {
@@ -71,6 +76,17 @@ static inline double srd_heat_capacity(const srd_point *point) {
 /* Whether particles stay in a cell long enough to meet again, which the formulas ignore. */
 static inline bool srd_has_short_path(const srd_point *point) {
     return point->mean_free_path < 0.7;
+}
+
+static inline srd_point srd_without_thermostat(const srd_point *point) {
+    srd_point bare = *point;
+    bare.thermostat = 0;
+    return bare;
+}
+
+/* Whether a collision does nothing but change the signs of relative velocity components. */
+static inline bool srd_only_flips(const srd_point *point) {
+    return point->model != SRD_MODEL_A && point->alpha > 179.0;
 }
 
 /* The device's axis for one of the user's. */

@@ -1,5 +1,7 @@
 #include "base/system.h"
 
+#include "base/files.h"
+
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,10 +44,45 @@ static srd_label system_fact(const char *path, const char *start) {
     return fact;
 }
 
+/* The least limit of a control group and of all above it. */
+static uint64_t least_limit(const char *hierarchy, char *group, const char *file, uint64_t least) {
+    for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
+        *end = '\0';
+        const srd_path path = srd_path_print("%s%s/%s", hierarchy, group, file);
+        const uint64_t limit = strtoull(system_fact(path.text, "").text, NULL, 10);
+        least = limit > 0 && limit < least ? limit : least;
+    }
+    return least;
+}
+
+uint64_t srd_group_memory_limit(const char *root) {
+    const srd_path unified = srd_path_print("%s/sys/fs/cgroup", root),
+                   separate = srd_path_print("%s/memory", unified.text);
+    uint64_t least = least_limit(unified.text, (char[]){""}, "memory.max", UINT64_MAX);
+    FILE *file = fopen(srd_path_print("%s/proc/self/cgroup", root).text, "r");
+    if (!file)
+        return least;
+    /* Each line is "number:controllers:group". Version 2 names no controllers. */
+    for (char line[4096]; fgets(line, sizeof line, file);) {
+        char *controllers = strchr(line, ':'),
+             *group = controllers ? strchr(++controllers, ':') : NULL;
+        if (!group)
+            continue;
+        *group++ = '\0';
+        group[strcspn(group, "\n")] = '\0';
+        if (!*controllers)
+            least = least_limit(unified.text, group, "memory.max", least);
+        else if (strstr(controllers, "memory"))
+            least = least_limit(separate.text, group, "memory.limit_in_bytes", least);
+    }
+    fclose(file);
+    return least;
+}
+
 uint64_t srd_memory_bytes(void) {
     const uint64_t physical = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
-    const uint64_t allowed = strtoull(system_fact("/sys/fs/cgroup/memory.max", "").text, NULL, 10);
-    return allowed > 0 && allowed < physical ? allowed : physical;
+    const uint64_t allowed = srd_group_memory_limit("");
+    return allowed < physical ? allowed : physical;
 }
 
 srd_label srd_processor_name(void) {

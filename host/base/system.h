@@ -8,6 +8,10 @@ double srd_seconds(void);
 /* Cores that this process may run on. */
 unsigned srd_core_count(void);
 uint64_t srd_memory_bytes(void);
+
+/* What this process's control groups allow, or UINT64_MAX. `root` stands for "/", and may be "". */
+uint64_t srd_group_memory_limit(const char *root);
+
 srd_label srd_processor_name(void);
 
 /* Zeroed memory, on huge pages where the system has them. Pages are committed on first use. */

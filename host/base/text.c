@@ -74,10 +74,11 @@ srd_label srd_exact(double x) {
 }
 
 srd_label srd_bytes_label(double bytes) {
-    if (bytes < 9.995e5)
-        return srd_label_print("%.3g kB", bytes / 1e3);
-    return bytes < 9.995e8 ? srd_label_print("%.3g MB", bytes / 1e6)
-                           : srd_label_print("%.3g GB", bytes / 1e9);
+    static const char prefixes[] = "kMGTPE";
+    size_t prefix = 0;
+    for (bytes /= 1e3; bytes >= 999.5 && prefixes[prefix + 1]; prefix++)
+        bytes /= 1e3;
+    return srd_label_print("%.3g %cB", bytes, prefixes[prefix]);
 }
 
 srd_label srd_excerpt(const char *text) {

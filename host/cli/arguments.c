@@ -18,6 +18,7 @@ typedef enum {
     CHECKPOINT_EVERY,
     QUIET,
     DRY_RUN,
+    ALONE,
     JSON,
     MARKDOWN,
     FLAGS
@@ -38,6 +39,7 @@ static const struct {
                   {"--checkpoint-every", 1U << RUN | 1U << RESUME},
                   {"--quiet", ~0U},
                   {"--dry-run", 1U << RUN},
+                  {"--alone", 1U << RUN | 1U << RESUME},
                   {"--json", 1U << THEORY | 1U << DEVICES | 1U << BENCH | 1U << KEYS},
                   {"--markdown", 1U << KEYS}};
 
@@ -63,12 +65,13 @@ static int set_number(invocation *call, flag_id flag, const char *value) {
 static int set_flag(invocation *call, flag_id flag, const char *value) {
     const char **texts[] = {&call->options.folder, &call->options.device, &call->options.pipeline,
                             &call->options.shape};
+    bool *switches[] = {&call->quiet, &call->dry_run, &call->alone};
     if (flag < THREADS)
         *texts[flag] = value;
     else if (flag < QUIET)
         return set_number(call, flag, value);
     else if (flag < JSON)
-        *(flag == QUIET ? &call->quiet : &call->dry_run) = true;
+        *switches[flag - QUIET] = true;
     else
         call->format = flag == JSON ? SRDCL_JSON : SRDCL_MARKDOWN;
     return GO_ON;
@@ -112,33 +115,72 @@ static int build_config(invocation *call, char **assignments, int count) {
                                     : terminal_error((int)error.status, "%s", error.message);
 }
 
+/* Whether the next word goes on with an assignment that spaces took apart: alpha = 30, 60. */
+static bool continues(const char *so_far, const char *next) {
+    const size_t size = strlen(so_far);
+    if (!next || size == 0 || strncmp(next, "--", 2) == 0)
+        return false;
+    if (!strchr(so_far, '='))
+        return next[0] == '=';
+    return !strchr(next, '=') &&
+           (strchr("=,", so_far[size - 1]) || next[0] == ',' || strcmp(next, "%") == 0);
+}
+
+/* The word at `*at` and all that continue it, for free(). Moves `*at` to the last of them. */
+static char *join_assignment(char **words, int *at) {
+    char *joined = strdup(words[*at]);
+    while (joined && continues(joined, words[*at + 1])) {
+        char *longer = NULL;
+        if (asprintf(&longer, "%s%s", joined, words[++*at]) < 0)
+            longer = NULL;
+        free(joined);
+        joined = longer;
+    }
+    return joined;
+}
+
 static bool asks_for_help(const char *word) {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
 }
 
-static int take_words(invocation *call, int count, char **words) {
+static bool starts_assignment(const invocation *call, char **words) {
+    return is_assignment(words[0]) || (call->path && strchr(words[0], '=')) ||
+           (words[1] && words[1][0] == '=');
+}
+
+/* Gathers the assignments, each for free(), at the start of `words`. */
+static int sort_words(invocation *call, int count, char **words, int *assignments) {
     const command_id command = call->command;
     const bool takes_keys = command <= THEORY || command == BENCH,
                needs_folder = command == RESUME || command == PLOT;
-    int assignments = 0;
-    for (int at = 0; at < count; at++) {
-        int status = GO_ON;
-        if (words[at][0] == '-')
+    int status = GO_ON;
+    for (int at = 0; at < count && status == GO_ON; at++) {
+        if (words[at][0] == '-') {
             status = take_flag(call, words, &at);
-        else if (takes_keys && (is_assignment(words[at]) || (call->path && strchr(words[at], '='))))
-            words[assignments++] = words[at];
-        else if ((takes_keys || needs_folder) && !call->path)
+        } else if (takes_keys && starts_assignment(call, words + at)) {
+            char *joined = join_assignment(words, &at);
+            words[(*assignments)++] = joined;
+            status = joined ? GO_ON : terminal_error(EXIT_FAILED, "out of memory");
+        } else if ((takes_keys || needs_folder) && !call->path) {
             call->path = words[at];
-        else
-            status =
-                terminal_error(EXIT_BAD_INPUT, "unexpected argument \"%s\"; see `srdcl %s --help`",
-                               words[at], command_name(command));
-        if (status != GO_ON)
-            return status;
+        } else {
+            status = terminal_error(
+                EXIT_BAD_INPUT, "unexpected argument \"%s\"%s; see `srdcl %s --help`", words[at],
+                takes_keys ? " (keys are given as key=value)" : "", command_name(command));
+        }
     }
-    if (needs_folder && !call->path)
+    if (status == GO_ON && needs_folder && !call->path)
         return terminal_error(EXIT_BAD_INPUT, "%s needs a run's folder", command_name(command));
-    return build_config(call, words, assignments);
+    return status;
+}
+
+static int take_words(invocation *call, int count, char **words) {
+    int assignments = 0, status = sort_words(call, count, words, &assignments);
+    if (status == GO_ON)
+        status = build_config(call, words, assignments);
+    for (int i = 0; i < assignments; i++)
+        free(words[i]);
+    return status;
 }
 
 static command_id find_command(const char *word) {

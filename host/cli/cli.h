@@ -16,7 +16,7 @@ typedef struct {
     srdcl_config *config; /* NULL unless there was a file or an assignment */
     srdcl_options options;
     srdcl_format format;
-    bool quiet, dry_run;
+    bool quiet, dry_run, alone;
 } invocation;
 
 /* Returns -1 to go on, or else the status to exit with. */

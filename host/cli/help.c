@@ -1,57 +1,56 @@
 #include "cli.h"
 
 #define WHERE                                                                                      \
-    "  --device ID         an id from `srdcl devices`, native, all, or ids joined by commas\n"     \
+    "  --device ID         an id from `srdcl devices`, native, all, or a list of ids\n"            \
     "  --pipeline NAME     auto, sorted or direct\n"                                               \
-    "  --shape NAME        auto, or cpu or gpu to force that family of OpenCL kernels\n"           \
+    "  --shape NAME        auto, or cpu or gpu to force those OpenCL kernels\n"                    \
     "  --threads N         cores to use on a CPU\n"                                                \
     "  --work-group N      work-items in a group of the GPU-shaped kernels\n"                      \
     "  --quiet             no progress and no notes; warnings and errors remain\n"
 
-#define CHECKPOINTS                                                                                \
+#define STUDIES                                                                                    \
+    "  --alone             ignore mpirun or srun, and do the whole run in this process\n"          \
     "  --checkpoint-every SECONDS\n"                                                               \
-    "                      about 60 by default; never writes none, not even at the end\n"
+    "                      60 by default; never writes none, not even at the end\n"
 
 static const struct {
     const char *name, *text;
 } commands[COMMANDS + 1] = {
-    {"run",
-     "Usage: srdcl run [CONFIG.json] [key=value ...] [flags]\n\n"
-     "Simulates every point of the config, and prints what it measured. key=value overrides\n"
-     "the file; a list (alpha=30,60,90) or a range (alpha=30:150:15) makes a scan. `srdcl keys`\n"
-     "lists the keys. No flag changes a result.\n\n"
-     "  --out DIR           the run's folder; a new one under runs/ by default\n"
-     "  --dry-run           print the plan, its memory and its likely time, and stop\n" WHERE
-         CHECKPOINTS "\nExample:\n  srdcl run box=4 density=20 mean_free_path=2.309 "
-     "alpha=30:150:30 target_error=0.02\n"},
-    {"resume",
-     "Usage: srdcl resume DIR [steps=N] [target_error=E] [flags]\n\n"
-     "Goes on with a run that was stopped, or extends a finished one. The results are those\n"
-     "of an unbroken run, on any device.\n\n" WHERE CHECKPOINTS
-     "\nExample:\n  srdcl resume runs/scan target_error=0.005\n"},
+    {"run", "Usage: srdcl run [CONFIG.json] [key=value ...] [flags]\n\n"
+            "Simulates every point of the config, and prints what it measured. key=value\n"
+            "overrides the file; a list (alpha=30,60,90) or a range (alpha=30:150:15) makes a\n"
+            "scan. `srdcl keys` lists the keys. No flag changes a result.\n\n"
+            "  --out DIR           the run's folder; a new one under runs/ by default\n"
+            "  --dry-run           print the plan, its memory and its likely time, and stop\n" WHERE
+                STUDIES
+            "\nExample:\n  srdcl run box=4 density=20 tau=2 alpha=30:150:30 target_error=2%\n"},
+    {"resume", "Usage: srdcl resume DIR [steps=N] [target_error=E] [flags]\n\n"
+               "Goes on with a run that was stopped, or extends a finished one. The results are\n"
+               "those of an unbroken run, on any device. Fewer steps than a stopped run has made\n"
+               "end each point where it stands.\n\n" WHERE STUDIES
+               "\nExample:\n  srdcl resume runs/scan target_error=0.005\n"},
     {"theory", "Usage: srdcl theory [CONFIG.json] [key=value ...] [--json]\n\n"
                "Prints the closed formulas, today's and the 2003 paper's, with their parts.\n\n"
                "Example:\n  srdcl theory density=5 tau=0.1 alpha=90,130\n"},
-    {"plot",
-     "Usage: srdcl plot DIR\n\n"
-     "Draws a run's figures into its folder, as PNG and PDF. Needs Python 3 with matplotlib.\n\n"
-     "Example:\n  srdcl plot runs/scan\n"},
-    {"devices",
-     "Usage: srdcl devices [--json]\n\n"
-     "Lists the OpenCL devices and the native build, with the ids that --device takes.\n\n"
-     "Example:\n  srdcl devices --json\n"},
+    {"plot", "Usage: srdcl plot DIR\n\n"
+             "Draws a run's figures into its folder, as PNG and PDF. Needs matplotlib.\n\n"
+             "Example:\n  srdcl plot runs/scan\n"},
+    {"devices", "Usage: srdcl devices [--json]\n\n"
+                "Lists the OpenCL devices and the native build, with the ids for --device.\n\n"
+                "Example:\n  srdcl devices --json\n"},
     {"selftest",
      "Usage: srdcl selftest [flags]\n\n"
-     "Checks every device against the native build, bit for bit, and names the first stage\n"
-     "that differs.\n\n" WHERE "\nExample:\n  srdcl selftest --device 0\n"},
-    {"bench",
-     "Usage: srdcl bench [CONFIG.json] [key=value ...] [--json] [flags]\n\n"
-     "Times every device and pipeline beside the native build, on three standard cases or on\n"
-     "the given points.\n\n" WHERE "\nExample:\n  srdcl bench box=16 density=10 replicas=8\n"},
+     "Checks the native build and the analysis against known answers, and every device\n"
+     "against the native build, bit for bit. Names the first stage that differs.\n\n" WHERE
+     "\nExample:\n  srdcl selftest --device 0\n"},
+    {"bench", "Usage: srdcl bench [CONFIG.json] [key=value ...] [--json] [flags]\n\n"
+              "Times every device and pipeline beside the native build, on the standard cases\n"
+              "or on the given points.\n\n" WHERE
+              "\nExample:\n  srdcl bench box=16 density=10 replicas=8\n"},
     {"keys", "Usage: srdcl keys [--json | --markdown]\n\n"
              "Describes the config keys. --json prints a JSON Schema, for editors.\n\n"
              "Example:\n  srdcl keys --json\n"},
-    {"", "srdcl measures the transport coefficients of a Stochastic Rotation Dynamics fluid.\n\n"
+    {"", "srdcl measures the transport coefficients of an SRD (MPCD) fluid.\n\n"
          "Usage: srdcl COMMAND [arguments]\n\n"
          "  run       simulate, and measure viscosity, thermal diffusivity and more\n"
          "  resume    go on with a run, or extend it\n"

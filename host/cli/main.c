@@ -94,7 +94,7 @@ static int carry_out(invocation *call) {
 static int start_study(invocation *call) {
     int status =
         signals_start() ? EXIT_DONE : terminal_error(EXIT_FAILED, "cannot start the signal thread");
-    call->options.team = ranks_start(&status);
+    call->options.team = call->alone ? NULL : ranks_start(&status);
     terminal_start(!call->options.team || call->options.team->member == 0, call->quiet);
     status = ranks_all_agree(status == EXIT_DONE) ? study(call)
              : status == EXIT_DONE                ? EXIT_FAILED

@@ -11,6 +11,11 @@
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
+#ifdef __APPLE__
+#include <mach-o/dyld.h>
+#endif
+
+extern char **environ; /* NOLINT(readability-redundant-declaration): only some systems declare it */
 
 static const char *setting(const char *name) {
     const char *value = getenv(name);
@@ -41,6 +46,8 @@ static void fit_pocl_to_cores(unsigned threads) {
              threads && threads < (unsigned)CPU_COUNT(&allowed) ? (int)threads
                                                                 : CPU_COUNT(&allowed));
     setenv("POCL_MAX_PTHREAD_COUNT", count, 0);
+#else
+    (void)threads;
 #endif
 }
 
@@ -83,12 +90,21 @@ bool places_new_run_folder(char *path) {
     }
 }
 
+static bool find_program(char *path) {
+#ifdef __APPLE__
+    char unresolved[PATH_SIZE];
+    uint32_t size = sizeof unresolved;
+    return _NSGetExecutablePath(unresolved, &size) == 0 && realpath(unresolved, path);
+#else
+    return readlink("/proc/self/exe", path, PATH_SIZE - 1) > 0;
+#endif
+}
+
 /* The script is found from the program's own place, installed or in a build folder. */
 static bool find_script(char *path, size_t size) {
     static const char *const places[] = {SRDCL_DATA_FROM_PROGRAM, "share/srdcl"};
     char program[PATH_SIZE] = "";
-    char *slash =
-        readlink("/proc/self/exe", program, sizeof program - 1) > 0 ? strrchr(program, '/') : NULL;
+    char *slash = find_program(program) ? strrchr(program, '/') : NULL;
     setenv("SRDCL", slash ? program : "srdcl", 1); /* the script asks it for theory curves */
     for (size_t i = 0; slash && i < sizeof places / sizeof *places; i++) {
         snprintf(path, size, "%.*s/%s/srdcl-plot", (int)(slash - program), program, places[i]);

@@ -26,12 +26,18 @@ static void *wait_for_signals(void *unused) {
 }
 
 bool signals_start(void) {
-    static const int numbers[] = {SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
+    static const int numbers[] = {SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
     sigemptyset(&awaited);
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
         sigaddset(&awaited, numbers[i]);
-    /* With these two blocked, a write fails and says why instead of killing the run. */
+    /* nohup asks that a hang-up be ignored. Blocking it keeps a driver's handler from undoing that.
+     */
+    struct sigaction hang_up;
+    if (sigaction(SIGHUP, NULL, &hang_up) != 0 || hang_up.sa_handler != SIG_IGN)
+        sigaddset(&awaited, SIGHUP);
+    /* With SIGPIPE and SIGXFSZ blocked, a write fails and says why instead of killing the run. */
     sigset_t blocked = awaited;
+    sigaddset(&blocked, SIGHUP);
     sigaddset(&blocked, SIGPIPE);
     sigaddset(&blocked, SIGXFSZ);
     pthread_t thread;

@@ -4,7 +4,9 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -56,17 +58,34 @@ static void describe(const srdcl_progress *progress, char *text, size_t size) {
                            : "h");
 }
 
-void terminal_progress(const srdcl_progress *progress) {
+static int terminal_columns(void) {
+    struct winsize size;
+    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0)
+        return size.ws_col;
+    const char *setting = getenv("COLUMNS");
+    const long columns = setting ? strtol(setting, NULL, 10) : 0;
+    return columns > 0 && columns < 80 ? (int)columns : 80;
+}
+
+/* A line that reached the last column would wrap, and the next could not replace it. */
+static void draw_bar(double fraction, const char *text) {
     static const char full[] = "##############################";
-    const int width = (int)sizeof full - 1;
+    const int room = terminal_columns() - 1, spare = room - (int)strlen(text) - 3;
+    const int width = spare < (int)sizeof full - 1 ? spare : (int)sizeof full - 1;
+    if (width >= 5)
+        fprintf(stderr, "\r[%-*.*s] %s\033[K", width, (int)(fraction * width), full, text);
+    else
+        fprintf(stderr, "\r%.*s\033[K", room, text);
+    terminal.bar_is_shown = true;
+}
+
+void terminal_progress(const srdcl_progress *progress) {
     char text[128];
     if (!terminal.speaks || terminal.quiet || progress->seconds_left < 0)
         return;
     describe(progress, text, sizeof text);
     if (isatty(STDERR_FILENO)) {
-        fprintf(stderr, "\r[%-*.*s] %s\033[K", width, (int)(progress->fraction * width), full,
-                text);
-        terminal.bar_is_shown = true;
+        draw_bar(progress->fraction, text);
     } else if (time(NULL) >= terminal.next_line) {
         /* Lines thin out to one a minute, so that a long run's log stays short. */
         terminal.pause += terminal.pause < 60;

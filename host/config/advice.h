@@ -6,9 +6,13 @@
 /* Adds the point's warnings to a list. */
 void srd_advice_write(srd_json list, const srd_point *point);
 
-int srd_advice_count(const srd_point *point);
+bool srd_is_advice(const srd_point *point, const char *text);
 
-/* Passes each kind of warning on once, for the first point that earns it. */
+/* Passes on the doubts about how the config was read, then each kind of warning once. */
 void srd_advice_tell(const srd_plan *plan, const srdcl_options *options);
+
+/* One message for the `count` points that earn a kind of warning. */
+void srd_warn_of_points(const srd_plan *plan, const srdcl_options *options, size_t worst,
+                        size_t count, const char *warning);
 
 #endif

@@ -1,6 +1,7 @@
 #include "config/assignment.h"
 
 #include "config/encoding.h"
+#include "config/hints.h"
 #include "config/syntax.h"
 #include "config/values.h"
 
@@ -51,15 +52,28 @@ cJSON *srd_range_parse(const char *text, srdcl_error *error) {
     return NULL;
 }
 
+static bool takes_path(const srd_key *key, const char *text) {
+    return key && (key->type == SRD_TYPE_PATH ||
+                   (key->type == SRD_TYPE_GROUP && key[1].type == SRD_TYPE_PATH && text[0] != '{'));
+}
+
+/* The manual's words for a default that null asks for. */
+static bool means_null(const srd_key *key, const char *text) {
+    const bool is_word = strcasecmp(text, "none") == 0 || strcasecmp(text, "auto") == 0 ||
+                         strcasecmp(text, "automatic") == 0;
+    return strcasecmp(text, "null") == 0 ||
+           (key && is_word && strncasecmp(key->fallback, text, 4) == 0 &&
+            key->type != SRD_TYPE_PATH && srd_key_takes_null((srd_key_id)(key - srd_keys)));
+}
+
 static void add_item(srd_json list, const srd_key *key, const char *text) {
     double numbers[3] = {0};
     const size_t sides = key && key->type == SRD_TYPE_BOX ? split_numbers(text, "xX", numbers) : 0;
-    const bool is_path = key && key->type == SRD_TYPE_PATH;
+    const bool is_path = takes_path(key, text);
     int line = 0;
     if (text[0] == '{' || text[0] == '[' || text[0] == '"')
         srd_json_add(list, NULL, srd_syntax_parse(text, &line, list.error));
-    else if (strcasecmp(text, "null") == 0 ||
-             (key && key->type == SRD_TYPE_GROUP && strcasecmp(text, "none") == 0))
+    else if (means_null(key, text))
         srd_json_add(list, NULL, cJSON_CreateNull());
     else if (sides > 1)
         srd_json_add(list, NULL, cJSON_CreateDoubleArray(numbers, (int)sides));
@@ -85,7 +99,7 @@ static size_t item_size(const char *text) {
 
 static void add_items(srd_json list, const srd_key *key, char *text) {
     for (bool more = true; more && srd_ok(list.error);) {
-        const size_t size = key && key->type == SRD_TYPE_PATH ? strlen(text) : item_size(text);
+        const size_t size = takes_path(key, text) ? strlen(text) : item_size(text);
         more = text[size] == ',';
         text[size] = '\0';
         add_item(list, key, text + strspn(text, " "));
@@ -116,11 +130,16 @@ bool srd_assignment_parse(const char *text, srd_assignment *assignment, srdcl_er
     for (const char *c = text; *c; c += srd_utf8_size(c))
         if (srd_utf8_size(c) == 0)
             return srd_refuse(error, "an assignment is not valid UTF-8");
-    const srd_label name = srd_label_print("%.*s", (int)srd_min((u64)(equals - text), 90), text);
+    text += strspn(text, " \t");
+    size_t size = (size_t)(equals - text);
+    while (size > 0 && strchr(" \t", text[size - 1]))
+        size--;
+    const srd_label name = srd_label_print("%.*s", (int)srd_min(size, 90), text);
+    assignment->typed = equals + 1 + strspn(equals + 1, " \t");
     assignment->key =
         strcasecmp(name.text, "scan") == 0 ? SRD_KEYS : srd_key_find(name.text, error);
     const srd_key *key = assignment->key < SRD_KEYS ? &srd_keys[assignment->key] : NULL;
-    char *items = srd_ok(error) ? srd_duplicate(equals + 1, error) : NULL;
+    char *items = srd_ok(error) ? srd_duplicate(assignment->typed, error) : NULL;
     if (!items)
         return false;
     const srd_json list = srd_json_root(cJSON_CreateArray(), error);

@@ -4,8 +4,9 @@
 #include "config/keys.h"
 
 typedef struct {
-    srd_key_id key; /* SRD_KEYS for `scan={...}` */
-    cJSON *value;   /* the caller's to delete, even after a failure */
+    srd_key_id key;    /* SRD_KEYS for `scan={...}` */
+    cJSON *value;      /* the caller's to delete, even after a failure */
+    const char *typed; /* the value within the text */
     bool is_scan;
 } srd_assignment;
 

@@ -2,7 +2,9 @@
 
 #include "base/files.h"
 #include "config/assignment.h"
+#include "config/doubts.h"
 #include "config/encoding.h"
+#include "config/hints.h"
 #include "config/syntax.h"
 
 #include <stdlib.h>
@@ -12,6 +14,7 @@ static void clear_setting(srd_setting *setting) {
     cJSON_Delete(setting->value);
     cJSON_Delete(setting->scan);
     free(setting->origin);
+    free(setting->doubt);
     *setting = (srd_setting){0};
 }
 
@@ -28,6 +31,7 @@ static bool holds_value(const srd_setting *setting) {
 typedef struct {
     srdcl_config fresh;
     const char *name, *folder;
+    const char *typed; /* of an assignment: the text after its equals sign */
     int line;
     srdcl_error *error;
 } reading;
@@ -60,9 +64,16 @@ static bool check_scan(reading *r, srd_key_id key, const cJSON *list) {
 }
 
 static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
-    if (!(is_scan ? check_scan(r, key, value) : check_value(r, key, value)))
-        return false;
+    /* A group's name alone stands for its first member, and so leaves the others as they are. */
+    key += srd_keys[key].type == SRD_TYPE_GROUP && cJSON_IsString(value) && !is_scan;
     srd_setting *setting = &r->fresh.settings[key];
+    free(setting->doubt);
+    setting->doubt = srd_doubt_of(key, r->typed, value, is_scan, r->error);
+    if (!(is_scan ? check_scan(r, key, value) : check_value(r, key, value))) {
+        if (setting->doubt)
+            srd_error_append(r->error, ". %s", setting->doubt);
+        return false;
+    }
     cJSON *copy = srd_json_root(cJSON_Duplicate(value, true), r->error).node;
     cJSON **place = is_scan ? &setting->scan : &setting->value;
     cJSON_Delete(*place);
@@ -186,9 +197,10 @@ bool srd_config_read_file(srdcl_config *config, const char *path, srdcl_error *e
 bool srd_config_assign(srdcl_config *config, const char *assignment, srdcl_error *error) {
     reading r = {.error = error};
     srd_assignment parsed = {0};
-    if (srd_assignment_parse(assignment, &parsed, error) &&
-        (parsed.key == SRD_KEYS ? take_scan(&r, parsed.value)
-                                : take(&r, parsed.key, parsed.value, parsed.is_scan)))
+    const bool readable = srd_assignment_parse(assignment, &parsed, error);
+    r.typed = parsed.key == SRD_KEYS ? NULL : parsed.typed;
+    if (readable && (parsed.key == SRD_KEYS ? take_scan(&r, parsed.value)
+                                            : take(&r, parsed.key, parsed.value, parsed.is_scan)))
         check_temperature(config, &r, 0);
     cJSON_Delete(parsed.value);
     return conclude(config, &r);

@@ -7,6 +7,7 @@ typedef struct {
     cJSON *value;
     cJSON *scan;  /* a list of values, which wins over `value` */
     char *origin; /* "file:line", or NULL for an assignment */
+    char *doubt;  /* how it was read, if something else was likely meant */
     u32 source;   /* which file or text it came from; 0 for an assignment */
     u32 order;    /* a scan's first key varies slowest */
 } srd_setting;

@@ -9,6 +9,7 @@ typedef struct {
     size_t count, dimensions;
 } srd_given;
 
+/* `velocities` may be NULL. */
 bool srd_given_read(srd_given *given, const char *positions, const char *velocities,
                     srdcl_error *error);
 void srd_given_free(srd_given *given);

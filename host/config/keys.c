@@ -1,8 +1,5 @@
 #include "config/keys.h"
 
-#include <ctype.h>
-#include <strings.h>
-
 const char *const srd_quantity_names[] = {
     "viscosity", "thermal_diffusivity", "self_diffusion", "relaxation", "profile", NULL};
 
@@ -37,7 +34,7 @@ const srd_key srd_keys[SRD_KEYS] = {
     {"replicas", SRD_TYPE_WHOLE, AT(replicas), 1, SRD_MAX_REPLICAS, NULL,
      "1; up to 64 with target_error", "Independent boxes for each point."},
     {"target_error", SRD_TYPE_REAL, AT(target_error), 1e-5, 0.5, NULL, "none",
-     "Run until every coefficient has this relative 1-sigma error: 0.01 is 1 %."},
+     "Run until every coefficient has this relative 1-sigma error: 0.01, or 1%."},
     {"seed", SRD_TYPE_WHOLE, AT(seed), 0, LARGEST_WHOLE, NULL, "1", "Seed of the random numbers."},
     {"measure", SRD_TYPE_CHOICES, AT(measure), 0, 0, srd_quantity_names,
      "the first two; viscosity with a thermostat; profile with walls or a force",
@@ -71,75 +68,11 @@ const srd_key srd_keys[SRD_KEYS] = {
      "Start from .npy files of float32 or float64, with a row for each particle."},
     {"initial.positions", SRD_TYPE_PATH, AT(initial_positions), 0, 0, NULL, "none",
      "In a config file, a relative path starts from that file's folder."},
-    {"initial.velocities", SRD_TYPE_PATH, AT(initial_velocities), 0, 0, NULL, "none",
-     "The velocities of the same particles."},
+    {"initial.velocities", SRD_TYPE_PATH, AT(initial_velocities), 0, 0, NULL,
+     "Maxwell velocities at kT", "The velocities of the same particles."},
     {"first_step", SRD_TYPE_WHOLE, AT(first_step), 0, LARGEST_WHOLE, NULL, "0",
      "Number of the first step in the random streams, to follow on from a snapshot."},
 };
-
-enum { LONGEST_NAME = 40 };
-
-/* Edits, counting a swap of neighbours as one, that turn one name into the other. */
-static size_t distance(const char *a, const char *b) {
-    const size_t rows = strnlen(a, LONGEST_NAME), columns = strnlen(b, LONGEST_NAME);
-    u64 cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
-    for (size_t i = 0; i <= rows; i++) {
-        for (size_t j = 0; j <= columns; j++) {
-            cost[i][j] = i + j;
-            if (i == 0 || j == 0)
-                continue;
-            const bool same = tolower((unsigned char)a[i - 1]) == tolower((unsigned char)b[j - 1]);
-            cost[i][j] = srd_min(srd_min(cost[i - 1][j], cost[i][j - 1]) + 1,
-                                 cost[i - 1][j - 1] + (same ? 0 : 1));
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                cost[i][j] = srd_min(cost[i][j], cost[i - 2][j - 2] + 1);
-        }
-    }
-    return cost[rows][columns];
-}
-
-srd_label srd_suggestion(const char *typed, const char *const *names) {
-    const char *best = NULL;
-    size_t least = (strnlen(typed, LONGEST_NAME) + 1) / 3 + 1;
-    for (; *names; names++) {
-        const bool starts = strlen(typed) >= 4 && strncasecmp(typed, *names, strlen(typed)) == 0;
-        const size_t edits = starts ? 1 : distance(typed, *names);
-        if (edits < least) {
-            least = edits;
-            best = *names;
-        }
-    }
-    return best ? srd_label_print(" (did you mean \"%s\"?)", best) : (srd_label){""};
-}
-
-/* What other codes and the literature call our keys. */
-static const char *usual_name(const char *typed) {
-    static const char *const pairs[][2] = {{"M", "density"},
-                                           {"L", "box"},
-                                           {"angle", "alpha"},
-                                           {"dt", "tau"},
-                                           {"T", "kT"},
-                                           {"kBT", "kT"},
-                                           {"lambda", "mean_free_path"},
-                                           {"temperature", "kT"},
-                                           {"mfp", "mean_free_path"}};
-    for (size_t i = 0; i < SRD_COUNT(pairs); i++)
-        if (strcasecmp(typed, pairs[i][0]) == 0)
-            return pairs[i][1];
-    return typed;
-}
-
-srd_key_id srd_key_find(const char *name, srdcl_error *error) {
-    const char *names[SRD_KEYS + 2] = {[SRD_KEYS] = "scan"};
-    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
-        names[key] = srd_keys[key].name;
-        if (strcasecmp(name, names[key]) == 0)
-            return key;
-    }
-    srd_error_set(error, SRDCL_BAD_INPUT, "unknown key \"%s\"%s; `srdcl keys` lists them all",
-                  srd_excerpt(name).text, srd_suggestion(usual_name(name), names).text);
-    return SRD_KEYS;
-}
 
 srd_key_id srd_key_group_end(srd_key_id key) {
     srd_key_id end = key + 1;
@@ -151,7 +84,8 @@ srd_key_id srd_key_group_end(srd_key_id key) {
 
 bool srd_key_takes_null(srd_key_id key) {
     return (key >= SRD_KEY_KT && key <= SRD_KEY_TARGET_ERROR) || key == SRD_KEY_MEASURE ||
-           key == SRD_KEY_WINDOW || key == SRD_KEY_FLOW || srd_keys[key].type == SRD_TYPE_GROUP;
+           key == SRD_KEY_INITIAL_VELOCITIES || key == SRD_KEY_WINDOW || key == SRD_KEY_FLOW ||
+           srd_keys[key].type == SRD_TYPE_GROUP;
 }
 
 static void list_names(srd_text *text, const char *const *names, const char *last_word) {
@@ -165,6 +99,7 @@ static void list_members(srd_text *text, srd_key_id group) {
         names[key - group - 1] = strchr(srd_keys[key].name, '.') + 1;
     srd_text_print(text, "an object with ");
     list_names(text, names, " and ");
+    srd_text_print(text, ", or its \"%s\" alone", names[0]);
 }
 
 void srd_key_allowed(srd_text *text, const srd_key *key) {

@@ -76,9 +76,6 @@ extern const srd_key srd_keys[SRD_KEYS];
 extern const srd_point srd_default_point;
 extern const char *const srd_quantity_names[SRD_QUANTITIES + 1];
 
-/* Ignores letter case. Gives SRD_KEYS, and an error with a suggestion, if there is no such key. */
-srd_key_id srd_key_find(const char *name, srdcl_error *error);
-
 /* One past the last member of a group; for any other key, the next key. */
 srd_key_id srd_key_group_end(srd_key_id key);
 
@@ -87,8 +84,5 @@ bool srd_key_takes_null(srd_key_id key);
 
 /* What a key accepts, in words. */
 void srd_key_allowed(srd_text *text, const srd_key *key);
-
-/* " (did you mean ...?)" if one of the names is close to `typed`, else "". */
-srd_label srd_suggestion(const char *typed, const char *const *names);
 
 #endif

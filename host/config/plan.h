@@ -11,6 +11,7 @@ typedef struct {
     srd_key_id scanned[SRD_KEYS];
     u32 scanned_count;
     srd_given given;
+    const char *doubts[SRD_KEYS]; /* of values that may not have been read as they were meant */
 } srd_plan;
 
 /* The plan must be freed even if this fails. */

@@ -28,6 +28,11 @@ static srd_json describe_object(srd_json schema) {
     return srd_json_object(schema, "properties");
 }
 
+static void describe_pattern(srd_json schema, const char *pattern) {
+    srd_json_string(schema, "type", "string");
+    srd_json_string(schema, "pattern", pattern);
+}
+
 static void refer(srd_json schema, const srd_key *key) {
     srd_json_string(schema, "$ref", srd_label_print("#/$defs/%s", key->name).text);
 }
@@ -55,8 +60,12 @@ static void describe_key(srd_json schema, srd_key_id id) {
     if (type == SRD_TYPE_FLAG || type == SRD_TYPE_INTERVAL || type == SRD_TYPE_PATH)
         srd_json_string(srd_json_object(forms, NULL), "type",
                         type == SRD_TYPE_PATH ? "string" : "boolean");
-    if (type == SRD_TYPE_GROUP)
+    if (type == SRD_TYPE_GROUP) {
         describe_group(srd_json_object(forms, NULL), id);
+        refer(srd_json_object(forms, NULL), key + 1);
+    }
+    if (id == SRD_KEY_TARGET_ERROR)
+        describe_pattern(srd_json_object(forms, NULL), "^[0-9.]+ ?%$");
     if (srd_key_takes_null(id))
         srd_json_string(srd_json_object(forms, NULL), "type", "null");
 }
@@ -76,9 +85,7 @@ static char *schema_text(srdcl_error *error) {
             continue;
         const srd_json forms = srd_json_array(srd_json_object(scans, key->name), "anyOf");
         refer(describe_list(srd_json_object(forms, NULL), 1, SRD_MAX_POINTS), key);
-        const srd_json range = srd_json_object(forms, NULL);
-        srd_json_string(range, "type", "string");
-        srd_json_string(range, "pattern", "^[^:]+:[^:]+:[^:]+$");
+        describe_pattern(srd_json_object(forms, NULL), "^[^:]+:[^:]+:[^:]+$");
     }
     char *text = srd_json_document(root.node, error);
     cJSON_Delete(root.node);

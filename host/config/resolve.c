@@ -1,5 +1,6 @@
 #include "config/resolve.h"
 
+#include "theory/pinned.h"
 #include "theory/scales.h"
 #include "theory/theory.h"
 
@@ -82,7 +83,7 @@ static bool check_driving(const resolver *r) {
     if ((given[SRD_KEY_FORCE] || given[SRD_KEY_FORCE_AMPLITUDE]) && !given[SRD_KEY_FORCE_KIND])
         return REFUSE(SRD_KEY_FORCE, "force needs a \"kind\": \"constant\" or \"sine\"");
     if (p->force_kind && !given[SRD_KEY_FORCE_AMPLITUDE])
-        return REFUSE(SRD_KEY_FORCE, "force needs an \"amplitude\"");
+        return REFUSE(SRD_KEY_FORCE, "force needs an \"amplitude\", such as force.amplitude=0.01");
     if ((given[SRD_KEY_WALLS] || given[SRD_KEY_WALLS_VELOCITY]) && !given[SRD_KEY_WALLS_KIND])
         return REFUSE(SRD_KEY_WALLS, "walls needs a \"kind\": \"plates\"");
     r->point->force_amplitude = p->force_kind ? p->force_amplitude : 0.0;
@@ -151,7 +152,7 @@ static bool adopt_given(const resolver *r, const srd_given *given) {
     p->density = r->draft->given[SRD_KEY_DENSITY] ? p->density : density;
     if (!resolve_temperature(r))
         return false;
-    if (srd_measures_green_kubo(p) && !srd_is_driven(p)) {
+    if (given->particles.velocities && srd_measures_green_kubo(p) && !srd_is_driven(p)) {
         const srd_given_motion motion = srd_given_motion_of(given);
         for (u32 k = 0; k < p->dimensions; k++)
             if (fabs(motion.mean[k] - p->flow[k]) > 1e-4 * sqrt(p->kT))
@@ -184,8 +185,8 @@ static double relaxation_steps(const srd_point *p) {
 }
 
 static u64 default_warmup(const srd_point *p) {
-    if (srd_is_driven(p) && p->measure != 0 && isfinite(srd_peak_flow(p)))
-        return (u64)ceil(fmin(8.0 * srd_flow_steps(p), 1e9));
+    if (srd_is_driven(p) && p->measure != 0 && isfinite(srd_pinned_peak_flow(p)))
+        return (u64)ceil(fmin(8.0 * srd_pinned_flow_steps(p), 1e9));
     if (srd_measures(p, SRD_RELAXATION) && p->measure != 1U << SRD_RELAXATION)
         return (u64)ceil(8.0 * relaxation_steps(p));
     return 0;
@@ -199,7 +200,7 @@ u64 srd_default_steps(const srd_point *p) {
         return isfinite(expected) ? (u64)srd_clamp(40.0 * expected, 1e5, 1e10) : 4096;
     }
     if (srd_measures(p, SRD_PROFILE))
-        return (u64)srd_clamp(128.0 * srd_flow_steps(p), 2e4, 1e10);
+        return (u64)srd_clamp(128.0 * srd_pinned_flow_steps(p), 2e4, 1e10);
     return p->measure ? 50000 : 1000;
 }
 

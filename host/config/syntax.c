@@ -92,6 +92,10 @@ static bool scan_word(scanner *s) {
             return true;
         }
     }
+    if (!is_key && size <= 90 && word.text[size - 1] == '%' && !strpbrk(word.text, "\"\\")) {
+        srd_text_print(&s->strict, "\"%s\"", word.text);
+        return true;
+    }
     if (is_key || size > 90 || !srd_number_parse(word.text, &number))
         return srd_refuse(
             s->error, "cannot read %s: %s in straight double quotes", srd_excerpt(word.text).text,

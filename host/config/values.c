@@ -1,5 +1,7 @@
 #include "config/values.h"
 
+#include "config/hints.h"
+
 #include <stdlib.h>
 #include <strings.h>
 
@@ -11,10 +13,33 @@ bool srd_number_parse(const char *text, double *number) {
     return size > 0 && end == text + size && end[strspn(end, " \t")] == '\0';
 }
 
+/* A number followed by its key's own unit: 1% of error, or 90deg. */
+static bool read_with_unit(const srd_key *key, const char *text, double *number) {
+    static const struct {
+        srd_key_id key;
+        const char *unit;
+        double divisor;
+    } units[] = {{SRD_KEY_TARGET_ERROR, "%", 100},
+                 {SRD_KEY_ALPHA, "deg", 1},
+                 {SRD_KEY_ALPHA, "degrees", 1},
+                 {SRD_KEY_ALPHA, "\xc2\xb0", 1}};
+    const size_t size = strspn(text, " +-.0123456789eE");
+    for (size_t i = 0; i < SRD_COUNT(units) && size < 90; i++) {
+        if (key != &srd_keys[units[i].key] || strcasecmp(text + size, units[i].unit) != 0 ||
+            !srd_number_parse(srd_label_print("%.*s", (int)size, text).text, number))
+            continue;
+        /* Rounded, so that 0.3% is the 0.003 that a user would type. */
+        *number = strtod(srd_label_print("%.15g", *number / units[i].divisor).text, NULL);
+        return true;
+    }
+    return false;
+}
+
 static bool read_number(const srd_key *key, const cJSON *value, bool whole, double *number) {
     *number = value->valuedouble;
     if (!cJSON_IsNumber(value) &&
-        !(cJSON_IsString(value) && srd_number_parse(value->valuestring, number)))
+        !(cJSON_IsString(value) && (srd_number_parse(value->valuestring, number) ||
+                                    read_with_unit(key, value->valuestring, number))))
         return false;
     *number += 0.0; /* drops the sign of -0 */
     return *number >= key->low && *number <= key->high && (!whole || *number == floor(*number));
@@ -115,27 +140,20 @@ static bool read_field(srd_draft *draft, const srd_key *key, const cJSON *value)
     }
 }
 
-static srd_label hint_for(const srd_key *key, const cJSON *value) {
-    const bool numeric = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE;
+static const cJSON *first_unknown(const srd_key *key, const cJSON *value) {
     u32 index = 0;
     if (key->type == SRD_TYPE_CHOICES && cJSON_IsArray(value))
         for (value = value->child; read_name(key->choices, value, &index);)
             value = value->next;
-    if (key->choices && cJSON_IsString(value))
-        return srd_suggestion(value->valuestring, key->choices);
-    if (numeric && cJSON_IsString(value) && strchr(value->valuestring, ','))
-        return srd_label_print(" (a comma is ambiguous: write a decimal point, and no separators)");
-    if (numeric && cJSON_IsArray(value))
-        return srd_label_print(" (several values go in \"scan\": {\"%s\": [...]})", key->name);
-    return (srd_label){""};
+    return value;
 }
 
 static bool refuse_value(const srd_key *key, const cJSON *value, srdcl_error *error) {
     srd_text allowed = {0};
     srd_key_allowed(&allowed, key);
-    srd_error_set(error, SRDCL_BAD_INPUT, "%s is %s, but must be %s%s", key->name,
-                  srd_json_excerpt(value).text, allowed.data ? allowed.data : "something else",
-                  hint_for(key, value).text);
+    srd_error_set(error, SRDCL_BAD_INPUT, "%s is %s, but must be %s", key->name,
+                  srd_json_excerpt(value).text, allowed.data ? allowed.data : "something else");
+    srd_hint_at_value(key, first_unknown(key, value), error);
     free(allowed.data);
     return false;
 }
@@ -156,6 +174,8 @@ static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error) {
     if (cJSON_IsNull(value) && srd_key_takes_null(key))
         return true;
+    if (srd_keys[key].type == SRD_TYPE_GROUP && cJSON_IsString(value))
+        return srd_value_read(draft, key + 1, value, error);
     if (!read_field(draft, &srd_keys[key], value))
         return refuse_value(&srd_keys[key], value, error);
     draft->given[key] = true;

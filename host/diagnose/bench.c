@@ -120,7 +120,7 @@ static double time_study(const setting *s, u64 steps) {
     point.warmup = 0;
     point.target_error = 0;
     point.replicas = s->replicas;
-    const srd_plan plan = {.points = &point, .count = 1};
+    srd_plan plan = {.points = &point, .count = 1};
     srdcl_results *results = NULL;
     srd_study_run_plan(&plan, &s->options, &results, s->error);
     const double rate = results ? results->updates / results->seconds : NAN;

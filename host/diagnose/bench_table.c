@@ -20,7 +20,7 @@ static void print_rates(srd_text *text, const cJSON *rows) {
                    {"bytes moved/update", "traffic_bytes_per_update", "%.0f", 1},
                    {"bandwidth", "bandwidth", "%.1f GB/s", 1e-9},
                    {"share", "bandwidth_share", "%.0f %%", 100}};
-    srd_grid grid = {0};
+    srd_grid grid = {.key_columns = 3};
     add_names(&grid, NULL);
     for (size_t c = 0; c < SRD_COUNT(columns); c++)
         srd_grid_cell(&grid, columns[c].heading);
@@ -36,7 +36,7 @@ static void print_rates(srd_text *text, const cJSON *rows) {
 }
 
 static void print_kernels(srd_text *text, const cJSON *rows) {
-    srd_grid grid = {0};
+    srd_grid grid = {.key_columns = 3};
     for (const cJSON *row = rows->child; row; row = row->next) {
         const cJSON *kernel = NULL;
         add_names(&grid, row);

@@ -51,7 +51,7 @@ char *srd_devices_report(srdcl_format format, srdcl_error *error) {
     srd_devices_find(&devices);
     if (format == SRDCL_JSON)
         return as_json(&devices, error);
-    srd_grid grid = {0};
+    srd_grid grid = {.key_columns = 1};
     srd_text text = {0};
     bool has_gpu = false;
     for (size_t i = 0; i < SRD_COUNT(headings); i++)
@@ -70,7 +70,9 @@ char *srd_devices_report(srdcl_format format, srdcl_error *error) {
         has_gpu |= device->kind == SRD_DEVICE_GPU && !device->unusable;
     }
     srd_grid_print(&grid, &text);
-    if (!has_gpu)
-        srd_text_print(&text, "\nNo GPU was found. %s\n", srd_driver_advice);
+    if (!has_gpu) {
+        srd_text_print(&text, "\nNo GPU was found.\n");
+        srd_text_add_wrapped(&text, srd_driver_advice().text);
+    }
     return srd_text_finish(&text, error);
 }

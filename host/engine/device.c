@@ -1,16 +1,62 @@
 #include "engine/device.h"
 
+#include "base/files.h"
 #include "base/system.h"
 #include "engine/native.h"
+#include "engine/opencl_api.h"
 
-#include <CL/cl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
-const char srd_driver_advice[] =
-    "To use a GPU, install its OpenCL driver. On Debian: nvidia-opencl-icd for NVIDIA (on Ubuntu "
-    "it comes with the NVIDIA driver), rocm-opencl-icd or mesa-opencl-icd for AMD, "
-    "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd.";
+enum { MOST_PLATFORMS = 16 };
+
+/* Returns how many there are. */
+static cl_uint find_platforms(cl_platform_id *platforms) {
+    cl_uint count = 0;
+    return clGetPlatformIDs(MOST_PLATFORMS, platforms, &count) == CL_SUCCESS
+               ? (cl_uint)srd_min(count, MOST_PLATFORMS)
+               : 0;
+}
+
+static srd_label platform_name(cl_platform_id platform) {
+    char name[256] = "";
+    const cl_int code = clGetPlatformInfo(platform, CL_PLATFORM_NAME, sizeof name - 1, name, NULL);
+    return srd_label_print("%.95s", code == CL_SUCCESS ? name : "unnamed");
+}
+
+/* Some folders refuse new files whatever their permissions say, so one is made. */
+static bool takes_files(const char *folder) {
+    srd_path probe = srd_path_print("%s/srdcl-XXXXXX", folder);
+    const int descriptor = mkstemp(probe.text);
+    if (descriptor < 0)
+        return false;
+    unlink(probe.text);
+    close(descriptor);
+    return true;
+}
+
+srd_advice_text srd_pocl_cache_advice(void) {
+    const char *folder = getenv("POCL_CACHE_DIR");
+    srd_advice_text advice = {""};
+    if (folder && *folder && !takes_files(folder))
+        snprintf(
+            advice.text, sizeof advice.text,
+            "POCL_CACHE_DIR is %s, which cannot be written, and PoCL does not work without its "
+            "cache. Unset it, or name a folder of your own.",
+            srd_excerpt(folder).text);
+    return advice;
+}
+
+srd_advice_text srd_driver_advice(void) {
+    static const srd_advice_text install = {
+        "To use a GPU, install its OpenCL driver. On Debian: nvidia-opencl-icd for NVIDIA (on "
+        "Ubuntu it comes with the NVIDIA driver), rocm-opencl-icd or mesa-opencl-icd for AMD, "
+        "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd."};
+    const srd_advice_text mend = srd_pocl_cache_advice();
+    return mend.text[0] ? mend : install;
+}
 
 const char *srd_device_kind_name(srd_device_kind kind) {
     static const char *const names[] = {"GPU", "CPU", "other", "native"};
@@ -50,8 +96,9 @@ static void apply_quirks(srd_device *device) {
         device->writes_whole_buffers = true;
         device->wide_options = "-cl-opt-disable -DSRD_NO_INLINING";
     }
-    if (device->kind == SRD_DEVICE_CPU && (strstr(device->platform.text, "Portable Computing") ||
-                                           strstr(device->platform.text, "Intel")))
+    device->is_pocl = strstr(device->platform.text, "Portable Computing") != NULL;
+    if (device->kind == SRD_DEVICE_CPU &&
+        (device->is_pocl || strstr(device->platform.text, "Intel")))
         device->wide_options = "-DSRD_HAS_PREFETCH";
 }
 
@@ -66,6 +113,21 @@ static void check_usable(srd_device *device) {
         device->unusable = "it is older than OpenCL 1.2";
     else if (!available || !compiles || !little_endian)
         device->unusable = "it is busy, big-endian, or has no compiler";
+}
+
+/* These queries are optional, so a driver that does not answer them is still used. */
+static void locate_card(srd_device *device) {
+    enum { PCI_BUS_INFO = 0x410f }; /* of cl_khr_pci_bus_info */
+    cl_bool unified = CL_FALSE;
+    cl_uint vendor = 0, bus[4] = {0};
+    cl_device_id handle = device->handle;
+    device->is_integrated = clGetDeviceInfo(handle, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified,
+                                            &unified, NULL) == CL_SUCCESS &&
+                            unified;
+    if (clGetDeviceInfo(handle, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL) == CL_SUCCESS)
+        device->vendor = vendor;
+    if (clGetDeviceInfo(handle, PCI_BUS_INFO, sizeof bus, bus, NULL) == CL_SUCCESS)
+        device->bus_address = 1ULL << 63 | (u64)bus[0] << 24 | bus[1] << 16 | bus[2] << 8 | bus[3];
 }
 
 static srd_device describe(cl_device_id handle, const char *platform, size_t number) {
@@ -91,50 +153,67 @@ static srd_device describe(cl_device_id handle, const char *platform, size_t num
         device.compute_units = (u32)srd_min(device.compute_units, srd_core_count());
         device.memory = srd_min(device.memory, srd_memory_bytes());
     }
+    if (device.kind == SRD_DEVICE_GPU)
+        locate_card(&device);
     check_usable(&device);
     apply_quirks(&device);
     return device;
 }
 
 static void add_platform(srd_device_list *list, cl_platform_id platform) {
-    char name[256] = "";
     cl_device_id handles[SRD_MAX_DEVICES];
     cl_uint count = 0;
-    if (clGetPlatformInfo(platform, CL_PLATFORM_NAME, sizeof name - 1, name, NULL) != CL_SUCCESS ||
-        clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, SRD_MAX_DEVICES, handles, &count) !=
-            CL_SUCCESS)
+    if (clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, SRD_MAX_DEVICES, handles, &count) !=
+        CL_SUCCESS)
         return;
     for (cl_uint i = 0; i < count && list->count < SRD_MAX_DEVICES - 1; i++, list->count++)
-        list->at[list->count] = describe(handles[i], name, list->count);
+        list->at[list->count] = describe(handles[i], platform_name(platform).text, list->count);
 }
 
 void srd_devices_find(srd_device_list *list) {
-    cl_platform_id platforms[16];
-    cl_uint count = 0;
+    cl_platform_id platforms[MOST_PLATFORMS];
+    const cl_uint count = find_platforms(platforms);
     *list = (srd_device_list){0};
-    if (clGetPlatformIDs(SRD_COUNT(platforms), platforms, &count) != CL_SUCCESS)
-        count = 0;
-    for (cl_uint i = 0; i < count && i < SRD_COUNT(platforms); i++)
+    for (cl_uint i = 0; i < count; i++)
         add_platform(list, platforms[i]);
     list->at[list->count++] = srd_native_device();
 }
 
-/* All usable devices of the best kind there is. Of CPU devices only one platform's are taken, as
- * two platforms would be two views of the same cores. */
-static void choose_best_kind(const srd_device_list *found, srd_device_list *chosen) {
+/* Whether two drivers show the same hardware. Where they give no bus address, one maker's GPUs
+ * under two drivers are taken to be the same cards. */
+static bool is_twin(const srd_device *a, const srd_device *b) {
+    if (strcmp(a->platform.text, b->platform.text) == 0 || a->kind == SRD_DEVICE_OTHER)
+        return false;
+    if (a->bus_address && b->bus_address)
+        return a->bus_address == b->bus_address;
+    return a->kind == SRD_DEVICE_CPU ||
+           (a->vendor == b->vendor && a->is_integrated == b->is_integrated);
+}
+
+static void choose_kind(const srd_device_list *found, srd_device_kind kind, bool integrated,
+                        srd_device_list *chosen) {
+    for (const srd_device *device = found->at; device < found->at + found->count; device++) {
+        bool is_new =
+            device->kind == kind && device->is_integrated == integrated && !device->unusable;
+        for (size_t i = 0; i < chosen->count; i++)
+            is_new &= !is_twin(device, &chosen->at[i]);
+        if (is_new)
+            chosen->at[chosen->count++] = *device;
+    }
+}
+
+void srd_devices_choose_best(const srd_device_list *found, bool all, srd_device_list *chosen) {
     static const srd_device_kind kinds[] = {SRD_DEVICE_GPU, SRD_DEVICE_CPU, SRD_DEVICE_OTHER,
                                             SRD_DEVICE_NATIVE};
     static const char *const reasons[] = {"it is a GPU", "there is no GPU",
                                           "there is no GPU or CPU OpenCL device",
                                           "there is no usable OpenCL device"};
+    *chosen = (srd_device_list){0};
     for (size_t k = 0; k < SRD_COUNT(kinds) && chosen->count == 0; k++) {
         chosen->why = reasons[k];
-        for (const srd_device *device = found->at; device < found->at + found->count; device++) {
-            const bool twin = kinds[k] == SRD_DEVICE_CPU && chosen->count > 0 &&
-                              strcmp(device->platform.text, chosen->at[0].platform.text) != 0;
-            if (device->kind == kinds[k] && !device->unusable && !twin)
-                chosen->at[chosen->count++] = *device;
-        }
+        choose_kind(found, kinds[k], false, chosen);
+        if (all || chosen->count == 0)
+            choose_kind(found, kinds[k], true, chosen);
     }
 }
 
@@ -153,7 +232,7 @@ static bool choose_named(const srd_device_list *found, const char *name, srd_dev
     }
     if (found->count == 1)
         return srd_refuse(error, "there is no device \"%s\", only \"native\". %s",
-                          srd_excerpt(name).text, srd_driver_advice);
+                          srd_excerpt(name).text, srd_driver_advice().text);
     return srd_refuse(error,
                       "there is no device \"%s\": use an id from 0 to %zu (see `srdcl devices`), "
                       "\"native\" or \"all\"",
@@ -183,7 +262,7 @@ bool srd_devices_choose(const char *request, unsigned turn, srd_device_list *cho
     srd_devices_find(&found);
     if (request && strcasecmp(request, "all") != 0)
         return choose_listed(&found, request, chosen, error);
-    choose_best_kind(&found, chosen);
+    srd_devices_choose_best(&found, request != NULL, chosen);
     if (!request && chosen->count > 1) {
         chosen->at[0] = chosen->at[turn % chosen->count];
         chosen->count = 1;

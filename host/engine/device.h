@@ -21,7 +21,10 @@ typedef struct {
     u64 memory, largest_buffer, local_memory;
     const char *unusable;     /* why not, or NULL */
     const char *wide_options; /* for building the 16-wide kernels */
-    bool writes_whole_buffers;
+    bool writes_whole_buffers, is_pocl;
+    bool is_integrated; /* a GPU that shares the host's memory */
+    u32 vendor;
+    u64 bus_address; /* 0 if the driver does not tell */
     bool
         has_thread_limit; /* the driver has more threads than `compute_units`, and would use them */
     u32 loop_budget;      /* loop iterations that one work-item may make, or 0 for any number */
@@ -33,13 +36,26 @@ typedef struct {
     const char *why; /* the reason for a default choice */
 } srd_device_list;
 
-extern const char srd_driver_advice[];
+typedef struct {
+    char text[512];
+} srd_advice_text;
+
+/* How to get a device: by installing a driver, or by mending one that is there. */
+srd_advice_text srd_driver_advice(void);
+
+/* What to do if PoCL cannot write its cache, without which it has no device or no compiler. Empty
+ * if it can. */
+srd_advice_text srd_pocl_cache_advice(void);
 
 /* The OpenCL devices, then the native build. Having no platform is not an error. */
 void srd_devices_find(srd_device_list *list);
 
+/* The usable devices of the best kind there is, each piece of hardware once. Integrated GPUs come
+ * last, and unless `all` is set, only where there is no other. */
+void srd_devices_choose_best(const srd_device_list *found, bool all, srd_device_list *chosen);
+
 /* The devices that `request` names. With no request, the best one: the `turn`-th GPU, counted
- * round, else a CPU OpenCL device, else the native build. */
+ * round and a discrete one if there is any, else a CPU OpenCL device, else the native build. */
 bool srd_devices_choose(const char *request, unsigned turn, srd_device_list *chosen,
                         srdcl_error *error);
 

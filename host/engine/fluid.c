@@ -1,12 +1,13 @@
 #include "engine/fluid.h"
 
+#include "theory/pinned.h"
 #include "theory/scales.h"
 #include "theory/theory.h"
 
 /* In units of sqrt(kT). No particle of a fluid in equilibrium comes near 16; a driven one needs
  * room for its flow, and without a thermostat for its heating too. */
 static double speed_limit_of(const srd_point *point) {
-    const double flow = srd_peak_flow(point) / sqrt(point->kT);
+    const double flow = srd_pinned_peak_flow(point) / sqrt(point->kT);
     double limit = fmax(12.0 + 2.0 * (isfinite(flow) ? flow : 26.0), 2.0 * point->given_top_speed);
     if (flow > 0.0 && !point->thermostat)
         limit *= 4.0;

@@ -2,8 +2,8 @@
 #include "engine/backend.h"
 
 #include "base/system.h"
+#include "engine/opencl_api.h"
 
-#include <CL/cl.h>
 #include <stdlib.h>
 
 /* Made from kernels/ at build time. */
@@ -53,6 +53,9 @@ static bool check(const opencl_backend *self, cl_int code, const char *call, srd
                                           self->base.device.name.text, explain(code), code);
 }
 
+/* NVIDIA's driver hangs or fails on a single fill or copy of 2^31 bytes. */
+enum { LONGEST_COMMAND = 1 << 30 };
+
 #define CALL(function, ...) check(self, function(__VA_ARGS__), #function, error)
 
 /* Releases go unchecked: nothing could be done about one that fails. */
@@ -92,8 +95,9 @@ static bool report_build_failure(opencl_backend *self, cl_int code, srdcl_error 
         CALL(clGetProgramBuildInfo, self->program, device, CL_PROGRAM_BUILD_LOG, size, log, NULL))
         srd_error_set(error, SRDCL_FAILED,
                       "clBuildProgram on %s: the kernels did not compile (OpenCL error %d); "
-                      "--device native needs no driver.\n%s",
-                      self->base.device.name.text, code, log);
+                      "--device native needs no driver.\n%s%s",
+                      self->base.device.name.text, code, log,
+                      self->base.device.is_pocl ? srd_pocl_cache_advice().text : "");
     free(log);
     return false;
 }
@@ -178,8 +182,11 @@ static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, si
     const cl_uint zero = 0;
     if (base->device.writes_whole_buffers)
         return rewrite(self, buffer, offset, size, NULL, error);
-    return CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero, offset,
-                size, 0, NULL, NULL);
+    for (size_t done = 0; done < size; done += LONGEST_COMMAND)
+        if (!CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero,
+                  offset + done, srd_min(size - done, LONGEST_COMMAND), 0, NULL, NULL))
+            return false;
+    return true;
 }
 
 /* Mesa 22 waits only for commands that have not been flushed yet, so one such is added. */
@@ -219,15 +226,21 @@ static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, si
     opencl_backend *self = (opencl_backend *)base;
     if (base->device.writes_whole_buffers)
         return rewrite(self, buffer, offset, size, from, error);
-    return CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset, size,
-                from, 0, NULL, NULL);
+    for (size_t done = 0; done < size; done += LONGEST_COMMAND)
+        if (!CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
+                  srd_min(size - done, LONGEST_COMMAND), (const char *)from + done, 0, NULL, NULL))
+            return false;
+    return true;
 }
 
 static bool opencl_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
                         srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    return CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset, size, to,
-                0, NULL, NULL);
+    for (size_t done = 0; done < size; done += LONGEST_COMMAND)
+        if (!CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
+                  srd_min(size - done, LONGEST_COMMAND), (char *)to + done, 0, NULL, NULL))
+            return false;
+    return true;
 }
 
 static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_error *error) {

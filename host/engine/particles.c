@@ -174,8 +174,9 @@ static void fill_given(const srd_point *point, const srd_fluid *fluid, const srd
             const double inside = point->walls && k == 2 ? x : srd_wrap(x, side);
             piece->words[field_at(piece, i, SRD_POSITION + k)] =
                 (u32)fmin(ldexp(inside, (int)fluid->place_bits), (double)fluid->period[k] - 1.0);
-            set_velocity(piece, i, k,
-                         (given->velocities[at] - point->flow[axis]) / sqrt(point->kT));
+            if (given->velocities)
+                set_velocity(piece, i, k,
+                             (given->velocities[at] - point->flow[axis]) / sqrt(point->kT));
         }
     }
 }
@@ -189,14 +190,15 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
                          srdcl_error *error) {
     const u32 features = engine->shape.features;
     srd_piece_rewind(piece, features, point->particles);
-    const correction fix = given ? (correction){0} : find_correction(point, replica, piece);
+    const bool draws = !given || !given->velocities;
+    const correction fix = draws ? find_correction(point, replica, piece) : (correction){0};
     *census = (srd_census){0};
     for (srd_piece_rewind(piece, features, point->particles); srd_piece_next(piece);) {
         memset(piece->words, 0, srd_piece_bytes(piece));
+        if (draws)
+            fill_drawn(point, replica, &fix, piece);
         if (given)
             fill_given(point, &replica->job.fluid, given, piece);
-        else
-            fill_drawn(point, replica, &fix, piece);
         for (u32 i = 0; (features & SRD_LABELS) && i < piece->count; i++)
             piece->words[field_at(piece, i, label_field(piece))] = piece->first + i;
         clear_padding(piece);

@@ -28,7 +28,7 @@ bool srd_census_add(srd_census *census, const srd_fluid *fluid, const srd_piece 
 bool srd_census_take(srd_engine *engine, const srd_replica *replica, srd_piece *piece,
                      srd_census *census, srdcl_error *error);
 
-/* Draws a fresh replica with zero momentum and exact energy, or loads `given` if that is set. */
+/* Draws a fresh replica with zero momentum and exact energy, but for what `given` holds. */
 bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_replica *replica,
                          const srd_particles *given, srd_piece *piece, srd_census *census,
                          srdcl_error *error);

@@ -111,7 +111,8 @@ static void choose_columns(column_list *columns, const cJSON *points) {
                                              "self_diffusion",      "thermal_conductivity",
                                              "prandtl_number",      "schmidt_number",
                                              "relaxation",          "profile.viscosity",
-                                             "profile.slip_length", "profile"};
+                                             "profile.slip_length", "profile",
+                                             "dynamic_viscosity",   "profile.dynamic_viscosity"};
     static const char *const fields[] = {"value",
                                          "error",
                                          "window",
@@ -134,7 +135,10 @@ static void choose_columns(column_list *columns, const cJSON *points) {
     for (size_t i = 0; i < SRD_COUNT(quantities) * SRD_COUNT(fields); i++) {
         const srd_label path = srd_label_print("%s.%s", quantities[i / SRD_COUNT(fields)],
                                                fields[i % SRD_COUNT(fields)]);
-        if (is_measured_somewhere(points, path.text))
+        /* What is fitted to a profile has the verdict of profile_converged. */
+        const bool repeats = strchr(quantities[i / SRD_COUNT(fields)], '.') &&
+                             strcmp(fields[i % SRD_COUNT(fields)], "converged") == 0;
+        if (!repeats && is_measured_somewhere(points, path.text))
             columns->paths[columns->count++] = path;
     }
 }

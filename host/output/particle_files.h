@@ -25,6 +25,13 @@ bool srd_frame_write(const char *folder, const srd_point *point, u64 frame, u64 
 bool srd_point_files_sync(const char *folder, const srd_point *point, u32 replica,
                           srdcl_error *error);
 
+/* Cuts off what a run that was killed wrote past the steps at which the replica now ends. */
+bool srd_point_files_trim(const char *folder, const srd_point *point, u32 replica, u64 steps,
+                          srdcl_error *error);
+
+/* The size of all of a point's own files after so many measured steps. */
+double srd_point_files_bytes(const srd_point *point, double steps);
+
 bool srd_snapshot_write(const char *folder, const srd_point *point, const srd_particles *particles,
                         srdcl_error *error);
 bool srd_fields_write(const char *folder, const srd_ensemble *ensemble, srdcl_error *error);

@@ -18,14 +18,18 @@ srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
     return results;
 }
 
+void srd_results_drop(srdcl_results *results, size_t index) {
+    cJSON_Delete(results->points[index].json);
+    for (int file = 0; file < SRD_CSV_FILES; file++)
+        free(results->points[index].rows[file]);
+    results->points[index] = (srd_finished_point){0};
+}
+
 void srd_results_free(srdcl_results *results) {
     if (!results)
         return;
-    for (size_t i = 0; i < results->count; i++) {
-        cJSON_Delete(results->points[i].json);
-        for (int file = 0; file < SRD_CSV_FILES; file++)
-            free(results->points[i].rows[file]);
-    }
+    for (size_t i = 0; i < results->count; i++)
+        srd_results_drop(results, i);
     cJSON_Delete(results->scanned);
     free(results->points);
     free(results->device);
@@ -34,16 +38,21 @@ void srd_results_free(srdcl_results *results) {
 
 bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
                      srdcl_error *error) {
-    srd_finished_point *point = &results->points[index];
     const srd_json object = srd_json_root(cJSON_CreateObject(), error);
-    point->json = object.node;
-    results->finished++;
+    srd_finished_point fresh = {object.node};
     srd_point_json(object, index, summary);
     for (srd_csv_file file = 0; file < SRD_CSV_FILES; file++) {
         srd_text rows = {0};
         srd_csv_rows(&rows, file, index, summary);
-        point->rows[file] = srd_text_finish(&rows, error);
+        fresh.rows[file] = srd_text_finish(&rows, error);
     }
+    /* A half-made entry must not replace a whole one. */
+    const srd_finished_point kept = srd_ok(error) ? fresh : results->points[index];
+    if (!srd_ok(error))
+        results->points[index] = fresh;
+    srd_results_drop(results, index);
+    results->points[index] = kept;
+    results->finished += srd_ok(error);
     return srd_ok(error);
 }
 

@@ -7,13 +7,14 @@
 enum { SRD_RESULTS_FORMAT = 1 };
 
 typedef struct {
-    cJSON *json; /* NULL until the point has finished */
+    cJSON *json; /* NULL until the point has finished once */
     char *rows[SRD_CSV_FILES];
 } srd_finished_point;
 
 struct srdcl_results {
     srd_finished_point *points;
-    size_t count, finished;
+    size_t count;
+    size_t finished; /* a point that is being extended keeps its entry, but does not count */
     cJSON *scanned;
     char *device;
     srd_label pipeline;
@@ -22,6 +23,9 @@ struct srdcl_results {
 
 srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error);
 void srd_results_free(srdcl_results *results);
+void srd_results_drop(srdcl_results *results, size_t index);
+
+/* Counts the point as finished, and replaces any earlier entry. */
 bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
                      srdcl_error *error);
 

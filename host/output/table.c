@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 
+#include <stdlib.h>
+
 static bool is_scanned(const cJSON *document, const char *key) {
     const cJSON *name = NULL;
     cJSON_ArrayForEach (name, srd_json_find(document, "scan"))
@@ -15,26 +17,56 @@ static srd_label short_form(const cJSON *value) {
     return fraction ? srd_label_print("%.6g", value->valuedouble) : srd_json_plain(value);
 }
 
-void srd_table_preamble(srd_text *text, const cJSON *document) {
-    static const char *const keys[] = {"model", "box", "density",       "alpha",
-                                       "tau",   "kT",  "mean_free_path"};
+/* NULL unless every point has the same. */
+static const cJSON *shared_value(const cJSON *document, const char *path) {
+    const cJSON *point = srd_json_find(document, "points")->child,
+                *first = srd_json_find(point, path);
+    while (point && cJSON_Compare(first, srd_json_find(point, path), true))
+        point = point->next;
+    return point ? NULL : first;
+}
+
+static void add_phrase(srd_text *line, const cJSON *document, const char *key) {
+    const cJSON *value = shared_value(document, srd_label_print("parameters.%s", key).text);
+    const srd_label shown = short_form(value);
+    if (value && !is_scanned(document, key) && strcmp(shown.text, "none") != 0)
+        srd_text_print(line, "%s%s %s", line->size ? ", " : "", key, shown.text);
+}
+
+static bool any_point_has(const cJSON *points, const char *quantity, const char *path) {
+    for (const cJSON *point = points->child; point; point = point->next)
+        if (srd_json_find(srd_json_find(point, quantity), path))
+            return true;
+    return false;
+}
+
+static void describe_drive(srd_text *text, const cJSON *document) {
     const cJSON *points = srd_json_find(document, "points");
-    const char *joint = "";
-    for (size_t i = 0; i < SRD_COUNT(keys) && points->child; i++) {
-        const srd_label path = srd_label_print("parameters.%s", keys[i]);
-        const cJSON *first = srd_json_find(points->child, path.text), *point = points->child;
-        while (point && cJSON_Compare(first, srd_json_find(point, path.text), true))
-            point = point->next;
-        if (point || is_scanned(document, keys[i]))
-            continue;
-        srd_text_print(text, "%s%s %s", joint, keys[i], short_form(first).text);
-        joint = ", ";
-    }
-    srd_text_print(text, "%s", *joint ? "\n" : "");
+    const cJSON *model = shared_value(document, "parameters.model");
+    const char *axis = !model                                     ? "z (y in 2D)"
+                       : strcmp(srd_json_plain(model).text, "2D") ? "z"
+                                                                  : "y";
+    if (any_point_has(points, "parameters", "walls.kind"))
+        srd_text_print(text, "plates close the %s axis, and the flow is along x\n", axis);
+    else if (any_point_has(points, "parameters", "force.kind"))
+        srd_text_print(text, "the force is along x, and the profile along %s\n", axis);
+}
+
+void srd_table_preamble(srd_text *text, const cJSON *document) {
+    static const char *const keys[] = {"model", "box", "density",        "alpha",
+                                       "tau",   "kT",  "mean_free_path", "thermostat"};
+    srd_text line = {0};
+    for (size_t i = 0; i < SRD_COUNT(keys); i++)
+        add_phrase(&line, document, keys[i]);
+    srd_text_add_wrapped(text, line.data ? line.data : "");
+    text->failed |= line.failed;
+    free(line.data);
+    describe_drive(text, document);
 }
 
 void srd_table_scanned(srd_grid *grid, const cJSON *document, const cJSON *point) {
     const cJSON *name = NULL;
+    grid->key_columns = (size_t)cJSON_GetArraySize(srd_json_find(document, "scan"));
     cJSON_ArrayForEach (name, srd_json_find(document, "scan")) {
         const srd_label value =
             short_form(srd_json_find(srd_json_find(point, "parameters"), name->valuestring));
@@ -58,17 +90,26 @@ static srd_label with_error(const cJSON *estimate) {
     return srd_label_print("%.*e +- %.1e", digits, value, error);
 }
 
-typedef enum { ESTIMATE, NUMBER, DEVIATION, VERDICT } cell_kind;
+typedef enum { ESTIMATE, JUDGED_ESTIMATE, NUMBER, DEVIATION, VERDICT } cell_kind;
 
 typedef struct {
     const char *heading, *path;
     cell_kind kind;
 } column;
 
+static bool is_doubtful(const cJSON *estimate) {
+    return !isnan(srd_json_number_at(estimate, "value")) &&
+           !cJSON_IsTrue(srd_json_find(estimate, "converged"));
+}
+
 static void add_cell(srd_grid *grid, const cJSON *entry, const column *c) {
     const cJSON *node = srd_json_find(entry, c->path);
     if (c->kind == ESTIMATE)
         srd_grid_cell(grid, with_error(node).text);
+    else if (c->kind == JUDGED_ESTIMATE)
+        srd_grid_cell(grid, srd_label_print("%s%s", with_error(node).text,
+                                            is_doubtful(node) ? " (not converged)" : "")
+                                .text);
     else if (c->kind == NUMBER)
         srd_grid_number(grid, "%.5g", srd_json_number_at(node, ""));
     else if (c->kind == DEVIATION)
@@ -77,13 +118,6 @@ static void add_cell(srd_grid *grid, const cJSON *entry, const column *c) {
             100.0 * (srd_json_number_at(node, "value") / srd_json_number_at(node, "theory") - 1.0));
     else
         srd_grid_cell(grid, cJSON_IsTrue(node) ? "yes" : "NO");
-}
-
-static bool any_point_has(const cJSON *points, const char *quantity, const char *path) {
-    for (const cJSON *point = points->child; point; point = point->next)
-        if (srd_json_find(srd_json_find(point, quantity), path))
-            return true;
-    return false;
 }
 
 static void add_section(srd_text *text, const cJSON *results, const char *title,
@@ -113,29 +147,51 @@ static void add_section(srd_text *text, const cJSON *results, const char *title,
     srd_grid_print(&grid, text);
 }
 
+/* The preamble gives the config's kT, which such a fluid does not have. */
+static void note_temperatures(srd_text *text, const cJSON *results) {
+    const cJSON *point = NULL;
+    size_t count = 0;
+    double kT = 0;
+    cJSON_ArrayForEach (point, srd_json_find(results, "points")) {
+        const cJSON *check = srd_json_find(point, "checks.temperature");
+        const double measured = srd_json_number_at(check, "measured");
+        if (fabs(measured - srd_json_number_at(check, "expected")) >
+                srd_json_number_at(check, "tolerance") &&
+            count++ == 0)
+            kT = measured;
+    }
+    if (count > 0)
+        srd_text_print(text, "but the measured kT is %.4g%s\n", kT,
+                       count > 1 ? srd_label_print(", and off at %zu points in all", count).text
+                                 : "");
+}
+
 void srd_results_table(srd_text *text, const cJSON *results) {
     static const column coefficient[] = {{"measured", "", ESTIMATE},
+                                         {"converged", "converged", VERDICT},
                                          {"theory", "theory", NUMBER},
                                          {"off by", "", DEVIATION},
                                          {"2003", "theory_2003", NUMBER},
+                                         {"window", "window", NUMBER},
                                          {"kinetic", "kinetic.value", NUMBER},
                                          {"collisional", "collisional.value", NUMBER},
-                                         {"window", "window", NUMBER},
-                                         {"converged", "converged", VERDICT},
                                          {0}};
-    static const column profile[] = {{"viscosity", "viscosity", ESTIMATE},
+    static const column profile[] = {{"kinematic viscosity", "viscosity", ESTIMATE},
+                                     {"converged", "converged", VERDICT},
                                      {"theory", "viscosity.theory", NUMBER},
                                      {"off by", "viscosity", DEVIATION},
                                      {"slip length", "slip_length", ESTIMATE},
+                                     {"dynamic viscosity", "dynamic_viscosity", JUDGED_ESTIMATE},
                                      {"kT", "kT", NUMBER},
-                                     {"converged", "converged", VERDICT},
                                      {0}};
-    static const column derived[] = {{"conductivity", "thermal_conductivity", ESTIMATE},
-                                     {"Prandtl", "prandtl_number", ESTIMATE},
-                                     {"Schmidt", "schmidt_number", ESTIMATE},
+    static const column derived[] = {{"dynamic viscosity", "dynamic_viscosity", JUDGED_ESTIMATE},
+                                     {"conductivity", "thermal_conductivity", JUDGED_ESTIMATE},
+                                     {"Prandtl", "prandtl_number", JUDGED_ESTIMATE},
+                                     {"Schmidt", "schmidt_number", JUDGED_ESTIMATE},
                                      {0}};
     srd_table_preamble(text, results);
-    add_section(text, results, "Viscosity", "viscosity", coefficient);
+    note_temperatures(text, results);
+    add_section(text, results, "Viscosity (kinematic)", "viscosity", coefficient);
     add_section(text, results, "Thermal diffusivity", "thermal_diffusivity", coefficient);
     add_section(text, results, "Self-diffusion", "self_diffusion", coefficient);
     add_section(text, results, "Derived", "", derived);

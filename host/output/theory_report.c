@@ -16,7 +16,9 @@ static void add_coefficient(srd_json object, const srd_point *point, srd_quantit
         srd_json_number(object, "least_angle", srd_least_viscosity_angle(point));
         srd_json_number(object, "least_kinetic_angle", srd_least_kinetic_viscosity_angle(point));
     }
-    if (!isfinite(srd_theory(point, q)))
+    if (isnan(srd_theory(point, q)))
+        srd_json_string(object, "reason", "a thermostat does not let heat diffuse");
+    else if (isinf(srd_theory(point, q)))
         srd_json_string(object, "reason", "at this angle the correlation never decays");
 }
 
@@ -27,6 +29,8 @@ static void add_point(srd_json object, const srd_point *point) {
     srd_point_write(parameters, point);
     for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
         add_coefficient(srd_json_object(object, srd_quantity_names[q]), point, q);
+    srd_json_number(srd_json_object(object, "dynamic_viscosity"), "theory",
+                    srd_occupancy(point) * viscosity);
     srd_json_number(srd_json_object(object, "thermal_conductivity"), "theory",
                     srd_occupancy(point) * srd_heat_capacity(point) * heat);
     srd_json_number(srd_json_object(object, "prandtl_number"), "theory", viscosity / heat);
@@ -58,11 +62,14 @@ static char *as_table(const cJSON *document, srdcl_error *error) {
     srd_text text = {0};
     srd_table_preamble(&text, document);
     add_section(&text, document, "Viscosity",
-                (const char *[]){"theory", "viscosity.theory", "kinetic", "viscosity.kinetic",
-                                 "collisional", "viscosity.collisional", "2003",
-                                 "viscosity.theory_2003", "2003 kinetic", "viscosity.kinetic_2003",
-                                 "2003 cell term", "viscosity.cell_size_term_2003",
-                                 "2003 small path", "viscosity.small_path_2003", NULL});
+                (const char *[]){"kinematic (nu)", "viscosity.theory", "dynamic (M nu)",
+                                 "dynamic_viscosity.theory", "kinetic nu", "viscosity.kinetic",
+                                 "collisional nu", "viscosity.collisional", NULL});
+    add_section(&text, document, "Kinematic viscosity in the 2003 paper",
+                (const char *[]){"2003", "viscosity.theory_2003", "kinetic",
+                                 "viscosity.kinetic_2003", "cell term",
+                                 "viscosity.cell_size_term_2003", "small path",
+                                 "viscosity.small_path_2003", NULL});
     add_section(&text, document, "Thermal diffusivity",
                 (const char *[]){"theory", "thermal_diffusivity.theory", "kinetic",
                                  "thermal_diffusivity.kinetic", "collisional",

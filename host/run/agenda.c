@@ -14,6 +14,10 @@ double srd_expected_steps(const srd_point *point) {
     return (double)point->warmup + steps;
 }
 
+double srd_expected_updates(const srd_point *point) {
+    return srd_expected_steps(point) * point->particles * (double)point->replicas;
+}
+
 u32 srd_lot_size(const srd_point *point) {
     return point->target_error > 0.0 ? (u32)point->replicas : srd_shard_size(point);
 }

@@ -26,6 +26,7 @@ void srd_agenda_free(srd_agenda *agenda);
 
 /* The steps that each replica is expected to make, warm-up included. */
 double srd_expected_steps(const srd_point *point);
+double srd_expected_updates(const srd_point *point);
 
 /* A "lot" is the replicas that start and end together: one shard, or with a target the whole point.
  */

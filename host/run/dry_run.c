@@ -7,16 +7,14 @@
 #include "engine/method.h"
 #include "output/grid.h"
 #include "run/agenda.h"
+#include "run/disk.h"
 
 #include <stdlib.h>
 
 typedef struct {
-    double device_bytes, host_bytes, disk_bytes, updates, seconds;
+    double device_bytes, host_bytes, updates, seconds;
+    srd_disk_use disk;
 } costs;
-
-static double updates_of(const srd_point *point) {
-    return srd_expected_steps(point) * point->particles * (double)point->replicas;
-}
 
 static double record_bytes(const srd_point *point) {
     const srd_record_layout layout = srd_record_layout_of(point);
@@ -46,13 +44,10 @@ static bool add_stage(costs *total, const srd_plan *plan, const srd_stage *stage
     total->device_bytes = fmax(total->device_bytes, srd_layout_bytes(&layout));
     for (size_t i = 0; i < stage->count; i++) {
         const srd_point *point = &plan->points[stage->points[i]];
-        const double particle_bytes =
-            4.0 * point->particles * srd_particle_fields(stage->shape.features);
         total->host_bytes =
             fmax(total->host_bytes, record_bytes(point) * fmax(slots, (double)point->replicas));
-        total->disk_bytes += (record_bytes(point) + particle_bytes) * (double)point->replicas;
-        total->updates += updates_of(point);
-        total->seconds += updates_of(point) / rate;
+        total->updates += srd_expected_updates(point);
+        total->seconds += srd_expected_updates(point) / rate;
     }
     return srd_ok(error);
 }
@@ -66,7 +61,7 @@ static void print_points(srd_text *text, const srd_plan *plan, srdcl_error *erro
     if (srd_ok(error))
         srd_json_print(text, first.node, 0);
     cJSON_Delete(first.node);
-    srd_grid grid = {0};
+    srd_grid grid = {.key_columns = 1};
     for (size_t i = 0; i < SRD_COUNT(headings) - (plan->scanned_count ? 0 : 1); i++)
         srd_grid_cell(&grid, headings[i]);
     srd_grid_end_row(&grid);
@@ -77,7 +72,7 @@ static void print_points(srd_text *text, const srd_plan *plan, srdcl_error *erro
                                  (double)p->steps,    srd_expected_steps(p) - (double)p->warmup};
         for (size_t c = 0; c < SRD_COUNT(counts); c++)
             srd_grid_number(&grid, "%.0f", counts[c]);
-        srd_grid_number(&grid, "%.2g", updates_of(p));
+        srd_grid_number(&grid, "%.2g", srd_expected_updates(p));
         if (plan->scanned_count)
             srd_grid_cell(&grid, srd_plan_label(plan, i).text);
         srd_grid_end_row(&grid);
@@ -90,19 +85,22 @@ static void print_costs(srd_text *text, const srd_plan *plan, const srd_device *
                         const costs *total) {
     const double seconds = total->seconds;
     srd_text_print(text, "\npoints: %zu\ndevice: %s\n", plan->count, device->name.text);
-    srd_text_print(text, "memory: %s on the device, %s on the host; %s of checkpoints\n",
+    srd_text_print(text, "memory: %s on the device, %s on the host\n",
                    srd_bytes_label(total->device_bytes).text,
-                   srd_bytes_label(total->host_bytes).text,
-                   srd_bytes_label(total->disk_bytes).text);
-    srd_text_print(
-        text, "time: about %.2g %s for %.2g particle updates (an estimate from a short trial)\n",
-        seconds < 100    ? seconds
-        : seconds < 6000 ? seconds / 60
-                         : seconds / 3600,
-        seconds < 100    ? "s"
-        : seconds < 6000 ? "min"
-                         : "h",
-        total->updates);
+                   srd_bytes_label(total->host_bytes).text);
+    srd_text_print(text, "disk: %s, with %s of checkpoints and %s of points' own files\n",
+                   srd_bytes_label(total->disk.total).text,
+                   srd_bytes_label(total->disk.checkpoints).text,
+                   srd_bytes_label(total->disk.point_files).text);
+    srd_text_print(text,
+                   "time: about %.2g %s for %.2g particle updates (estimated from a short trial)\n",
+                   seconds < 100    ? seconds
+                   : seconds < 6000 ? seconds / 60
+                                    : seconds / 3600,
+                   seconds < 100    ? "s"
+                   : seconds < 6000 ? "min"
+                                    : "h",
+                   total->updates);
 }
 
 char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdcl_error *error) {
@@ -117,11 +115,12 @@ char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdc
         srd_devices_from_options(options, &devices, error) &&
         srd_method_from_options(devices.at, options, &method, error) &&
         (backend = srd_backend_open(devices.at, error))) {
-        costs total = {0};
+        costs total = {.disk = srd_disk_use_of(&plan, NULL, options)};
         for (size_t s = 0; s < agenda.stage_count &&
                            add_stage(&total, &plan, &agenda.stages[s], backend, method, error);)
             s++;
         srd_advice_tell(&plan, options);
+        srd_disk_warn(&plan, NULL, options);
         print_points(&text, &plan, error);
         print_costs(&text, &plan, devices.at, &total);
         backend->close(backend);

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -67,7 +66,7 @@ int srd_folder_reopen(const srdcl_options *options, srdcl_error *error) {
 static void keep_initial(const char *folder, const srd_point *point, srd_json description) {
     const char *const sources[] = {point->initial_positions, point->initial_velocities};
     const srd_json initial = srd_json_object(description, "initial");
-    for (size_t i = 0; i < SRD_COUNT(sources); i++) {
+    for (size_t i = 0; i < SRD_COUNT(sources) && sources[i]; i++) {
         const srd_path copy = srd_path_print("%s/%s", folder, initial_names[i]);
         if (strcmp(copy.text, sources[i]) != 0)
             srd_file_copy(sources[i], copy.text, description.error);
@@ -119,8 +118,9 @@ static bool apply_changes(srdcl_config *config, const srdcl_config *changes, srd
             return srd_refuse(error, "a resumed run can change steps and target_error, but not %s",
                               srd_keys[key].name);
         if (changes->settings[key].scan || config->settings[key].scan)
-            return srd_refuse(error, "a resumed run cannot change or start a scan of %s",
-                              srd_keys[key].name);
+            return srd_refuse(error, "a resumed run cannot change or start a scan of %s%s%s",
+                              srd_keys[key].name, changes->settings[key].doubt ? ". " : "",
+                              changes->settings[key].doubt ? changes->settings[key].doubt : "");
         const srd_label value = srd_json_excerpt(changes->settings[key].value);
         if (!srd_config_assign(
                 config, srd_label_print("%s=%s", srd_keys[key].name, value.text).text, error))
@@ -172,16 +172,4 @@ bool srd_folder_restore(const char *folder, const char *description, const srdcl
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is damaged", path.text);
     cJSON_Delete(root);
     return srd_ok(error);
-}
-
-double srd_folder_seconds(const char *folder) {
-    char start[8192] = "";
-    FILE *file = fopen(srd_path_print("%s/results.json", folder).text, "r");
-    if (!file)
-        return 0;
-    start[fread(start, 1, sizeof start - 1, file)] = '\0';
-    fclose(file);
-    /* It stands before the points, which can be far too many to parse for one number. */
-    const char *field = strstr(start, "\"seconds\":");
-    return field ? srd_clamp(strtod(field + strlen("\"seconds\":"), NULL), 0.0, 1e12) : 0.0;
 }

@@ -18,7 +18,4 @@ char *srd_folder_read_description(const char *folder, srdcl_error *error);
 bool srd_folder_restore(const char *folder, const char *description, const srdcl_config *changes,
                         srdcl_config *config, srd_plan *plan, srdcl_error *error);
 
-/* The seconds that results.json has counted so far, or 0. */
-double srd_folder_seconds(const char *folder);
-
 #endif

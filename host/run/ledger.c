@@ -1,9 +1,7 @@
 #include "run/ledger.h"
 
 #include "base/system.h"
-#include "config/advice.h"
 #include "output/particle_files.h"
-#include "run/folder.h"
 #include "run/task.h"
 
 static double updates_in(const srd_point *point, double steps) {
@@ -15,11 +13,7 @@ bool srd_ledger_open(srd_member *member) {
     if (!(study->results = srd_results_create(study->plan, member->error)))
         return false;
     for (size_t i = 0; i < study->plan->count; i++)
-        study->updates_expected +=
-            updates_in(&study->plan->points[i], srd_expected_steps(&study->plan->points[i]));
-    if (study->resuming)
-        study->results->seconds = study->seconds_before =
-            srd_folder_seconds(member->options.folder);
+        study->updates_expected += srd_expected_updates(&study->plan->points[i]);
     study->results_changed = true;
     srd_ledger_checkpointed(member, 0.0);
     return srd_ok(member->error);
@@ -49,7 +43,7 @@ bool srd_ledger_save(srd_member *member, bool now) {
     srd_study *study = member->study;
     const double start = srd_seconds();
     study->results->updates = study->updates_before + member->updates;
-    if (!member->options.folder ||
+    if (!member->options.folder || study->leaves_folder ||
         (!now && (!study->results_changed || start < study->next_results)))
         return true;
     study->results_changed = false;
@@ -94,24 +88,4 @@ void srd_ledger_checkpointed(srd_member *member, double seconds) {
     const double chosen = member->options.checkpoint_seconds;
     member->study->next_checkpoint =
         srd_seconds() + (chosen > 0.0 ? chosen : fmax(60.0, 40.0 * seconds));
-}
-
-void srd_ledger_tell_warnings(const srd_member *member) {
-    enum { MOST_TOLD = 12 };
-    const srd_study *study = member->study;
-    size_t count = 0;
-    for (size_t i = 0; i < study->plan->count; i++) {
-        const cJSON *warnings = srd_json_find(study->results->points[i].json, "warnings");
-        /* The advice that comes first in each list was given before the run. */
-        const cJSON *warning =
-            cJSON_GetArrayItem(warnings, srd_advice_count(&study->plan->points[i]));
-        for (; warning; warning = warning->next)
-            if (++count <= MOST_TOLD)
-                srd_tell(&member->options, SRDCL_WARNING, "%s%s%s",
-                         srd_plan_label(study->plan, i).text,
-                         study->plan->scanned_count ? ": " : "", warning->valuestring);
-    }
-    if (count > MOST_TOLD)
-        srd_tell(&member->options, SRDCL_WARNING, "%zu more warnings are in results.json",
-                 count - MOST_TOLD);
 }

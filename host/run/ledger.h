@@ -17,7 +17,4 @@ srdcl_action srd_ledger_report(srd_member *member);
 /* Restarts the timer after checkpoints that took so long. */
 void srd_ledger_checkpointed(srd_member *member, double seconds);
 
-/* Passes on the warnings that the finished points earned. */
-void srd_ledger_tell_warnings(const srd_member *member);
-
 #endif

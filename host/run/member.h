@@ -10,13 +10,15 @@
 typedef struct {
     srdcl_options options;
     const srdcl_config *config;
-    const srd_plan *plan;
+    srd_plan *plan; /* resuming may shorten a point's steps, before any work starts */
     bool resuming;
+    bool new_steps, new_target; /* given to this resumption */
     srd_device_list devices;
 
     int lock;
     srdcl_results *results;
-    bool results_changed;
+    bool results_changed, told_pipeline;
+    bool leaves_folder;                   /* a complete run has nothing to add to what is stored */
     double next_results, next_checkpoint; /* by the clock */
     double updates_before, updates_expected, seconds_before;
 } srd_study;

@@ -68,8 +68,9 @@ static void review_shared(srd_member *member) {
 }
 
 static bool retire(srd_member *member, const srd_lot *lot) {
-    if (lot->slots[0] && srd_ok(member->error))
-        srd_slot_ended(member, lot->slots[0]);
+    for (u32 i = 0; i < lot->count && srd_ok(member->error); i++)
+        if (lot->slots[i])
+            srd_slot_ended(member, lot->slots[i]);
     if (!srd_lot_save(member, lot, true))
         return false;
     if (srd_leads(member) && lot->task->retired + lot->count == lot->task->point->replicas)
@@ -158,9 +159,11 @@ static bool open_engine(srd_member *member, const srd_stage *stage) {
         return false;
     if (srd_leads(member)) {
         srd_label *told = &member->study->results->pipeline;
-        if (strcmp(told->text, srd_pipeline_name(method.pipeline)) != 0)
+        if (!member->study->told_pipeline ||
+            strcmp(told->text, srd_pipeline_name(method.pipeline)) != 0)
             srd_tell(&member->options, SRDCL_NOTE, "pipeline: %s",
                      srd_method_label(member->engine).text);
+        member->study->told_pipeline = true;
         *told = srd_label_print("%s", srd_pipeline_name(method.pipeline));
     }
     member->slots = srd_allocate(slots, sizeof(srd_slot), error);

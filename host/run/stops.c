@@ -71,7 +71,13 @@ bool srd_slot_stopped(srd_member *member, srd_slot *slot) {
 }
 
 bool srd_slot_ended(srd_member *member, const srd_slot *slot) {
-    if (slot->replica.job.replica != 0 || !slot->lot->task->point->snapshot)
+    const srd_task *task = slot->lot->task;
+    if (member->options.folder &&
+        !srd_point_files_trim(srd_task_folder(member, task).text, task->point,
+                              slot->replica.job.replica,
+                              srd_measured_steps(task->point, slot->record->steps), member->error))
+        return false;
+    if (slot->replica.job.replica != 0 || !task->point->snapshot)
         return true;
     return write_particles(member, slot, frame_interval(slot) ? UINT64_MAX : 0, true);
 }

@@ -10,7 +10,7 @@ u64 srd_slot_next_stop(const srd_slot *slot);
  */
 bool srd_slot_stopped(srd_member *member, srd_slot *slot);
 
-/* Writes the snapshot of a replica that has made its last step. */
+/* Finishes the files of a replica that has made its last step. */
 bool srd_slot_ended(srd_member *member, const srd_slot *slot);
 
 #endif

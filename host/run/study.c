@@ -4,6 +4,8 @@
 #include "config/advice.h"
 #include "engine/batch.h"
 #include "engine/method.h"
+#include "output/warnings.h"
+#include "run/disk.h"
 #include "run/folder.h"
 #include "run/ledger.h"
 #include "run/recover.h"
@@ -48,18 +50,19 @@ static bool name_devices(const srd_member *member, srd_text *names) {
     return srd_team_decide(member->team, equal == members, member->error);
 }
 
-static void introduce_devices(const srd_member *member, srd_text *names) {
+static void introduce_devices(const srd_member *member, bool has_work, srd_text *names) {
     const srd_study *study = member->study;
     char *text = srd_text_finish(names, member->error);
-    if (!srd_leads(member) || !study->results || !text) {
+    if (!srd_leads(member) || !study->results || !text || (!has_work && study->results->device)) {
         free(text);
         return;
     }
+    free(study->results->device);
     study->results->device = text;
     srd_tell(&member->options, SRDCL_NOTE, "device: %s, because %s", text,
              study->devices.why ? study->devices.why : "it was asked for");
     if (study->devices.why && member->device->kind == SRD_DEVICE_NATIVE)
-        srd_tell(&member->options, SRDCL_NOTE, "%s", srd_driver_advice);
+        srd_tell(&member->options, SRDCL_NOTE, "%s", srd_driver_advice().text);
 }
 
 static double time_device(srd_member *member, const srd_stage *stage) {
@@ -82,7 +85,7 @@ static double time_device(srd_member *member, const srd_stage *stage) {
 static bool weigh_members(srd_member *member, const srd_agenda *agenda) {
     srd_text names = {0};
     const bool equal = name_devices(member, &names);
-    introduce_devices(member, &names);
+    introduce_devices(member, agenda->stage_count > 0, &names);
     const double guess =
         member->device->kind == SRD_DEVICE_GPU ? 3e9 : 1.5e8 * member->device->compute_units;
     const double own =
@@ -93,6 +96,21 @@ static bool weigh_members(srd_member *member, const srd_agenda *agenda) {
         member->capacities[m].speed = srd_double_from_bits(bits);
     }
     return srd_team_agree(member->team, member->error);
+}
+
+/* Threads share the leader's plan, but other processes have their own. */
+static void share_steps(srd_member *member) {
+    srd_plan *plan = member->study->plan;
+    u64 *steps = srd_allocate(plan->count, sizeof *steps, member->error);
+    if (srd_team_agree(member->team, member->error) && steps) {
+        for (size_t i = 0; i < plan->count; i++)
+            steps[i] = plan->points[i].steps;
+        srd_team_broadcast(member->team, steps, plan->count * sizeof *steps, SRD_LEADER,
+                           member->error);
+        for (size_t i = 0; i < plan->count && member->study->devices.count == 1; i++)
+            plan->points[i].steps = steps[i];
+    }
+    free(steps);
 }
 
 static bool prepare(srd_member *member) {
@@ -109,13 +127,15 @@ static bool prepare(srd_member *member) {
         return false;
     srd_team_broadcast(member->team, member->finished, study->plan->count * sizeof(bool),
                        SRD_LEADER, error);
-    return true;
+    if (study->resuming)
+        share_steps(member);
+    return srd_ok(error);
 }
 
 /* Only once nothing more can be refused does a run claim its folder. */
 static bool claim_folder(srd_member *member) {
     srd_study *study = member->study;
-    if (srd_leads(member) && member->options.folder) {
+    if (srd_leads(member) && member->options.folder && !study->leaves_folder) {
         if (!study->resuming)
             study->lock = srd_folder_create(&member->options, member->error);
         if (srd_ok(member->error))
@@ -135,12 +155,24 @@ static void conclude(srd_member *member) {
     srd_ledger_save(member, true);
     if (outcome.status == SRDCL_FAILED || srd_ok(member->error))
         *member->error = outcome;
-    srd_ledger_tell_warnings(member);
+    if (results)
+        srd_warnings_tell(results, member->study->plan, &member->options);
+}
+
+static void tell_scan(const srd_study *study) {
+    for (u32 i = 0; i < study->plan->scanned_count && study->config; i++) {
+        const srd_key_id key = study->plan->scanned[i];
+        srd_tell(&study->options, SRDCL_NOTE, "scanning %s over %s", srd_keys[key].name,
+                 srd_json_excerpt(study->config->settings[key].scan).text);
+    }
 }
 
 static void run_stages(srd_member *member, const srd_agenda *agenda) {
     if (srd_leads(member)) {
+        tell_scan(member->study);
         srd_advice_tell(member->study->plan, &member->options);
+        if (member->options.folder && agenda->stage_count > 0)
+            srd_disk_warn(member->study->plan, member->finished, &member->options);
         srd_ledger_save(member, true);
     }
     for (size_t s = 0; s < agenda->stage_count && srd_team_agree(member->team, member->error); s++)
@@ -209,7 +241,7 @@ bool srd_study_run(const srdcl_config *config, const srdcl_options *options,
     return srd_ok(error);
 }
 
-bool srd_study_run_plan(const srd_plan *plan, const srdcl_options *options, srdcl_results **results,
+bool srd_study_run_plan(srd_plan *plan, const srdcl_options *options, srdcl_results **results,
                         srdcl_error *error) {
     srd_study study = {*options, NULL, plan, .lock = -1};
     return carry_out(&study, results, error);
@@ -235,6 +267,8 @@ bool srd_study_resume(const srdcl_config *changes, const srdcl_options *options,
     srdcl_config config = {0};
     srd_plan plan = {0};
     srd_study study = {*options, &config, &plan, .resuming = true, .lock = -1};
+    study.new_steps = changes && changes->settings[SRD_KEY_STEPS].value;
+    study.new_target = changes && changes->settings[SRD_KEY_TARGET_ERROR].value;
     char *description = share_description(&study, error);
     if (srd_ok(error))
         srd_folder_restore(options->folder, description, changes, &config, &plan, error);

@@ -10,7 +10,7 @@ bool srd_study_resume(const srdcl_config *changes, const srdcl_options *options,
                       srdcl_results **results, srdcl_error *error);
 
 /* For options without a folder, which would need the config. */
-bool srd_study_run_plan(const srd_plan *plan, const srdcl_options *options, srdcl_results **results,
+bool srd_study_run_plan(srd_plan *plan, const srdcl_options *options, srdcl_results **results,
                         srdcl_error *error);
 
 #endif

@@ -7,6 +7,14 @@ double srd_memory_steps(const srd_point *point, srd_quantity coefficient) {
     return kept >= 1.0 ? INFINITY : -1.0 / log(fmax(kept, 0.05));
 }
 
+/* A thermostat scales some velocities more than others, and the directions of the least scaled
+ * outlast the first decay: nearly as they would without it, or up to five times as long. */
+double srd_slow_memory_steps(const srd_point *point, srd_quantity coefficient) {
+    const srd_point bare = srd_without_thermostat(point);
+    const double memory = srd_memory_steps(point, coefficient);
+    return srd_clamp(srd_memory_steps(&bare, coefficient), memory, 5.0 * memory);
+}
+
 /* Mode coupling: a pair of hydrodynamic modes of wave number k adds weight kT / N to the flux
  * correlation, and decays as exp(-damping k^2 n). */
 typedef struct {
@@ -25,7 +33,7 @@ static u32 longest_side(const srd_point *point) {
     return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
 }
 
-static double slowest_mode_steps(const srd_point *point, srd_quantity coefficient) {
+double srd_slowest_mode_steps(const srd_point *point, srd_quantity coefficient) {
     return srd_square(longest_side(point) / (2.0 * SRD_PI)) / modes_of(point, coefficient).damping;
 }
 
@@ -45,7 +53,7 @@ double srd_tail_share(const srd_point *point, srd_quantity coefficient, double l
         return 0.0;
     /* Modes shorter than the flight between two randomising collisions are not hydrodynamic. */
     const double first = fmax(lag, 2.0 * srd_memory_steps(point, coefficient));
-    const double last = first + 12.0 * slowest_mode_steps(point, coefficient), growth = 1.25;
+    const double last = first + 12.0 * srd_slowest_mode_steps(point, coefficient), growth = 1.25;
     double sum = 0;
     for (int i = 0; first * pow(growth, i) < last; i++) {
         const double t = first * pow(growth, i + 0.5);
@@ -55,11 +63,31 @@ double srd_tail_share(const srd_point *point, srd_quantity coefficient, double l
            srd_theory(point, coefficient);
 }
 
-double srd_box_share(const srd_point *point, srd_quantity coefficient) {
+static u32 shortest_side(const srd_point *point) {
+    const u64 side = srd_min(point->box[0], point->box[1]);
+    return (u32)(point->dimensions == 3 ? srd_min(side, point->box[2]) : side);
+}
+
+/* The long waves of a slender or flat box have few particles behind them, and so weigh too much. */
+static double thin_box_excess(const srd_point *point, srd_quantity coefficient) {
+    if (longest_side(point) < 2 * shortest_side(point))
+        return 0.0;
+    srd_point cube = *point;
+    cube.cells = 1;
+    for (u32 axis = 0; axis < point->dimensions; axis++)
+        cube.cells *= cube.box[axis] = shortest_side(point);
+    /* Only the box changes, so the occupancy is kept and the 1 / N of each wave is put right. */
+    const double fewer = (double)point->cells / cube.cells;
+    cube.cells = point->cells;
+    return fmax(srd_tail_share(point, coefficient, 1.0) -
+                    fewer * srd_tail_share(&cube, coefficient, 1.0),
+                0.0);
+}
+
+/* What the box lacks of an infinite one's long waves; negative if it has too much. */
+static double long_wave_share(const srd_point *point, srd_quantity coefficient) {
     const mode_pair modes = modes_of(point, coefficient);
-    const double side = point->dimensions == 3
-                            ? (double)srd_min(point->box[0], srd_min(point->box[1], point->box[2]))
-                            : (double)srd_min(point->box[0], point->box[1]);
+    const double side = shortest_side(point);
     /* The lattice sum of a periodic cube; in 2D, what one doubling of the box adds. */
     const double missing =
         point->dimensions == 3 ? 2.837 / (4.0 * SRD_PI * side) : log(2.0) / (2.0 * SRD_PI);
@@ -68,10 +96,17 @@ double srd_box_share(const srd_point *point, srd_quantity coefficient) {
     const double hydrodynamic =
         smooth * modes.weight * point->kT * point->tau * missing /
         (srd_occupancy(point) * modes.damping * srd_theory(point, coefficient));
-    /* Fixing the momentum and the energy costs a share of order 1 / N as well. */
-    const double constrained =
-        (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
-    return (isfinite(hydrodynamic) ? hydrodynamic : 0.0) + constrained;
+    return isfinite(hydrodynamic) ? hydrodynamic - thin_box_excess(point, coefficient) : 0.0;
+}
+
+double srd_thin_box_share(const srd_point *point, srd_quantity coefficient) {
+    return fmax(-long_wave_share(point, coefficient), 0.0);
+}
+
+/* Fixing the momentum and the energy costs a share of order 1 / N as well. */
+double srd_box_share(const srd_point *point, srd_quantity coefficient) {
+    return fabs(long_wave_share(point, coefficient)) +
+           (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
 }
 
 static double flow_wave_number(const srd_point *point) {
@@ -86,6 +121,17 @@ double srd_flow_steps(const srd_point *point) {
 
 double srd_stress_flight(const srd_point *point) {
     return point->mean_free_path / srd_theory_loss(point, SRD_VISCOSITY);
+}
+
+double srd_knudsen_number(const srd_point *point) {
+    const double flight = srd_stress_flight(point) - 0.5 * point->mean_free_path;
+    return fmax(flight, 0.5 * point->mean_free_path) * flow_wave_number(point) / SRD_PI;
+}
+
+double srd_mach_number(const srd_point *point, double speed) {
+    const double stiffness =
+        point->thermostat ? 1.0 : (point->dimensions + 2.0) / point->dimensions;
+    return speed / sqrt(stiffness * point->kT);
 }
 
 /* The peak of the flow that the force alone drives. */
@@ -111,6 +157,15 @@ static double green_kubo_variance(const srd_point *point, srd_quantity coefficie
     return 2.0 * (2.0 * window + 1.0) / components;
 }
 
+/* A window must pass most of the tail. That of self-diffusion reaches half the spacing of the time
+ * origins, which takes 16 spacings of each replica. */
+static double steps_for_tail(const srd_point *point, srd_quantity coefficient, double share) {
+    double lag = 8;
+    while (lag < 2048 && srd_tail_share(point, coefficient, lag) > share)
+        lag *= 2;
+    return coefficient == SRD_SELF_DIFFUSION ? 32.0 * lag * (double)point->replicas : 50.0 * lag;
+}
+
 double srd_steps_for_error(const srd_point *point, double relative_error) {
     double steps = 256;
     for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
@@ -118,6 +173,7 @@ double srd_steps_for_error(const srd_point *point, double relative_error) {
             continue;
         steps = fmax(steps, green_kubo_variance(point, q) / srd_square(relative_error));
         steps = fmax(steps, 400.0 * srd_memory_steps(point, q));
+        steps = fmax(steps, steps_for_tail(point, q, relative_error));
     }
     if (srd_measures(point, SRD_PROFILE)) {
         const double flow = forced_flow(point);
@@ -126,40 +182,4 @@ double srd_steps_for_error(const srd_point *point, double relative_error) {
             fmax(steps, srd_flow_steps(point) * fmax(64.0, variance / srd_square(relative_error)));
     }
     return steps;
-}
-
-static u32 power_between(double x, double low, double high) {
-    return (u32)srd_power_above(srd_clamp(x, low, high));
-}
-
-/* The longest lag that a window and its check could need. */
-static double longest_lag(const srd_point *point, srd_quantity coefficient) {
-    const double memory = srd_memory_steps(point, coefficient);
-    if (!isfinite(memory))
-        return 0.0;
-    const bool has_tail = srd_tail_share(point, coefficient, 1.0) > 1e-4;
-    return fmax(32.0 * memory, has_tail ? 16.0 * slowest_mode_steps(point, coefficient) : 0.0);
-}
-
-srd_sampling srd_sampling_of(const srd_point *point) {
-    const double relaxation = srd_theory_relaxation(point) / point->tau;
-    double reach =
-        fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
-    if (srd_has_short_path(point))
-        reach = fmax(reach, isfinite(relaxation) ? fmax(1000.0, 32.0 * relaxation) : 0.0);
-    reach = fmax(reach, (double)point->window);
-    srd_sampling sampling = {.lag_levels = 2};
-    while (sampling.lag_levels < 8 && 63.0 * pow(4.0, sampling.lag_levels - 1) < reach)
-        sampling.lag_levels++;
-
-    const double memory = srd_memory_steps(point, SRD_SELF_DIFFUSION);
-    const double least = fmax(isfinite(memory) ? 16.0 * memory : 0.0, (double)point->window + 1.0);
-    sampling.origin_spacing_min = power_between(least, 16, 16384);
-    sampling.origin_spacing_max =
-        power_between(fmin(longest_lag(point, SRD_SELF_DIFFUSION), 4096.0),
-                      fmax(32.0, sampling.origin_spacing_min), 16384);
-    sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
-    sampling.relaxation_stride =
-        (u32)srd_clamp(isfinite(relaxation) ? relaxation / 8.0 : 1, 1, 1e6);
-    return sampling;
 }

@@ -7,11 +7,20 @@
 /* The decay time of a coefficient's kinetic correlation; infinite if it never decays. */
 double srd_memory_steps(const srd_point *point, srd_quantity coefficient);
 
+/* The same for its slowest part, which is longer only with a thermostat. */
+double srd_slow_memory_steps(const srd_point *point, srd_quantity coefficient);
+
+/* The decay time of the longest waves that carry part of a coefficient. */
+double srd_slowest_mode_steps(const srd_point *point, srd_quantity coefficient);
+
 /* The share of a coefficient that hydrodynamic modes add beyond the given lag, in this box. */
 double srd_tail_share(const srd_point *point, srd_quantity coefficient, double lag);
 
 /* The share by which the coefficient may differ from that of an infinite box. */
 double srd_box_share(const srd_point *point, srd_quantity coefficient);
+
+/* The share by which a slender or flat box raises it above that of an infinite one. */
+double srd_thin_box_share(const srd_point *point, srd_quantity coefficient);
 
 /* The decay time of the slowest flow across the box. */
 double srd_flow_steps(const srd_point *point);
@@ -19,21 +28,18 @@ double srd_flow_steps(const srd_point *point);
 /* The distance in cells over which particles carry stress. */
 double srd_stress_flight(const srd_point *point);
 
+/* The part of that distance that is not averaged out in a step, over the flow's half wavelength. */
+double srd_knudsen_number(const srd_point *point);
+double srd_mach_number(const srd_point *point, double speed);
+
+/* Past these, a fitted viscosity is not the fluid's. */
+#define SRD_KNUDSEN_LIMIT 0.1
+#define SRD_MACH_LIMIT 0.5
+
 /* The steady flow's highest speed; infinite if the force accelerates the fluid for ever. */
 double srd_peak_flow(const srd_point *point);
 
 /* Measured steps, summed over replicas, that should bring every quantity to a relative error. */
 double srd_steps_for_error(const srd_point *point, double relative_error);
-
-/* How a point's observables are sampled. This shapes its checkpoints, so it depends on the physics
- * alone, and changing a formula behind it changes their format. */
-typedef struct {
-    u32 lag_levels;
-    u32 origin_spacing_min, origin_spacing_max;
-    u32 sample_every;
-    u32 relaxation_stride;
-} srd_sampling;
-
-srd_sampling srd_sampling_of(const srd_point *point);
 
 #endif

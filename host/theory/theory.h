@@ -6,10 +6,14 @@
 /* The share of a kinetic correlation that one collision removes. */
 double srd_theory_loss(const srd_point *point, srd_quantity coefficient);
 
-/* Today's formulas. The kinetic part is infinite where collisions remove nothing. */
+/* Today's formulas. The kinetic part is infinite where collisions remove nothing. With a
+ * thermostat, heat neither diffuses nor relaxes by collisions, and those formulas give NaN. */
 double srd_theory_kinetic(const srd_point *point, srd_quantity coefficient);
 double srd_theory_collisional(const srd_point *point, srd_quantity coefficient);
 double srd_theory(const srd_point *point, srd_quantity coefficient);
+
+/* The equal-time variance of a kinetic flux, over that of the particle form. */
+double srd_theory_flux_variance(const srd_point *point, srd_quantity coefficient);
 
 /* The relaxation time of S4, for large M. */
 double srd_theory_relaxation(const srd_point *point);

@@ -1,0 +1,86 @@
+#include "analysis/profile_verdict.h"
+
+#include "theory/theory.h"
+
+/* A fluid that is thinner than theory says settles more slowly. */
+static double settling_steps(const srd_point *point, const srd_profile *profile) {
+    const double slower = srd_theory(point, SRD_VISCOSITY) /
+                          (profile->viscosity.value + 2.0 * profile->viscosity.error);
+    return srd_flow_steps(point) * (isfinite(slower) ? fmax(slower, 1.0) : 1.0);
+}
+
+/* Only the kinetic viscosity grows with kT, and its change must hide in the error. */
+static void check_temperature(const srd_point *point, srd_profile *profile) {
+    const double kinetic =
+        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
+    const double harmless =
+        fmin(0.5 * profile->viscosity.error / profile->viscosity.value / kinetic, 0.03);
+    /* The flow's own change across a layer counts as heat there, and so do its fluctuations. */
+    const double shear = 4.0 * profile->peak_flow / srd_height(point);
+    const double apparent = shear * shear / (12.0 * point->kT) + 2.0 / point->particles;
+    if (isnan(profile->kT.error))
+        return;
+    srd_verdict_report(&profile->verdict, SRD_TEMPERATURE,
+                       fabs(profile->kT.value - point->kT) <=
+                               (harmless + apparent) * point->kT + 5.0 * profile->kT.error &&
+                           fabs(profile->kT.value / point->kT - 1.0) <= 0.1 + apparent,
+                       "the fluid's mean kT was %.4g, not %.4g; %s", profile->kT.value, point->kT,
+                       !srd_is_driven(point) ? "it did not start there"
+                       : point->thermostat   ? "drive it more gently"
+                                             : "it needs a thermostat");
+}
+
+static void check_regime(const srd_point *point, srd_profile *profile) {
+    srd_verdict *verdict = &profile->verdict;
+    srd_verdict_report(verdict, SRD_SHIFTED_GRID, point->grid_shift || !srd_has_short_path(point),
+                       "without grid_shift at this small mean free path, the viscosity depends on "
+                       "the flow");
+    srd_verdict_report(
+        verdict, SRD_CONTINUUM, srd_knudsen_number(point) <= SRD_KNUDSEN_LIMIT,
+        "stress is carried over about %.2g cells, too far for a fit across %u; use a "
+        "taller box",
+        srd_stress_flight(point), srd_height(point));
+    const double turn = fabs(profile->through_flow) * point->tau * 2.0 * SRD_PI / srd_height(point);
+    srd_verdict_report(verdict, SRD_CONTINUUM,
+                       turn * (srd_memory_steps(point, SRD_VISCOSITY) + 0.5) <= 0.1 || turn == 0.0,
+                       "the flow carries the fluid through the sine force faster than its stress "
+                       "can follow; lower the flow");
+    /* The fit is noisy, so it gets a margin that theory's peak does not. */
+    const double expected = profile->through_flow == 0.0 ? srd_peak_flow(point) : 0.0;
+    const double mach = srd_mach_number(point, fmax(expected, profile->peak_flow / 1.15));
+    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, mach <= SRD_MACH_LIMIT,
+                       "the flow reached a Mach number of about %.2g, past linear response; lower "
+                       "the drive",
+                       srd_mach_number(point, fmax(expected, profile->peak_flow)));
+}
+
+static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *profile) {
+    const srd_point *point = ensemble->layout->point;
+    const char *lack = point->force_amplitude != 0.0 ? profile->viscosity_reason
+                       : point->wall_velocity != 0.0 ? profile->slip_reason
+                                                     : "nothing drives a flow that could be fitted";
+    srd_verdict *verdict = &profile->verdict;
+    if (!srd_verdict_report(verdict, SRD_FIT_EXISTS, profile->can_fit, "%s", lack ? lack : ""))
+        return;
+    check_regime(point, profile);
+    srd_verdict_report(verdict, SRD_ABOVE_NOISE, !lack, "%s", lack ? lack : "");
+    srd_verdict_report(verdict, SRD_SETTLED,
+                       srd_unsettled_share(ensemble, steps) <= 0.3 * profile->flow_error,
+                       "the flow had not settled when the measurement began; give it a warmup of "
+                       "%.0f steps or more",
+                       ceil(8.0 * steps));
+}
+
+void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile) {
+    const srd_point *point = ensemble->layout->point;
+    const double steps = settling_steps(point, profile);
+    profile->verdict = (srd_verdict){.needed = SRD_NEEDS(SRD_TEMPERATURE)};
+    srd_verdict_report(&profile->verdict, SRD_LONG_ENOUGH,
+                       srd_blocks_of(ensemble).rows >= SRD_FEWEST_BLOCKS &&
+                           (double)(ensemble->measured * point->replicas) >= 24.0 * steps,
+                       "the run is too short against the flow's relaxation time for a sound error "
+                       "bar; give it more steps");
+    check_temperature(point, profile);
+    if (srd_is_driven(point))
+        check_fit(ensemble, steps, profile);
+}

@@ -1,0 +1,8 @@
+/* The conditions under which a profile, and what is fitted to it, can be trusted. */
+#ifndef SRD_PROFILE_VERDICT_H
+#define SRD_PROFILE_VERDICT_H
+#include "analysis/profile.h"
+
+void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile);
+
+#endif

@@ -1,0 +1,30 @@
+/* What a fluid in equilibrium must show whatever its transport coefficients are. A run that misses
+ * one of these was not in equilibrium, or was not computed right. */
+#ifndef SRD_SELF_CHECK_H
+#define SRD_SELF_CHECK_H
+#include "analysis/record.h"
+#include "analysis/verdict.h"
+
+typedef struct {
+    const char *name;
+    double measured, expected, tolerance;
+} srd_comparison;
+
+typedef struct {
+    srd_comparison comparisons[2 + 2 * SRD_COEFFICIENTS];
+    size_t count;
+} srd_self_check;
+
+/* Reports the conditions that the point's settings alone decide. */
+void srd_check_setting(const srd_point *point, srd_verdict *verdict);
+
+/* Reports on the temperature and the mean momentum, from each replica's last census. The energy may
+ * drift by a part of `relative_error`. */
+void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, srd_self_check *check,
+                         srd_verdict *verdict);
+
+/* Reports on the equal-time variance of each measured kinetic flux, and its loss in a collision. */
+bool srd_check_fluxes(const srd_ensemble *ensemble, srd_self_check *check, srd_verdict *verdict,
+                      srdcl_error *error);
+
+#endif

@@ -1,0 +1,156 @@
+#include "config/hints.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+/* Names are joined by spaces. Those of one letter must match in case too. */
+typedef struct {
+    const char *names, *hint;
+} known_name;
+
+/* What other codes and the literature call things. */
+static const known_name other_keys[] = {
+    {"M rho gamma n_c nc",
+     "did you mean \"density\"? It is the mean number of particles in a cell"},
+    {"L box_size boxsize", "did you mean \"box\"? It counts cells"},
+    {"angle theta phi", "did you mean \"alpha\"? It is in degrees"},
+    {"T kBT temp temperature", "did you mean \"kT\"?"},
+    {"lambda mfp", "did you mean \"mean_free_path\"?"},
+    {"m mass",
+     "the particle mass is the unit of mass. For a mass m, give kT / m as kT, and multiply "
+     "dynamic viscosities by m"},
+    {"a a0 cell cell_size cellsize",
+     "the cell size is the unit of length. For a cell size a, give the box in cells and kT / a^2 "
+     "as "
+     "kT, and multiply diffusivities and kinematic viscosities by a^2"},
+    {"dt h timestep time_step period",
+     "did you mean \"tau\"? It is the time between collisions: where dt is a molecular dynamics "
+     "step, tau is dt times the steps in a collision period"},
+    {"N particles", "density times the cells of the box gives the number of particles"},
+    {"t time", "a run's length is \"steps\", and its time is steps times tau"},
+    {"kB", "k_B is 1, so give the product as kT"},
+    {"speed velocity", "\"flow\" moves the fluid, and \"walls.velocity\" the plates"},
+    {"dim dimension dimensions", "models A and B are 3D, and model=2D is 2D"}};
+
+static const struct {
+    srd_key_id key;
+    known_name known;
+} other_values[] = {
+    {SRD_KEY_MODEL,
+     {"AT AT-a AT+a MPC-AT MPCD-AT Andersen",
+      "the Andersen rule is not among them: all three rotate"}},
+    {SRD_KEY_MODEL, {"3D 3", "A and B are both 3D, and A is the usual one"}},
+    {SRD_KEY_MODEL, {"SRD MPCD", "all three are SRD, and A is the usual one"}},
+    {SRD_KEY_THERMOSTAT, {"true on yes MBS", "\"cell\" is Maxwell-Boltzmann scaling in each cell"}},
+    {SRD_KEY_MEASURE, {"dynamic_viscosity", "it comes with \"viscosity\""}},
+    {SRD_KEY_MEASURE,
+     {"thermal_conductivity conductivity", "it comes with \"thermal_diffusivity\""}},
+    {SRD_KEY_MEASURE,
+     {"prandtl prandtl_number",
+      "it comes with \"viscosity\" and \"thermal_diffusivity\" together"}},
+    {SRD_KEY_MEASURE,
+     {"schmidt schmidt_number", "it comes with \"viscosity\" and \"self_diffusion\" together"}}};
+
+static bool is_among(const char *typed, const char *names) {
+    const size_t size = strlen(typed);
+    for (; *names; names += strcspn(names, " "), names += *names == ' ')
+        if (strcspn(names, " ") == size &&
+            (size == 1 ? *names == *typed : strncasecmp(names, typed, size) == 0))
+            return true;
+    return false;
+}
+
+enum { LONGEST_NAME = 40 };
+
+/* Edits, counting a swap of neighbours as one, that turn one name into the other. */
+static size_t distance(const char *a, const char *b) {
+    const size_t rows = strnlen(a, LONGEST_NAME), columns = strnlen(b, LONGEST_NAME);
+    u64 cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            cost[i][j] = i + j;
+            if (i == 0 || j == 0)
+                continue;
+            const bool same = tolower((unsigned char)a[i - 1]) == tolower((unsigned char)b[j - 1]);
+            cost[i][j] = srd_min(srd_min(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                 cost[i - 1][j - 1] + (same ? 0 : 1));
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                cost[i][j] = srd_min(cost[i][j], cost[i - 2][j - 2] + 1);
+        }
+    }
+    return cost[rows][columns];
+}
+
+/* Short names are too near each other, and other words, for a guess. */
+static void guess(const char *typed, const char *const *names, srdcl_error *error) {
+    const size_t size = strnlen(typed, LONGEST_NAME);
+    const char *best = NULL;
+    size_t least = size < 4 ? 0 : size < 8 ? 2 : 3;
+    for (; *names; names++) {
+        const size_t edits = strncasecmp(typed, *names, size) == 0 ? 1 : distance(typed, *names);
+        if (edits < least && strlen(*names) >= 3) {
+            least = edits;
+            best = *names;
+        }
+    }
+    if (best)
+        srd_error_append(error, " (did you mean \"%s\"?)", best);
+}
+
+static void hint_at_key(const char *typed, const char *const *names, srdcl_error *error) {
+    for (size_t i = 0; i < SRD_COUNT(other_keys); i++) {
+        if (is_among(typed, other_keys[i].names)) {
+            srd_error_append(error, " (%s)", other_keys[i].hint);
+            return;
+        }
+    }
+    guess(typed, names, error);
+}
+
+srd_key_id srd_key_find(const char *name, srdcl_error *error) {
+    const char *names[SRD_KEYS + 2] = {[SRD_KEYS] = "scan"};
+    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
+        names[key] = srd_keys[key].name;
+        if (strcasecmp(name, names[key]) == 0)
+            return key;
+    }
+    if (srd_ok(error)) {
+        srd_error_set(error, SRDCL_BAD_INPUT, "unknown key \"%s\"", srd_excerpt(name).text);
+        hint_at_key(name, names, error);
+        srd_error_append(error, "; `srdcl keys` lists them all");
+    }
+    return SRD_KEYS;
+}
+
+static void hint_at_choice(const srd_key *key, const char *typed, srdcl_error *error) {
+    for (size_t i = 0; i < SRD_COUNT(other_values); i++) {
+        if (key == &srd_keys[other_values[i].key] && is_among(typed, other_values[i].known.names)) {
+            srd_error_append(error, " (%s)", other_values[i].known.hint);
+            return;
+        }
+    }
+    guess(typed, key->choices, error);
+}
+
+void srd_hint_at_value(const srd_key *key, const cJSON *value, srdcl_error *error) {
+    const bool numeric = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE;
+    const double number = cJSON_GetNumberValue(value);
+    if (key->choices)
+        hint_at_choice(key, srd_json_plain(value).text, error);
+    else if (numeric && cJSON_IsString(value) && strchr(value->valuestring, ','))
+        srd_error_append(error,
+                         " (a comma is ambiguous: write a decimal point, and no separators)");
+    else if (numeric && cJSON_IsArray(value))
+        srd_error_append(error, " (several values go in \"scan\": {\"%s\": [...]})", key->name);
+    else if (key == &srd_keys[SRD_KEY_TARGET_ERROR] && number > key->high && number <= 50.0)
+        srd_error_append(error, " (for %g per cent, write %g%% or %g)", number, number,
+                         number / 100);
+    else if (key->type == SRD_TYPE_WHOLE && cJSON_IsString(value))
+        srd_error_append(error, " (such as 20000 or 2e4)");
+    else if (key->type == SRD_TYPE_BOX)
+        srd_error_append(error, " (such as box=8 or box=8x8x32)");
+    else if (key->type == SRD_TYPE_VECTOR)
+        srd_error_append(error, " (such as %s=0.5,0,0)", key->name);
+    else if (key->type == SRD_TYPE_GROUP)
+        srd_error_append(error, " (on the command line: %s=... %s=...)", key[1].name, key[2].name);
+}

@@ -1,0 +1,56 @@
+/* These are taken from the formulas of the fluid without its thermostat. */
+#include "theory/pinned.h"
+
+#include "theory/scales.h"
+#include "theory/theory.h"
+
+static u32 power_between(double x, double low, double high) {
+    return (u32)srd_power_above(srd_clamp(x, low, high));
+}
+
+/* The longest lag that a window and its check could need. */
+static double longest_lag(const srd_point *point, srd_quantity coefficient) {
+    const double memory = srd_memory_steps(point, coefficient);
+    if (!isfinite(memory))
+        return 0.0;
+    const bool has_tail = srd_tail_share(point, coefficient, 1.0) > 1e-4;
+    return fmax(32.0 * memory, has_tail ? 16.0 * srd_slowest_mode_steps(point, coefficient) : 0.0);
+}
+
+static srd_sampling sampling_of(const srd_point *point) {
+    const double relaxation = srd_theory_relaxation(point) / point->tau;
+    double reach =
+        fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
+    if (srd_has_short_path(point))
+        reach = fmax(reach, isfinite(relaxation) ? fmax(1000.0, 32.0 * relaxation) : 0.0);
+    reach = fmax(reach, (double)point->window);
+    srd_sampling sampling = {.lag_levels = 2};
+    while (sampling.lag_levels < 8 && 63.0 * pow(4.0, sampling.lag_levels - 1) < reach)
+        sampling.lag_levels++;
+
+    const double memory = srd_memory_steps(point, SRD_SELF_DIFFUSION);
+    const double least = fmax(isfinite(memory) ? 16.0 * memory : 0.0, (double)point->window + 1.0);
+    sampling.origin_spacing_min = power_between(least, 16, 16384);
+    sampling.origin_spacing_max =
+        power_between(fmin(longest_lag(point, SRD_SELF_DIFFUSION), 4096.0),
+                      fmax(32.0, sampling.origin_spacing_min), 16384);
+    sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
+    sampling.relaxation_stride =
+        (u32)srd_clamp(isfinite(relaxation) ? relaxation / 8.0 : 1, 1, 1e6);
+    return sampling;
+}
+
+srd_sampling srd_sampling_of(const srd_point *point) {
+    const srd_point bare = srd_without_thermostat(point);
+    return sampling_of(&bare);
+}
+
+double srd_pinned_peak_flow(const srd_point *point) {
+    const srd_point bare = srd_without_thermostat(point);
+    return srd_peak_flow(&bare);
+}
+
+double srd_pinned_flow_steps(const srd_point *point) {
+    const srd_point bare = srd_without_thermostat(point);
+    return srd_flow_steps(&bare);
+}

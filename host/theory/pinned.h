@@ -1,0 +1,23 @@
+/* Scales that stored runs and state hashes rest on. They can never change for a config that a
+ * release has accepted, even when the formulas behind them are corrected. */
+#ifndef SRD_PINNED_H
+#define SRD_PINNED_H
+#include "base/point.h"
+
+/* How a point's observables are sampled, which shapes its checkpoints. */
+typedef struct {
+    u32 lag_levels;
+    u32 origin_spacing_min, origin_spacing_max;
+    u32 sample_every;
+    u32 relaxation_stride;
+} srd_sampling;
+
+srd_sampling srd_sampling_of(const srd_point *point);
+
+/* As srd_peak_flow(). It sets the range of the integer sums, and so their rounding. */
+double srd_pinned_peak_flow(const srd_point *point);
+
+/* As srd_flow_steps(). It sets a driven flow's default warm-up and steps. */
+double srd_pinned_flow_steps(const srd_point *point);
+
+#endif
