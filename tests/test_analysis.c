@@ -95,6 +95,65 @@ TEST(a_sum_that_keeps_rising_is_not_converged) {
     free(record);
 }
 
+static u32 unmet_by_fluxes(const srd_point *point, double kept, double scale) {
+    const srd_record_layout layout = srd_record_layout_of(point);
+    srd_point louder = *point;
+    louder.particles = (u32)(scale * point->particles);
+    srd_record_layout fed = layout;
+    fed.point = &louder;
+    srd_record *record = feed(&fed, kept, 1, NULL);
+    srd_self_check check = {0};
+    srd_verdict verdict = {0};
+    srdcl_error error = {0};
+    srd_check_fluxes(&(srd_ensemble){&layout, &record, point->steps}, &check, &verdict, &error);
+    free(record);
+    return srd_verdict_unmet(&verdict);
+}
+
+TEST(a_run_notices_a_wrong_variance_or_loss) {
+    const srd_point point = point_of("alpha=60 steps=20000 measure=viscosity"),
+                    brief = point_of("steps=30 measure=viscosity");
+    const double loss = srd_theory_loss(&point, SRD_VISCOSITY);
+    assert_int_equal(unmet_by_fluxes(&point, 1.0 - loss, 1.0), 0);
+    assert_int_equal(unmet_by_fluxes(&point, 1.0 - loss, 1.06), SRD_NEEDS(SRD_FLUX_VARIANCE));
+    assert_int_equal(unmet_by_fluxes(&point, 1.0 - 1.05 * loss, 1.0),
+                     SRD_NEEDS(SRD_COLLISION_LOSS));
+    assert_int_equal(unmet_by_fluxes(&brief, 0.0, 1.0), SRD_NEEDS(SRD_FLUX_VARIANCE));
+}
+
+TEST(a_run_notices_a_wrong_temperature_or_momentum) {
+    const srd_point point = point_of("box=5 density=8");
+    const srd_record_layout layout = srd_record_layout_of(&point);
+    static const struct {
+        i64 squares, momentum;
+        u32 unmet;
+    } cases[] = {
+        {3001, 1, 0}, {3030, 0, SRD_NEEDS(SRD_TEMPERATURE)}, {3000, 9, SRD_NEEDS(SRD_MOMENTUM)}};
+    for (size_t i = 0; i < SRD_COUNT(cases); i++) {
+        srd_record record = {.now = {0, cases[i].squares, {0, cases[i].momentum, 0}}},
+                   *list = &record;
+        srd_self_check check = {0};
+        srd_verdict verdict = {0};
+        srd_check_conserved(&(srd_ensemble){&layout, &list, 1, {0, 0, 1, 1}}, 0.01, &check,
+                            &verdict);
+        assert_int_equal(srd_verdict_unmet(&verdict), cases[i].unmet);
+    }
+}
+
+TEST(a_verdict_needs_every_condition) {
+    srd_verdict verdict = {0}, open = {.needed = SRD_NEEDS(SRD_SETTLED)};
+    assert_false(srd_verdict_converged(&verdict));
+    srd_verdict_report(&verdict, SRD_SETTLED, true, "unused");
+    assert_true(srd_verdict_converged(&verdict));
+    srd_verdict_join(&verdict, &open);
+    assert_int_equal(srd_verdict_unmet(&verdict), SRD_NEEDS(SRD_SETTLED));
+    srd_verdict_report(&verdict, SRD_PLATEAU, false, "symptom");
+    srd_verdict_report(&verdict, SRD_ERGODIC, false, "cause");
+    srd_verdict_report(&verdict, SRD_ERGODIC, true, "unused");
+    assert_string_equal(srd_verdict_reason(&verdict), "cause");
+    assert_true(srd_verdict_is_hopeless(&verdict));
+}
+
 TEST(no_plateau_gives_no_number) {
     static const char *const cases[] = {
         "box=3 alpha=0 steps=5000", "box=3 alpha=15 steps=1000", "box=3 steps=1",
@@ -127,6 +186,9 @@ int main(void) {
         cmocka_unit_test(the_correlator_equals_direct_sums),
         cmocka_unit_test(estimates_follow_the_data_and_not_the_theory),
         cmocka_unit_test(a_sum_that_keeps_rising_is_not_converged),
+        cmocka_unit_test(a_run_notices_a_wrong_variance_or_loss),
+        cmocka_unit_test(a_run_notices_a_wrong_temperature_or_momentum),
+        cmocka_unit_test(a_verdict_needs_every_condition),
         cmocka_unit_test(no_plateau_gives_no_number),
         cmocka_unit_test(each_point_stops_at_its_target)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,9 +46,19 @@ TEST(extreme_densities_reach_their_limits) {
     assert_true(isnan(srd_theory_of_2003(&dilute, SRD_VISCOSITY).value));
 }
 
+TEST(the_formulas_know_the_thermostat) {
+    const srd_point p = point_of("density=5 alpha=30 mean_free_path=2 thermostat=cell");
+    assert_near(srd_theory(&p, SRD_VISCOSITY), 12.17, 0.005);
+    assert_true(isnan(srd_theory(&p, SRD_THERMAL_DIFFUSIVITY)));
+    /* A crowded cell's energy hardly changes. Without turning, the momentum loss is then 1 / 4k. */
+    const srd_point dense = point_of("box=2 density=1e4 alpha=0 thermostat=cell");
+    assert_near(srd_theory_loss(&dense, SRD_SELF_DIFFUSION) * 6e4, 1.0, 1e-3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(formulas_give_the_known_values),
                                        cmocka_unit_test(viscosity_is_least_at_the_papers_angles),
+                                       cmocka_unit_test(the_formulas_know_the_thermostat),
                                        cmocka_unit_test(extreme_densities_reach_their_limits)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,10 +41,10 @@ static void finish_total(const srd_point *point, srd_quantity q, const srd_rung 
 
 /* A start that is not in equilibrium fades with a known time, and what is left of it is averaged
  * over the run. */
-static void check_settled(const srd_ensemble *ensemble, srd_quantity q, srd_coefficient *result) {
+static void check_settled(const srd_ensemble *ensemble, srd_coefficient *result) {
     const srd_point *point = ensemble->layout->point;
     const srd_estimate total = result->part[SRD_TOTAL];
-    double time = point->given_uneven ? 2.0 * srd_slowest_mode_steps(point, q) : 0.0;
+    double time = point->given_uneven ? srd_spreading_steps(point) : 0.0;
     if (srd_measures(point, SRD_RELAXATION))
         time = srd_theory_relaxation(point) / point->tau;
     if (time > 0.0 && !isnan(total.error))
@@ -54,6 +54,18 @@ static void check_settled(const srd_ensemble *ensemble, srd_quantity q, srd_coef
                            "the fluid had not reached equilibrium when the measurement began; give "
                            "it a warmup of %.0f steps or more",
                            ceil(8.0 * time));
+}
+
+/* Blocks of time cannot see a fluctuation that outlasts them, but replicas can. */
+static void check_mixed(const srd_ensemble *ensemble, srd_coefficient *result) {
+    const srd_point *point = ensemble->layout->point;
+    const srd_estimate total = result->part[SRD_TOTAL];
+    const double unseen = srd_unmixed_share(point, (double)ensemble->measured) * fabs(total.value);
+    if (!isnan(total.error) && ensemble->layout->max_blocks > 1 &&
+        2.0 * srd_mixing_steps(point) > (double)srd_blocks_of(ensemble).length)
+        srd_verdict_report(&result->verdict, SRD_LONG_ENOUGH, unseen <= 0.5 * total.error,
+                           "the particles have hardly changed neighbours, so the value depends on "
+                           "where they started; use replicas=64");
 }
 
 bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool in_full,
@@ -81,6 +93,7 @@ bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool
         fill_rows(curve, part, result);
         srd_curve_free(curve);
     }
-    check_settled(ensemble, coefficient, result);
+    check_settled(ensemble, result);
+    check_mixed(ensemble, result);
     return true;
 }

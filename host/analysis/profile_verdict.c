@@ -2,6 +2,9 @@
 
 #include "theory/theory.h"
 
+/* The flow divides what is fitted, so a larger relative error than this would be lopsided. */
+static const double noisiest_flow = 0.12;
+
 /* A fluid that is thinner than theory says settles more slowly. */
 static double settling_steps(const srd_point *point, const srd_profile *profile) {
     const double slower = srd_theory(point, SRD_VISCOSITY) /
@@ -63,7 +66,8 @@ static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *p
     if (!srd_verdict_report(verdict, SRD_FIT_EXISTS, profile->can_fit, "%s", lack ? lack : ""))
         return;
     check_regime(point, profile);
-    srd_verdict_report(verdict, SRD_ABOVE_NOISE, !lack, "%s", lack ? lack : "");
+    srd_verdict_report(verdict, SRD_ABOVE_NOISE, !lack && profile->flow_error <= noisiest_flow,
+                       "the flow is too weak to tell from noise; drive it harder or run longer");
     srd_verdict_report(verdict, SRD_SETTLED,
                        srd_unsettled_share(ensemble, steps) <= 0.3 * profile->flow_error,
                        "the flow had not settled when the measurement began; give it a warmup of "

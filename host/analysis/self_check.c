@@ -6,6 +6,8 @@
 /* A run makes up to eight comparisons, whose errors are themselves rough. */
 static const double alarm_sigmas = 5.0;
 
+enum { FEWEST_PARTICLES = 16 }; /* below this, terms of order 1 / N could hide any fault */
+
 static const char not_in_equilibrium[] =
     "the fluid was not in equilibrium, or this build is faulty (try `srdcl selftest`)";
 
@@ -17,6 +19,10 @@ void srd_check_setting(const srd_point *point, srd_verdict *verdict) {
         verdict, SRD_ERGODIC, point->cells > 1,
         "a box of one cell is not ergodic: all particles turn together, so the value "
         "depends on the seed; use a box of 2 or more");
+    srd_verdict_report(verdict, SRD_ENOUGH_PARTICLES, point->particles >= FEWEST_PARTICLES,
+                       "%u particles are too few for a fluid, and for the run to check itself; use "
+                       "%d or more",
+                       point->particles, FEWEST_PARTICLES);
     srd_verdict_report(verdict, SRD_ERGODIC, point->thermostat || !srd_only_flips(point),
                        "at 180 degrees this model is not ergodic: it keeps the energy of each "
                        "velocity component");
@@ -39,6 +45,7 @@ static void check_temperature(const srd_ensemble *ensemble, double relative_erro
     const double share = point->thermostat ? alarm_sigmas * sqrt(2.0 / freedoms) + 16.0 / freedoms +
                                                  1.0 / point->particles + 2e-4
                                            : fmax(0.5 * fmin(relative_error, 0.02), 2e-4);
+    check->energy_drift = point->thermostat ? 0.0 : fabs(kT / point->kT - 1.0);
     const bool holds =
         agrees(check, (srd_comparison){"temperature", kT, point->kT, share * point->kT});
     srd_verdict_report(verdict, SRD_TEMPERATURE, holds,
@@ -115,11 +122,9 @@ static void check_flux(const srd_ensemble *ensemble, srd_quantity q, const srd_c
     const expected_noise noise = noise_of(ensemble, q, curve->least_pool);
     const double unit = point->kT * point->tau, expected = srd_theory_flux_variance(point, q);
     const srd_estimate variance = srd_curve_read(curve, 0, SRD_CORRELATION);
-    const double allowed = fluxes[q].finite_size / point->particles + 2e-4,
-                 drift = fabs(check->comparisons[0].measured / point->kT - 1.0);
-    const double tolerance =
-        alarm_sigmas * fmax(variance.error / unit, noise.variance * expected) +
-        expected * (allowed + (point->thermostat ? 0.0 : 3.0 * fmin(drift, 0.01)));
+    const double allowed = fluxes[q].finite_size / point->particles + 2e-4;
+    const double tolerance = alarm_sigmas * fmax(variance.error / unit, noise.variance * expected) +
+                             expected * (allowed + 3.0 * fmin(check->energy_drift, 0.01));
     srd_verdict_report(verdict, SRD_FLUX_VARIANCE,
                        agrees(check, (srd_comparison){fluxes[q].variance, variance.value / unit,
                                                       expected, tolerance}),
@@ -130,12 +135,17 @@ static void check_flux(const srd_ensemble *ensemble, srd_quantity q, const srd_c
 
     const srd_estimate kept = srd_curve_first_ratio(curve);
     const double loss = srd_theory_loss(point, q);
-    srd_verdict_report(verdict, SRD_COLLISION_LOSS,
-                       agrees(check, (srd_comparison){fluxes[q].loss, 1.0 - kept.value, loss,
-                                                      alarm_sigmas * fmax(kept.error, noise.loss) +
-                                                          allowed * loss + 1e-5}),
-                       "a collision removes %.4g of %s, but must remove %.4g: %s", 1.0 - kept.value,
-                       fluxes[q].flux, loss, not_in_equilibrium);
+    srd_verdict_report(
+        verdict, SRD_COLLISION_LOSS,
+        agrees(
+            check,
+            (srd_comparison){
+                fluxes[q].loss, 1.0 - kept.value, loss,
+                alarm_sigmas * hypot(fmax(kept.error, noise.loss),
+                                     loss * srd_unmixed_share(point, (double)ensemble->measured)) +
+                    allowed * loss + 1e-5}),
+        "a collision removes %.4g of %s, but must remove %.4g: %s", 1.0 - kept.value,
+        fluxes[q].flux, loss, not_in_equilibrium);
 }
 
 bool srd_check_fluxes(const srd_ensemble *ensemble, srd_self_check *check, srd_verdict *verdict,

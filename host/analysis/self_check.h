@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     srd_comparison comparisons[2 + 2 * SRD_COEFFICIENTS];
     size_t count;
+    double energy_drift; /* relative, over all replicas; 0 with a thermostat */
 } srd_self_check;
 
 /* Reports the conditions that the point's settings alone decide. */

@@ -10,6 +10,7 @@ static const struct {
     remedy remedy;
 } conditions[SRD_CONDITIONS] = {[SRD_THERMAL_MOTION] = {"thermal_motion", HOPELESS},
                                 [SRD_ERGODIC] = {"ergodic", HOPELESS},
+                                [SRD_ENOUGH_PARTICLES] = {"enough_particles", HOPELESS},
                                 [SRD_DECAYS] = {"decays", HOPELESS},
                                 [SRD_FIT_EXISTS] = {"fit_exists", OTHER_SETTINGS},
                                 [SRD_TEMPERATURE] = {"temperature", OTHER_SETTINGS},

@@ -9,21 +9,21 @@
     "  --quiet             no progress and no notes; warnings and errors remain\n"
 
 #define STUDIES                                                                                    \
-    "  --alone             ignore mpirun or srun, and do the whole run in this process\n"          \
+    "  --alone             ignore mpirun or srun, and run it all in this process\n"                \
     "  --checkpoint-every SECONDS\n"                                                               \
     "                      60 by default; never writes none, not even at the end\n"
 
 static const struct {
     const char *name, *text;
 } commands[COMMANDS + 1] = {
-    {"run", "Usage: srdcl run [CONFIG.json] [key=value ...] [flags]\n\n"
-            "Simulates every point of the config, and prints what it measured. key=value\n"
-            "overrides the file; a list (alpha=30,60,90) or a range (alpha=30:150:15) makes a\n"
-            "scan. `srdcl keys` lists the keys. No flag changes a result.\n\n"
-            "  --out DIR           the run's folder; a new one under runs/ by default\n"
-            "  --dry-run           print the plan, its memory and its likely time, and stop\n" WHERE
-                STUDIES
-            "\nExample:\n  srdcl run box=4 density=20 tau=2 alpha=30:150:30 target_error=2%\n"},
+    {"run",
+     "Usage: srdcl run [CONFIG.json] [key=value ...] [flags]\n\n"
+     "Simulates every point of the config, and prints what it measured. key=value\n"
+     "overrides the file; a list (alpha=30,60,90) or a range (alpha=30:150:15) makes a\n"
+     "scan. `srdcl keys` lists the keys. No flag changes a result.\n\n"
+     "  --out DIR           the run's folder; a new one under runs/ by default\n"
+     "  --dry-run           print the plan, its size and its likely time, and stop\n" WHERE STUDIES
+     "\nExample:\n  srdcl run box=4 density=20 tau=2 alpha=30:150:30 target_error=2%\n"},
     {"resume", "Usage: srdcl resume DIR [steps=N] [target_error=E] [flags]\n\n"
                "Goes on with a run that was stopped, or extends a finished one. The results are\n"
                "those of an unbroken run, on any device. Fewer steps than a stopped run has made\n"

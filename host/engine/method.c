@@ -98,7 +98,8 @@ static candidates list_candidates(const srd_device *device, const srdcl_options 
     for (size_t k = 0; k < SRD_COUNT(kinds); k++) {
         if (srd_slots_that_fit(device, kinds[k].pipeline, shape, slots) < slots)
             continue;
-        for (u32 group = SRD_MAX_GROUP; group >= (options->work_group_size ? SRD_MAX_GROUP : 64);
+        for (u32 group = SRD_MAX_GROUP;
+             group >= (options->work_group_size ? SRD_MAX_GROUP : SRD_LEAST_TUNED_GROUP);
              group /= 2) {
             list.at[list.count] = kinds[k];
             list.at[list.count++].group_size =

@@ -3,6 +3,8 @@
 #define SRD_METHOD_H
 #include "engine/engine.h"
 
+enum { SRD_LEAST_TUNED_GROUP = 64 };
+
 /* The method that the options ask for on this device; where they leave it open, the one that needs
  * least memory. */
 bool srd_method_from_options(const srd_device *device, const srdcl_options *options,

@@ -120,13 +120,23 @@ static void add_cell(srd_grid *grid, const cJSON *entry, const column *c) {
         srd_grid_cell(grid, cJSON_IsTrue(node) ? "yes" : "NO");
 }
 
+/* A column that only restates another is left out where it would be empty. */
+static bool is_worth_showing(const cJSON *points, const char *quantity, const column *c) {
+    for (const cJSON *point = points->child; point; point = point->next) {
+        const cJSON *node = srd_json_find(srd_json_find(point, quantity), c->path);
+        if (node && (c->kind != JUDGED_ESTIMATE || !isnan(srd_json_number_at(node, "value"))))
+            return true;
+    }
+    return false;
+}
+
 static void add_section(srd_text *text, const cJSON *results, const char *title,
                         const char *quantity, const column *columns) {
     const cJSON *points = srd_json_find(results, "points");
     const column *shown[16];
     size_t count = 0;
     for (; columns->heading; columns++)
-        if (any_point_has(points, quantity, columns->path))
+        if (is_worth_showing(points, quantity, columns))
             shown[count++] = columns;
     if (count == 0)
         return;

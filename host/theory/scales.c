@@ -109,6 +109,31 @@ double srd_box_share(const srd_point *point, srd_quantity coefficient) {
            (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
 }
 
+/* Sound must die away, and then heat. In a thick fluid, pressure only creeps against the viscosity.
+ */
+double srd_spreading_steps(const srd_point *point) {
+    const double viscosity = srd_theory(point, SRD_VISCOSITY);
+    const double slowest = fmin(0.5 * viscosity, srd_theory(point, SRD_THERMAL_DIFFUSIVITY));
+    return fmax(srd_square(longest_side(point) / (2.0 * SRD_PI)) / (slowest * point->tau),
+                2.0 * srd_theory_collisional(point, SRD_VISCOSITY) / (point->kT * point->tau));
+}
+
+double srd_mixing_steps(const srd_point *point) {
+    return fmax(0.1 / (srd_theory(point, SRD_SELF_DIFFUSION) * point->tau),
+                0.2 / point->mean_free_path);
+}
+
+/* Collisions act on all particles but one in each occupied cell, and the count of those cells
+ * fluctuates. The grid shift averages over part of that. */
+double srd_unmixed_share(const srd_point *point, double steps) {
+    const double m = srd_occupancy(point), empty = exp(-m);
+    const double variance = empty * (1.0 - (1.0 + m) * empty) / point->cells *
+                            (point->grid_shift ? pow(2.0 / 3.0, point->dimensions) : 1.0);
+    return sqrt(variance * fmin(1.0, 2.0 * srd_mixing_steps(point) / steps) /
+                (double)point->replicas) /
+           (m + expm1(-m));
+}
+
 static double flow_wave_number(const srd_point *point) {
     return (point->walls ? 1.0 : 2.0) * SRD_PI / srd_height(point);
 }

@@ -22,6 +22,15 @@ double srd_box_share(const srd_point *point, srd_quantity coefficient);
 /* The share by which a slender or flat box raises it above that of an infinite one. */
 double srd_thin_box_share(const srd_point *point, srd_quantity coefficient);
 
+/* The time in which an uneven density spreads out over the box. */
+double srd_spreading_steps(const srd_point *point);
+
+/* The time in which particles find new neighbours, and the share by which a collision's effect
+ * scatters between replicas that have run for so many steps, as each keeps its own for that long.
+ */
+double srd_mixing_steps(const srd_point *point);
+double srd_unmixed_share(const srd_point *point, double steps);
+
 /* The decay time of the slowest flow across the box. */
 double srd_flow_steps(const srd_point *point);
 

@@ -33,6 +33,14 @@ def srdcl(*words, status=0, env=None, before=(), program=PROGRAM, **more):
     return done
 
 
+def shell(*words, **more):
+    """Both output streams of any other program, which must succeed."""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    done = subprocess.run([str(word) for word in words], text=True, check=False, **streams, **more)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
 def refusal(*words, **more):
     """The message for bad input, which must leave standard output empty."""
     done = srdcl(*words, status=2, **more)
@@ -69,6 +77,13 @@ def wait_for(condition, process):
         assert process.poll() is None, "the run ended first: " + process.communicate()[1]
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+def stand_in(roles, **more):
+    """The environment in which tests/support/stand_in.c presents PoCL as GPUs."""
+    library = str(BUILD / "tests" / "libstand_in.so")
+    devices = " ".join("pthread" for _ in roles)
+    return {"LD_PRELOAD": library, "STAND_IN": roles, "POCL_DEVICES": devices, **more}
 
 
 def fault(what, **more):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import NATIVE, fault, results, run, srdcl
+from harness import NATIVE, fault, results, run, srdcl, stand_in
 
 CHECKED = ("oclgrind", "--data-races", "--uninitialized", "--check-api")
 SMALL_LIMITS = ("--max-wgsize", "8", "--local-mem-size", "4200", "--global-mem-size", "3000000")
@@ -97,7 +97,12 @@ def test_the_selftest_passes():
     ("right", "wrong", "stage"),
     [
         ("velocity * fluid->flight", "velocity + fluid->flight", "streaming"),
-        ("real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes"),
+        ("rotate(x, (word)(bits))", "rotate(x, (word)(31U ))", "binning"),
+        pytest.param(
+            "real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes", marks=pytest.mark.slow
+        ),
+        pytest.param("= job->replica;", "= 0U;          ", "in replica 1", marks=pytest.mark.slow),
+        pytest.param("owed < fraction", "owed > fraction", "streaming", marks=pytest.mark.slow),
     ],
 )
 def test_the_selftest_names_the_stage_that_differs(right, wrong, stage):
@@ -106,6 +111,36 @@ def test_the_selftest_names_the_stage_that_differs(right, wrong, stage):
     assert stage in report
     assert "For a bug report" in report
     assert "Portable Computing Language, driver" in report
+
+
+@pytest.mark.slow
+def test_the_selftest_tries_each_group_size():
+    env = stand_in("d", STAND_IN_BROKEN_GROUP="64")
+    report = srdcl("selftest", "--device", "0", "--pipeline", "sorted", status=1, env=env).stdout
+    assert "FAILED (sorted" in report
+    assert "did not finish" in report
+
+
+@pytest.mark.unsanitized
+def test_a_discrete_card_is_taken_before_an_integrated_one():
+    words = ("box=3x5x7", "steps=5", "--pipeline", "direct")
+    run("a", *words, env=stand_in("id"))
+    assert results("a")["device"] == "discrete stand-in"
+
+
+@pytest.mark.slow
+def test_a_buffer_past_2_gib_is_cleared_in_parts():
+    """The run is ended at its first launch, which comes after every buffer has been cleared."""
+    env = stand_in("d", STAND_IN_BROKEN_GROUP="256")
+    done = srdcl("run", "box=208", "--pipeline", "direct", status=1, env=env)
+    assert "did not finish a launch" in done.stderr
+
+
+@pytest.mark.parametrize(("folder", "status"), [("/proc/none", 0), ("/proc", 1)])
+def test_an_unusable_pocl_cache_is_named(folder, status):
+    told = srdcl("run", "box=2", "steps=5", status=status, env={"POCL_CACHE_DIR": folder}).stderr
+    assert f"POCL_CACHE_DIR is {folder}" in told
+    assert "pocl-opencl-icd" not in told
 
 
 @pytest.mark.unsanitized

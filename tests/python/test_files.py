@@ -126,6 +126,7 @@ def test_snapshots_open_in_numpy_and_ase(model, box):
     assert [frame.info["Step"] for frame in frames] == [0, 10, 20, 30]
     assert frames[-1].positions[:, : len(box)] == pytest.approx(positions, abs=1e-6)
     assert frames[-1].arrays["velo"][:, : len(box)] == pytest.approx(velocities, abs=1e-6)
+    assert frames[-1].get_velocities()[:, : len(box)] == pytest.approx(velocities, abs=1e-6)
     assert list(frames[-1].cell.lengths()[: len(box)]) == box
 
 

@@ -2,24 +2,15 @@
 
 import os
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from harness import BUILD, NATIVE, ROOT, refusal, results, run, srdcl
+from harness import BUILD, NATIVE, ROOT, refusal, results, run, shell, srdcl
 
 pytestmark = pytest.mark.slow
 SMALL = ("box=3", "alpha=60,90", "steps=600")
-
-
-def shell(*words, **more):
-    done = subprocess.run(
-        [str(word) for word in words], capture_output=True, text=True, check=False, **more
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -28,8 +19,9 @@ def package():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         folder.chmod(0o755)
-        shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder)
-        (deb,) = folder.glob("*.deb")
+        shell("cpack", "--config", BUILD / "CPackConfig.cmake", cwd=folder)
+        assert os.listdir(folder) == []
+        deb = max(BUILD.glob("*.deb"), key=os.path.getmtime)
         shell("dpkg-deb", "--extract", deb, folder / "root")
         yield deb, folder / "root" / "usr"
 

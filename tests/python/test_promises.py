@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import ase.io
 import numpy as np
 import pytest
 
@@ -93,10 +94,21 @@ def test_format_1_folders_still_open_and_go_on(name):
     stored = ROOT / "tests" / "data" / "format-1" / name
     shutil.copytree(stored, "a")
     assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
-    assert_contains(results("a")["points"], results(stored)["points"])
+    expected = results(stored)["points"]
+    if name == "plates":
+        # Release 1's formula ignored the thermostat.
+        expected[0]["profile"]["viscosity"]["theory"] = 0.4757770269203513
+    assert_contains(results("a")["points"], expected)
     assert "damaged" not in srdcl("resume", "a", "steps=600", *NATIVE).stderr
     shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
     assert resume("b", *NATIVE) == results("a")["points"]
+
+
+def test_a_stored_trajectory_goes_on_in_its_own_form():
+    shutil.copytree(ROOT / "tests" / "data" / "format-1" / "plates", "a")
+    resume("a", "steps=600", *NATIVE)
+    frames = ase.io.read("a/point-0/trajectory.xyz", index=":")
+    assert [frame.info["Step"] for frame in frames] == [310, 460, 610, 760, 910]
 
 
 def test_a_later_format_is_refused_and_left_alone():

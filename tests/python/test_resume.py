@@ -1,5 +1,6 @@
 """Signals, crashes, full disks and failing devices lose no work and give no wrong number."""
 
+import shutil
 import signal
 import struct
 import zlib
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from harness import (
+    MPIRUN,
     NATIVE,
     SANITIZED,
     fault,
@@ -56,7 +58,7 @@ def has_finished_a_point():
     return Path("a/results.json").exists() and results("a")["points"]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP])
 def test_a_signal_writes_a_checkpoint_that_another_device_finishes(number, unbroken):
     process = start(
         "run", *LONG, "--out", "a", "--threads", "1", *(NATIVE if number != signal.SIGINT else ())
@@ -71,6 +73,97 @@ def test_a_signal_writes_a_checkpoint_that_another_device_finishes(number, unbro
     told = srdcl("resume", "a", *(NATIVE if number == signal.SIGINT else ())).stderr
     assert "1 are finished, 1 go on from a checkpoint" in told
     assert results("a")["points"] == unbroken
+
+
+def test_under_nohup_a_hang_up_changes_nothing(unbroken):
+    process = start("run", *LONG, "--out", "a", "--threads", "1", *NATIVE, before=("nohup",))
+    wait_for(has_finished_a_point, process)
+    process.send_signal(signal.SIGHUP)
+    process.communicate()
+    assert results("a")["points"] == unbroken
+
+
+def interrupted_extension(words, stop):
+    """Returns the points and files from before it."""
+    before = run("a", *words, *NATIVE), files_of("a")
+    older = Path("a/checkpoints/point-0-replica-0.ckpt.older")
+    process = start("resume", "a", "steps=1e9", *NATIVE, "--threads", "1", *OFTEN)
+    wait_for(older.exists, process)
+    process.send_signal(stop)
+    process.communicate()
+    return before
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_an_extension_keeps_the_old_points_and_can_end_where_it_stands(stop):
+    words = ("box=3", "alpha=60,90", "steps=900", "save_series=true", "snapshot=5000")
+    points, files = interrupted_extension(words, stop)
+    assert results("a")["points"] == points
+    assert not results("a")["complete"]
+    assert all(files_of("a")[name] == files[name] for name in ("results.csv", "correlations.csv"))
+    assert "end at those they have reached" in srdcl("resume", "a", "steps=900", *NATIVE).stderr
+    first, second = results("a")["points"]
+    assert first["steps"] > 900
+    assert second == points[1]
+    assert run("b", *words, f"steps={first['steps']}", *NATIVE)[0] == first
+    own = [name for name in files_of("b") if name.startswith("point-0")]
+    assert [files_of("a")[name] for name in own] == [files_of("b")[name] for name in own]
+    assert resume("a", *NATIVE) == [first, second]
+
+
+@pytest.mark.unsanitized
+def test_ranks_end_an_extension_together():
+    words = ("box=3", "alpha=60,90", "steps=900", "replicas=3")
+    interrupted_extension(words, signal.SIGTERM)
+    first = resume("a", "steps=1", *NATIVE, "--threads", "1", before=(*MPIRUN, 2))[0]
+    assert run("b", *words, f"steps={first['steps']}", *NATIVE)[0] == first
+
+
+def stamps(folder):
+    return {p: (p.stat().st_mtime_ns, p.read_bytes()) for p in Path(folder).rglob("*.*")}
+
+
+@pytest.mark.parametrize("length", ["steps=900", "target_error=0.2"])
+def test_a_complete_run_without_checkpoints_is_left_alone(length):
+    words = ("box=3", "alpha=60,90", "replicas=2")
+    run("a", *words, length, *NATIVE)
+    shutil.rmtree("a/checkpoints")
+    before = stamps("a")
+    done = srdcl("resume", "a")
+    assert "the run is complete" in done.stderr
+    assert "Viscosity" in done.stdout
+    assert "only be extended" in refusal("resume", "a", "steps=100")
+    assert stamps("a") == before
+    longer = ("steps=1200", "target_error=none", *NATIVE)
+    assert resume("a", *longer) == run("b", *words, *longer)
+
+
+def test_a_run_that_never_wrote_checkpoints_keeps_its_finished_points(unbroken):
+    process = start(
+        "run", *LONG, "--out", "a", *NATIVE, "--threads", "1", "--checkpoint-every", "never"
+    )
+    wait_for(has_finished_a_point, process)
+    process.terminate()
+    process.communicate()
+    rows = Path("a/correlations.csv").read_text()
+    assert "1 are finished" in srdcl("resume", "a", *NATIVE).stderr
+    assert results("a")["points"] == unbroken
+    assert Path("a/correlations.csv").read_text().startswith(rows)
+
+
+def test_damaged_results_are_set_aside_and_made_again():
+    points = run("a", "box=3", "steps=900", *NATIVE)
+    Path("a/results.json").write_text('{"points": [{"index": 7')
+    assert resume("a", *NATIVE) == points
+    assert Path("a/results.json.damaged").exists()
+
+
+def test_a_resume_that_can_do_nothing_says_what_to_type():
+    run("a", "box=3", "target_error=0.2", "replicas=2", *NATIVE)
+    assert "smaller one" in srdcl("resume", "a", "target_error=0.3", "--quiet", *NATIVE).stderr
+    told = srdcl("resume", "a", "steps=2000", "--quiet", *NATIVE).stderr
+    assert "steps is only a limit" in told
+    assert resume("a", *told.split('"')[1].split(), *NATIVE)[0]["steps"] == 2000
 
 
 def truncate(path):

@@ -1,13 +1,27 @@
 """Several devices, and several MPI ranks, give one process's results."""
 
 import os
+import pty
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from harness import MPIRUN, NATIVE, fault, refusal, results, resume, run, srdcl, start, wait_for
+from harness import (
+    MPIRUN,
+    NATIVE,
+    ROOT,
+    fault,
+    refusal,
+    results,
+    resume,
+    run,
+    shell,
+    srdcl,
+    start,
+    wait_for,
+)
 
 STUDIES = {
     "shared points": "box=3 density=4 alpha=30,60,130 target_error=0.04",
@@ -79,5 +93,32 @@ def test_bad_input_ends_every_rank():
     assert done.stderr.count("makes 1 particles") == 1
 
 
-def test_a_launcher_that_mpi_does_not_know_is_reported():
-    assert "launcher" in refusal("run", "box=2", env={"PMI_SIZE": "4"})
+@pytest.mark.parametrize(
+    "env",
+    [
+        {"PMI_SIZE": "4"},
+        {"PMIX_RANK": "1"},
+        {"PALS_RANKID": "3"},
+        {"SLURM_STEP_NUM_TASKS": "8", "SLURM_PROCID": "0"},
+    ],
+)
+def test_a_launcher_that_mpi_does_not_know_is_reported(env):
+    words = ("box=2", "steps=9", *NATIVE)
+    assert "--alone" in refusal("run", *words, env=env)
+    run("a", *words, "--alone", env=env)
+
+
+def test_a_command_typed_inside_a_slurm_step_runs_alone():
+    words, step = ("box=2", "steps=9", *NATIVE), {"SLURM_STEP_NUM_TASKS": "8"}
+    run("a", *words, env=step)
+    typed = {**step, "SLURM_PROCID": "0", "SLURM_PTY_PORT": "1", "PMIX_RANK": "0"}
+    run("b", *words, env=typed, stdin=pty.openpty()[1])
+    assert "launcher" in refusal("run", *words, env=typed, stdin=subprocess.DEVNULL)
+
+
+def test_the_slurm_script_hands_its_cores_on():
+    Path("srun").write_text('#!/bin/sh\necho "$@"\n')
+    Path("srun").chmod(0o755)
+    env = {"PATH": f"{Path.cwd()}:/usr/bin:/bin", "SLURM_CPUS_PER_TASK": "4"}
+    typed = shell("bash", ROOT / "examples/scan.sbatch", "c.json", "a", env=env)
+    assert "--cpus-per-task=4 srdcl run" in typed

@@ -4,19 +4,12 @@
  *   FAULT=kill:5     the process dies at the 5th call that writes or renames a file
  *   FAULT=nan:1      the 1st upload of particles arrives with a NaN velocity
  *   FAULT_SOURCE_FROM, FAULT_SOURCE_TO   kernel text is replaced by other text of equal length */
-#include <CL/cl.h>
-#include <dlfcn.h>
+#include "preload.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
-
-#define EXPORT __attribute__((visibility("default")))
-#define REAL(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
 
 static bool is_due(const char *name) {
     static atomic_long calls;

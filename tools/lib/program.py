@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+FLAGS = os.environ.get("SRDCL_FLAGS", "").split()  # such as --device native
 Json = dict[str, Any]
 
 
@@ -20,7 +21,7 @@ def program() -> str:
 
 def run_into(folder: Path, *words: str) -> Json:
     """Runs a study without checkpoints, and returns its results.json."""
-    command = [program(), "run", *words, "--out", str(folder), "--quiet"]
+    command = [program(), "run", *words, "--out", str(folder), "--quiet", *FLAGS]
     done = subprocess.run(
         [*command, "--checkpoint-every", "never"], capture_output=True, text=True, check=False
     )

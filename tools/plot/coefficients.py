@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from plot.data import Json, Run, describe, find, number, setting, theory_along
-from plot.style import COLOURS, NAMES, look, new_figure
+from plot.data import Json, Run, describe, find, is_converged, number, setting, theory_along
+from plot.style import NAMES, colour_of, doubtful, legend_beside, look, new_figure
 
 QUANTITIES = (
     "viscosity",
@@ -17,7 +17,9 @@ QUANTITIES = (
     "self_diffusion",
     "relaxation",
     "profile.viscosity",
+    "profile.slip_length",
 )
+MOST_NAMED = 36
 
 
 @dataclass
@@ -36,22 +38,41 @@ class Series:
             quantity = quantity.removeprefix("profile.")
         return [number(point, f"{quantity}.{field}") / self.unit(point) for point in points]
 
+    def draw_points(
+        self, axes: Any, values: list[float], errors: list[float], label: str, style: dict[str, Any]
+    ) -> None:
+        for converged, shown in ((True, style), (False, doubtful(style))):
+            rows = [
+                (self.x(point), value, 0.0 if math.isnan(error) else error)
+                for point, value, error in zip(self.points, values, errors)
+                if is_converged(point, self.quantity) == converged and math.isfinite(value)
+            ]
+            if rows:
+                axes.errorbar(*zip(*rows), linestyle="none", label=label, zorder=3, **shown)
+                label = ""
+
     def draw_measured(
         self, axes: Any, index: int, label: str, part: str = "", **style: Any
     ) -> None:
-        x = [self.x(point) for point in self.points]
-        values = self.values(self.points, f"{part}value")
-        errors = [0.0 if math.isnan(e) else e for e in self.values(self.points, f"{part}error")]
-        axes.errorbar(
-            x, values, errors, linestyle="none", label=label, zorder=3, **{**look(index), **style}
-        )
-        for point, at, value in zip(self.points, x, values):
-            if find(point, f"{self.quantity}.converged") is False and not part:
-                axes.annotate(
-                    "not converged", (at, value), xytext=(4, 4), textcoords="offset points", size=6
-                )
+        values, errors = (self.values(self.points, part + field) for field in ("value", "error"))
+        style = {**look(index), **style}
+        self.draw_points(axes, values, errors, label, style)
+        for point, value in zip(self.points, values):
+            if not part and not is_converged(point, self.quantity):
+                self.mark(axes, point, value, style["color"])
 
-    def draw_theories(self, axes: Any, colour: str, labelled: bool) -> None:
+    def mark(self, axes: Any, point: Json, value: float, colour: Any) -> None:
+        """A point with no value keeps its place, as a cross on the axis."""
+        if math.isnan(value):
+            edge = axes.get_xaxis_transform()
+            axes.plot(self.x(point), 0, "x", color=colour, transform=edge, clip_on=False, zorder=4)
+        else:
+            at = (self.x(point), value)
+            axes.annotate(
+                "not converged", at, (0, 6), textcoords="offset points", size=6, ha="center"
+            )
+
+    def draw_theories(self, axes: Any, colour: Any) -> None:
         smooth = theory_along(self.points, self.key)
         x = [self.x(point) for point in smooth]
         for field, label, line in (
@@ -60,24 +81,22 @@ class Series:
         ):
             values = self.values(smooth, field)
             if any(math.isfinite(value) for value in values):
-                marker = (
-                    {"marker": "_" if line == "-" else "x", "markersize": 8}
-                    if len(smooth) == 1
-                    else {}
+                # Points that stand side by side are different fluids, which no line joins.
+                style = (
+                    {"marker": "_" if line == "-" else "x", "markersize": 8, "linestyle": "none"}
+                    if len(smooth) == 1 or not self.key
+                    else {"linestyle": line}
                 )
-                axes.plot(
-                    x, values, line, color=colour, label=label if labelled else None, **marker
-                )
+                is_new = label not in axes.get_legend_handles_labels()[1]
+                axes.plot(x, values, color=colour, label=label if is_new else None, **style)
 
-    def draw_residuals(self, axes: Any, index: int) -> None:
-        x = [self.x(point) for point in self.points]
+    def draw_residuals(self, axes: Any, style: dict[str, Any]) -> None:
         theory = self.values(self.points, "theory")
 
         def percent(field: str, less: float) -> list[float]:
             return [100 * (v / t - less) for v, t in zip(self.values(self.points, field), theory)]
 
-        errors = [0.0 if math.isnan(e) else e for e in percent("error", 0)]
-        axes.errorbar(x, percent("value", 1), errors, linestyle="none", zorder=3, **look(index))
+        self.draw_points(axes, percent("value", 1), percent("error", 0), "", style)
 
 
 def is_number(value: Any) -> bool:
@@ -104,6 +123,15 @@ def spans_decades(values: list[float]) -> bool:
     return bool(finite) and min(finite) > 0 and max(finite) > 25 * min(finite)
 
 
+def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list[float]) -> None:
+    axes.set(xlabel=NAMES.get(key, key) or ("point" if len(points) > 12 else ""))
+    if key not in ("", "alpha", "seed") and spans_decades(places):
+        axes.set_xscale("log")
+    if not key and len(points) <= 12:
+        labels = [describe(point, run.scanned, "\n") for point in points]
+        axes.set_xticks(places, labels, size=6, rotation=0 if len(points) <= 4 else 90)
+
+
 def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     key = choose_axis(run)
     groups = split(points, [other for other in run.scanned if other != key] if key else [])
@@ -111,31 +139,34 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     def x(point: Json) -> float:
         return float(setting(point, key) if key else point["index"])
 
-    figure = new_figure(5.2, 4.4)
-    top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [3, 1.2]})
+    has_theory = quantity != "profile.slip_length"
+    figure = new_figure(5.2, 4.4 if has_theory else 3.4)
+    if has_theory:
+        top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [3, 1.2]})
+        bottom.set(ylabel="off theory (%)")
+    else:
+        top = bottom = figure.subplots()
     for index, (name, members) in enumerate(groups.items()):
-        series = Series(sorted(members, key=x), key, quantity, x)
-        series.draw_theories(
-            top, COLOURS[index % len(COLOURS)] if len(groups) > 1 else "0.25", index == 0
-        )
-        series.draw_measured(top, index, (name or "measured") if index < len(COLOURS) else "")
-        series.draw_residuals(bottom, index)
-    if spans_decades([number(point, f"{quantity}.value") for point in points]):
+        series, style = Series(sorted(members, key=x), key, quantity, x), look(index, len(groups))
+        named = index % math.ceil(len(groups) / MOST_NAMED) == 0
+        series.draw_measured(top, index, (name or "measured") if named else "", **style)
+        if has_theory:
+            colour = colour_of(index, len(groups)) if len(groups) > 1 else "0.25"
+            series.draw_theories(top, colour)
+            series.draw_residuals(bottom, style)
+    if has_theory and spans_decades([number(point, f"{quantity}.value") for point in points]):
         top.set_yscale("log")
-    if key not in ("", "alpha", "seed") and spans_decades([x(point) for point in points]):
-        top.set_xscale("log")
-    if not key and len(points) <= 12:
-        labels = [describe(point, run.scanned).replace(", ", ",\n", 1) for point in points]
-        bottom.set_xticks([x(point) for point in points], labels, size=6)
+    if missing := sum(find(point, f"{quantity}.value") is None for point in points):
+        top.plot([], [], "x", color="0.25", label=f"no value: {missing} of {len(points)} points")
+    label_x_axis(bottom, run, key, points, [x(point) for point in points])
     top.set(ylabel=NAMES[quantity], title=run.title())
-    top.legend()
     bottom.axhline(0, color="0.25")
-    bottom.set(xlabel=NAMES.get(key, key), ylabel="off theory (%)")
+    legend_beside(figure, top)
     return figure
 
 
 def coefficient_figures(run: Run) -> Iterator[tuple[str, Any]]:
     for quantity in QUANTITIES:
-        points = [point for point in run.points if find(point, f"{quantity}.value") is not None]
-        if points:
+        points = [point for point in run.points if find(point, quantity) is not None]
+        if any(find(point, f"{quantity}.value") is not None for point in points):
             yield quantity.replace(".", "_"), coefficient_figure(run, quantity, points)

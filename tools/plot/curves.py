@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from plot.data import Columns, Json, Run, describe, number
-from plot.style import COLOURS, NAMES, look, new_figure
+from plot.data import Columns, Json, Run, describe, is_converged, number
+from plot.style import COLOURS, NAMES, doubtful, legend_beside, look, new_figure
 
 Drawn = list[tuple[Json, Columns]]
 
@@ -18,10 +18,18 @@ def pick(run: Run, curves: dict[int, Columns]) -> Drawn:
     return have[:: math.ceil(len(have) / len(COLOURS)) or 1]
 
 
-def finish(figure: Any, axes: Any, run: Run) -> Any:
-    figure.suptitle(run.title(), size=9)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend()
+def named(run: Run, point: Json, quantity: str, index: int) -> dict[str, Any]:
+    """The look of a point's curve, and its label, both with its verdict."""
+    label = describe(point, run.scanned) or "measured"
+    if is_converged(point, quantity):
+        return {**look(index), "label": label}
+    return {**doubtful(look(index)), "label": f"{label} (not converged)"}
+
+
+def finish(figure: Any, axes: Any, run: Run, drawn: Drawn) -> Any:
+    some = f"\n{len(drawn)} of {len(run.points)} points" if len(drawn) < len(run.points) else ""
+    figure.suptitle(run.title() + some, size=9)
+    legend_beside(figure, axes)
     return figure
 
 
@@ -35,20 +43,14 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
     left, right = figure.subplots(1, 2, sharex=True)
     for index, (point, curve) in enumerate(drawn):
         lags, colour = curve["lag"], COLOURS[index]
-        label = describe(point, run.scanned) or None
-        left.plot(
-            lags,
-            [c / curve["correlation"][0] for c in curve["correlation"]],
-            label=label,
-            markersize=2,
-            **look(index),
-        )
+        first = curve["correlation"][0] or math.nan
+        left.plot(lags, [c / first for c in curve["correlation"]], markersize=2, **look(index))
         value, window = (number(point, f"{quantity}.{field}") for field in ("value", "window"))
-        unit = value if math.isfinite(value) else curve["running_sum"][-1]
+        unit = (value if math.isfinite(value) else curve["running_sum"][-1]) or math.nan
         sums, errors = (
             [s / unit for s in curve[name]] for name in ("running_sum", "running_sum_error")
         )
-        right.plot(lags, sums, color=colour)
+        right.plot(lags, sums, markevery=[], **named(run, point, quantity, index))
         band(right, lags, sums, errors, colour)
         if window in lags:
             at = (window, sums[lags.index(window)])
@@ -71,29 +73,27 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
     right.set(
         xlabel="lag (steps)", ylabel="running sum / estimate", title="markers show the window"
     )
-    return finish(figure, left, run)
+    return finish(figure, right, run, drawn)
 
 
 def relaxation_figure(run: Run, drawn: Drawn) -> Any:
     figure = new_figure(5.2, 3.4)
     axes = figure.subplots()
     for index, (point, curve) in enumerate(drawn):
-        label = describe(point, run.scanned) or "measured"
-        axes.plot(
-            curve["time"], curve["s4"], linestyle="none", markersize=2, label=label, **look(index)
-        )
+        style = named(run, point, "relaxation", index)
+        axes.plot(curve["time"], curve["s4"], linestyle="none", markersize=2, **style)
         axes.plot(curve["time"], curve["s4_fit"], color=COLOURS[index])
     axes.set(xlabel="time", ylabel=r"$S_4 \,/\, 3dN(k_BT)^2$", title="lines show the fits")
-    return finish(figure, axes, run)
+    return finish(figure, axes, run, drawn)
 
 
 def profile_figure(run: Run, drawn: Drawn) -> Any:
     figure = new_figure(5.2, 5.2)
     flow, density, heat = figure.subplots(3, sharex=True, gridspec_kw={"height_ratios": [3, 1, 1]})
     for index, (point, curve) in enumerate(drawn):
-        z, label = curve["z"], describe(point, run.scanned) or "measured"
+        z, style = curve["z"], named(run, point, "profile", index)
         errors = [0.0 if math.isnan(e) else e for e in curve["velocity_x_error"]]
-        flow.errorbar(z, curve["velocity_x"], errors, linestyle="none", label=label, **look(index))
+        flow.errorbar(z, curve["velocity_x"], errors, linestyle="none", **style)
         fitted = index == 0 and math.isfinite(curve["velocity_x_fit"][0])
         flow.plot(z, curve["velocity_x_fit"], color=COLOURS[index], label="fit" if fitted else None)
         for axes, column, key in ((density, "density", "density"), (heat, "temperature", "kT")):
@@ -103,7 +103,7 @@ def profile_figure(run: Run, drawn: Drawn) -> Any:
     flow.set(ylabel="velocity $u_x$")
     density.set(ylabel="density\noff $M$ (%)")
     heat.set(ylabel="temperature\noff $k_BT$ (%)", xlabel="position along the last axis (cells)")
-    return finish(figure, flow, run)
+    return finish(figure, flow, run, drawn)
 
 
 def curve_figures(run: Run) -> Iterator[tuple[str, Any]]:

@@ -29,21 +29,28 @@ def number(entry: Json, path: str) -> float:
     return math.nan if value is None else float(value)
 
 
+def is_converged(point: Json, quantity: str) -> bool:
+    """What is fitted to a profile has the profile's verdict."""
+    return find(point, f"{quantity.split('.')[0]}.converged") is True
+
+
 def setting(point: Json, key: str) -> Any:
     """A parameter, with a cubic box as one number."""
     value = find(point["parameters"], key)
     return value[0] if key == "box" and len(set(value)) == 1 else value
 
 
-def describe(point: Json, keys: list[str]) -> str:
-    def text(value: Any) -> str:
+def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
+    def text(value: Any, key: str = "") -> str:
+        if key == "box" and isinstance(value, list):
+            return "×".join(map(str, value))
         if isinstance(value, (list, dict)):
             items = value.values() if isinstance(value, dict) else value
             return "(" + ", ".join(text(item) for item in items) + ")"
         return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')
 
-    return ", ".join(
-        f"{SYMBOLS.get(key, key)} = {text(setting(point, key))}{'°' if key == 'alpha' else ''}"
+    return joint.join(
+        f"{SYMBOLS.get(key, key)} = {text(setting(point, key), key)}{'°' if key == 'alpha' else ''}"
         for key in keys
     )
 
@@ -81,6 +88,7 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
     """Theory at many values of `key` between those of the points; failing that, the points."""
     physics = [
         "model",
+        "thermostat",
         "density",
         "alpha",
         "tau",
@@ -90,7 +98,7 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
     if key == "tau" and len(paths) == 1:
         physics[-1] = "mean_free_path"
     values = [setting(point, key) for point in points]
-    if key not in physics or key == "model" or min(values) == max(values):
+    if key not in physics or key in ("model", "thermostat") or min(values) == max(values):
         return points
     low, high = min(values), max(values)
     spread = [

@@ -31,7 +31,7 @@ def scan_panel(
         series = Series(points, key, quantity, reader(key, 2 if squared else 1))
         if scaled:
             series.unit = thermal_unit
-        series.draw_theories(axes, COLOURS[index] if len(groups) > 1 else "0.25", index == 0)
+        series.draw_theories(axes, COLOURS[index] if len(groups) > 1 else "0.25")
         series.draw_measured(axes, index, name or ("total" if parts else "Green–Kubo"))
         for number, part in enumerate(parts, 1):
             series.draw_measured(axes, number, PARTS[part], f"{part}.", markerfacecolor="none")
@@ -47,7 +47,7 @@ def relaxation_panel(axes: Any, run: Run) -> None:
     for index, (name, points) in enumerate(split(run.points, ["model", "mean_free_path"]).items()):
         series = Series(points, "alpha", "relaxation", reader("alpha"), reader("density"))
         if index == 0:
-            series.draw_theories(axes, "0.25", True)
+            series.draw_theories(axes, "0.25")
         series.draw_measured(axes, index, name, markerfacecolor="none")
     axes.set(xlabel=NAMES["alpha"], ylabel=r"$\tau_R \,/\, M\tau$", yscale="log", title=run.title())
     axes.legend()

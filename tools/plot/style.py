@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import matplotlib.cm
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay distinct with colour blindness; markers do so in grey.
@@ -24,11 +25,12 @@ COLOURS = [
 MARKERS = "os^DvP<X>"
 
 NAMES = {
-    "viscosity": r"viscosity $\nu$",
+    "viscosity": r"kinematic viscosity $\nu$",
     "thermal_diffusivity": r"thermal diffusivity $D_T$",
     "self_diffusion": r"self-diffusion $D$",
     "relaxation": r"relaxation time $\tau_R$",
-    "profile.viscosity": r"viscosity $\nu$ from the profile",
+    "profile.viscosity": r"kinematic viscosity $\nu$ from the profile",
+    "profile.slip_length": "slip length (cells)",
     "alpha": r"rotation angle $\alpha$ (degrees)",
     "density": r"particles per cell $M$",
     "mean_free_path": r"mean free path $\lambda$",
@@ -62,8 +64,30 @@ matplotlib.rcParams.update(
 )
 
 
-def look(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+def colour_of(index: int, count: int = 0) -> Any:
+    """Past the fixed colours, a scan's groups take shades along one scale."""
+    if count <= len(COLOURS):
+        return COLOURS[index % len(COLOURS)]
+    return matplotlib.cm.viridis(0.9 * index / (count - 1))
+
+
+def look(index: int, count: int = 0) -> dict[str, Any]:
+    return {"color": colour_of(index, count), "marker": MARKERS[index % len(MARKERS)]}
+
+
+def doubtful(style: dict[str, Any]) -> dict[str, Any]:
+    """How a result that is not converged looks: faint and hollow."""
+    return {**style, "markerfacecolor": "white", "alpha": 0.5}
+
+
+def legend_beside(figure: Any, axes: Any) -> None:
+    """Outside the axes, where it can cover no data. The figure grows to make room."""
+    labels = axes.get_legend_handles_labels()[1]
+    if not labels:
+        return
+    columns = -(-len(labels) // 18)
+    figure.set_figwidth(figure.get_figwidth() + columns * (0.6 + 0.045 * max(map(len, labels))))
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncol=columns, borderaxespad=0)
 
 
 def new_figure(width: float, height: float) -> Any:

@@ -1,0 +1,145 @@
+#include "diagnose/trace.h"
+
+#include "engine/batch.h"
+#include "engine/fluid.h"
+#include "engine/method.h"
+
+#include <stdlib.h>
+
+enum {
+    TRANSFER,
+    STREAMING,
+    KINETIC,
+    CELL_MEANS,
+    AXES,
+    THERMOSTAT,
+    COLLISION,
+    COLLISIONAL,
+    LATER_SUMS,
+    LATER_STATE,
+    BINS
+};
+enum { LATER_STEPS = 20 };
+
+static const char *const stage_names[SRD_TRACE_STAGES] = {
+    "copying particles to and from the device",
+    "streaming and the grid shift",
+    "the kinetic flux sums",
+    "binning and the cells' mean velocities",
+    "the random rotation axes",
+    "the thermostat",
+    "the rotation of particles",
+    "the collisional flux sums",
+    "the flux sums of later steps",
+    "the particles after many steps",
+    "the time averages"};
+
+const char *srd_trace_stage_name(size_t stage) {
+    return stage_names[stage];
+}
+
+static u64 hash_words(u64 hash, const i64 *words, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        hash = srd_mix(hash, (u64)words[i]);
+    return hash;
+}
+
+/* -0 and 0 are one value. */
+static u64 hash_float(u64 hash, u32 bits) {
+    return srd_mix(hash, bits == 0x80000000U ? 0 : bits);
+}
+
+/* Unlike the census, this takes particles in flight, and whatever a faulty device made of them. */
+static void hash_particles(srd_batch *batch, u64 *hashes, srdcl_error *error) {
+    srd_piece *piece = batch->piece;
+    for (u32 r = 0; r < batch->count; r++) {
+        srd_piece_rewind(piece, batch->engine->shape.features, batch->point.particles);
+        while (srd_ok(error) && srd_piece_next(piece) &&
+               srd_piece_download(batch->engine, r, piece, error)) {
+            for (u32 i = 0; i < piece->count; i++) {
+                const u32 *home = piece->words + srd_particle_offset(i, piece->features);
+                u64 hash = 0;
+                for (size_t f = 0; f < SRD_ORIGIN; f++)
+                    hash = hash_float(hash, home[srd_field_offset(f)]);
+                hashes[r] += hash;
+            }
+        }
+    }
+}
+
+static void hash_rules(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *error) {
+    srd_backend *backend = batch->engine->backend;
+    const size_t words = (size_t)batch->replicas[r].job.fluid.cells * SRD_RULE_WORDS;
+    const size_t first = (size_t)r * batch->engine->layout.launch.cell_stride * SRD_RULE_WORDS;
+    u32 *rules = batch->piece->words;
+    if (batch->engine->resident ||
+        !backend->read(backend, SRD_BUFFER_RULES, first * sizeof(u32), words * sizeof(u32), rules,
+                       error) ||
+        !backend->finish(backend, error))
+        return;
+    for (size_t i = 0; i < words; i++) {
+        const size_t field = i % SRD_RULE_WORDS, stage = CELL_MEANS + field / 3;
+        if (field < 7)
+            t->hash[stage][r] = hash_float(t->hash[stage][r], rules[i]);
+    }
+}
+
+static void hash_sums(const srd_batch *batch, u64 *hashes) {
+    const size_t count = (size_t)batch->engine->steps * SRD_CHANNELS;
+    for (u32 r = 0; r < batch->count; r++)
+        hashes[r] = hash_words(hashes[r], batch->engine->sums + r * count, count);
+}
+
+static void hash_bins(srd_batch *batch, u32 r, u64 *hashes, srdcl_error *error) {
+    const u32 count = srd_point_bins(&batch->point);
+    i64 *bins = srd_allocate((size_t)count * SRD_BIN_VALUES, sizeof *bins, error);
+    if (bins && count &&
+        srd_engine_take_bins(batch->engine, &batch->replicas[r], count, bins, error))
+        hashes[r] = hash_words(0, bins, (size_t)count * SRD_BIN_VALUES);
+    free(bins);
+}
+
+static bool launch(srd_batch *batch, u32 steps, bool settle, srdcl_error *error) {
+    for (u32 r = 0; r < batch->count; r++)
+        batch->replicas[r].settle = settle;
+    return srd_engine_start(batch->engine, batch->list, batch->count, steps, error) &&
+           srd_engine_wait(batch->engine, error);
+}
+
+static void trace_later_steps(srd_batch *batch, srd_trace *t, srdcl_error *error) {
+    u64 sums[SRD_TRACE_REPLICAS] = {0};
+    for (u64 left = LATER_STEPS; left > 0; left -= batch->engine->steps) {
+        if (!srd_batch_launch(batch, left, error))
+            return;
+        hash_sums(batch, sums);
+    }
+    memcpy(t->hash[LATER_SUMS], sums, sizeof sums);
+    hash_particles(batch, t->hash[LATER_STATE], error);
+    for (u32 r = 0; r < batch->count; r++)
+        hash_bins(batch, r, t->hash[BINS], error);
+}
+
+srd_label srd_trace_take(srd_backend *backend, srd_method method, const srd_point *point,
+                         srd_trace *t, srdcl_error *error) {
+    srd_batch batch;
+    srd_label label = srd_label_print("%s", srd_pipeline_name(method.pipeline));
+    *t = (srd_trace){0};
+    if (srd_batch_open(&batch, backend, method, point, 0, SRD_TRACE_REPLICAS, NULL, error)) {
+        label = srd_method_label(batch.engine);
+        hash_particles(&batch, t->hash[TRANSFER], error);
+    }
+    if (srd_ok(error) && launch(&batch, 0, false, error)) {
+        hash_particles(&batch, t->hash[STREAMING], error);
+        for (u32 r = 0; r < batch.count; r++)
+            t->hash[KINETIC][r] = hash_words(0, batch.replicas[r].streamed, SRD_CHANNELS);
+    }
+    if (srd_ok(error) && launch(&batch, 1, true, error)) {
+        for (u32 r = 0; r < batch.count; r++)
+            hash_rules(&batch, r, t, error);
+        hash_particles(&batch, t->hash[COLLISION], error);
+        hash_sums(&batch, t->hash[COLLISIONAL]);
+        trace_later_steps(&batch, t, error);
+    }
+    srd_batch_close(&batch);
+    return label;
+}

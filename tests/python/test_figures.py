@@ -1,0 +1,74 @@
+"""What the figures show, read from the figures themselves."""
+
+import os
+import sys
+
+import pytest
+
+from harness import NATIVE, PROGRAM, ROOT, run
+
+sys.path.insert(0, str(ROOT / "tools"))
+from plot.coefficients import coefficient_figures  # noqa: E402
+from plot.curves import curve_figures  # noqa: E402
+from plot.data import Run  # noqa: E402
+
+pytestmark = pytest.mark.unsanitized
+os.environ["SRDCL"] = str(PROGRAM)
+
+
+def figures_of(words, tmp_path):
+    run("a", *words.split(), *NATIVE)
+    stored = Run(tmp_path / "a")
+    figures = dict((*coefficient_figures(stored), *curve_figures(stored)))
+    for figure in figures.values():
+        figure.draw_without_rendering()
+    return figures
+
+
+def legend_of(figure):
+    (legend,) = (axes.get_legend() for axes in figure.axes if axes.get_legend())
+    return legend
+
+
+def labels_of(figure):
+    return [text.get_text() for text in legend_of(figure).get_texts()]
+
+
+def test_profiles_show_the_verdict_and_the_slip(tmp_path):
+    words = "box=2x2x8 tau=0.1 thermostat=cell walls=plates force=constant steps=9000"
+    figures = figures_of(f"{words} force.amplitude=0.04,0.2", tmp_path)
+    for name in ("profile_viscosity", "profile_slip_length"):
+        (mark,) = figures[name].axes[0].texts
+        assert (mark.get_text(), mark.xy[0]) == ("not converged", 0.2)
+    assert figures["profile_slip_length"].axes[0].get_xlabel() == "force.amplitude"
+    profile = figures["profile"]
+    assert ["not converged" in label for label in labels_of(profile)[1:]] == [False, True]
+    assert not legend_of(profile).get_window_extent().overlaps(profile.axes[0].bbox)
+
+
+def test_points_without_a_value_are_noted(tmp_path):
+    figure = figures_of("box=2 alpha=0,60,90 steps=2000 measure=viscosity", tmp_path)["viscosity"]
+    assert "no value: 1 of 3 points" in labels_of(figure)
+    assert "theory" in labels_of(figure)
+
+
+def test_different_fluids_stand_apart(tmp_path):
+    words = "model=A,B box=2x2x3,2x3x4 steps=900 measure=viscosity"
+    top, bottom = figures_of(words, tmp_path)["viscosity"].axes
+    assert {line.get_linestyle() for line in top.lines} == {"None"}
+    assert bottom.get_xticklabels()[0].get_text() == "model = A\nbox = 2×2×3"
+
+
+def test_many_groups_keep_their_own_colours(tmp_path):
+    words = "box=2 density=3:14:1 alpha=60:120:5 steps=600 measure=viscosity"
+    top = figures_of(words, tmp_path)["viscosity"].axes[0]
+    assert len({str(container[0].get_color()) for container in top.containers}) == 12
+
+
+def test_the_theory_curve_has_the_thermostat(tmp_path):
+    words = "box=2 alpha=30,40 thermostat=cell steps=3000"
+    top = figures_of(words, tmp_path)["viscosity"].axes[0]
+    (curve,) = (line for line in top.lines if line.get_label() == "theory")
+    assert curve.get_ydata()[0] == pytest.approx(
+        Run(tmp_path / "a").points[0]["viscosity"]["theory"]
+    )
