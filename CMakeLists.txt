@@ -35,7 +35,7 @@ endif()
 
 # What the library's own sources, and the tests, are compiled with.
 add_library(srdcl_internals INTERFACE)
-target_include_directories(srdcl_internals INTERFACE include host kernels)
+target_include_directories(srdcl_internals INTERFACE include host .)
 target_include_directories(srdcl_internals SYSTEM INTERFACE "${SRDCL_CJSON_INCLUDE}")
 target_compile_definitions(srdcl_internals INTERFACE CL_TARGET_OPENCL_VERSION=120
                            SRDCL_VERSION="${PROJECT_VERSION}")
@@ -45,11 +45,11 @@ if(SRDCL_OPENMP AND OpenMP_C_FOUND)
   target_link_libraries(srdcl_internals INTERFACE OpenMP::OpenMP_C)
 endif()
 
-file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*)
+file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*/*)
 function(embed_kernels name files)
   add_custom_command(
     OUTPUT ${name}.c ${name}.cl
-    COMMAND "${CMAKE_COMMAND}" "-DFOLDER=${PROJECT_SOURCE_DIR}/kernels" -DFILES=${files}
+    COMMAND "${CMAKE_COMMAND}" "-DFOLDER=${PROJECT_SOURCE_DIR}" -DFILES=${files}
             -DNAME=${name} "-DOUTPUT=${PROJECT_BINARY_DIR}"
             -P "${PROJECT_SOURCE_DIR}/cmake/EmbedKernels.cmake"
     DEPENDS ${kernel_files} cmake/EmbedKernels.cmake

@@ -15,6 +15,8 @@ foreach(name random theory step engines analysis transport flows library machine
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
+add_test(NAME engines_slow COMMAND test_engines slow)
+set_tests_properties(engines_slow PROPERTIES LABELS slow)
 
 # With -DSRDCL_SANITIZE=fuzzer-no-link,... these are fuzzers. Otherwise they replay their corpus.
 foreach(name config checkpoint)

@@ -1,27 +1,53 @@
 /* The correlator and the estimator, on series whose answers are known. */
 #include "support.h"
 
-#include "analysis/summary.h"
-#include "theory/theory.h"
+#include "analysis/correlator.h"
+#include "physics/modules.h"
+#include "physics/records.h"
 
-/* Every stress component is its own AR(1) process of unit variance a particle, so the viscosity is
- * (1 + kept) / (2 (1 - kept)). Component 0 is also copied to `series`, if that is set. */
-static srd_record *feed(const srd_record_layout *layout, double kept, u64 seed, double *series) {
-    const srd_point *point = layout->point;
+/* Every stress component is its own AR(1) process of the given variance a particle. At unit
+ * variance the viscosity is (1 + kept) / (2 (1 - kept)). If `series` is set, only component 0 is
+ * fed, and is copied there. */
+static srd_records *feed(const srd_point *point, double kept, double variance, u64 seed,
+                         double *series) {
     srdcl_error error = {0};
-    srd_record *record = srd_record_create(layout, &error);
-    srd_observation seen = {0};
-    for (u64 step = 0; step < point->steps; step++) {
-        const double keep = step ? kept : 0.0;
+    srd_records *records = srd_records_create(point, &error);
+    const srd_record_layout *layout = &records->layout;
+    srd_record *record = records->at[0] = srd_record_create(layout, &error);
+    srd_lag_history *history =
+        (srd_lag_history *)srd_record_words(record, layout->slices[SRD_MODULE_fluxes].working);
+    srd_step_fluxes seen = {0};
+    for (; record->steps < point->steps; record->steps++) {
+        const double keep = record->steps ? kept : 0.0;
         for (int c = 0; c < (series ? 1 : 6); c++)
             seen.stress[c].kinetic =
                 keep * seen.stress[c].kinetic +
-                sqrt((1.0 - keep * keep) * point->particles) * next_normal(&seed);
+                sqrt((1.0 - keep * keep) * variance * point->particles) * next_normal(&seed);
         if (series)
-            series[step] = seen.stress[0].kinetic;
-        srd_record_add_step(layout, record, &seen);
+            series[record->steps] = seen.stress[0].kinetic;
+        srd_correlate((const u32[]){6, 0}, layout->sampling.lag_levels, record->steps, &seen,
+                      history,
+                      (srd_lag_products *)srd_record_open_block(layout, record, record->steps));
     }
-    return record;
+    return records;
+}
+
+static const srd_measurement *const viscosity = srd_fluxes_module.measurements;
+
+static srd_outcome viscosity_of(const srd_point *point, double kept, u64 seed) {
+    srd_records *records = feed(point, kept, 1.0, seed, NULL);
+    const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
+    srdcl_error error = {0};
+    srd_outcome *whole = viscosity->estimate(viscosity, &ensemble, false, &error);
+    const srd_outcome outcome = *whole;
+    free(whole);
+    srd_records_free(records);
+    return outcome;
+}
+
+static void fill_unscaled(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient q,
+                          srd_part part) {
+    srd_correlator_fill(curve, ensemble, q, part, 1.0);
 }
 
 static double coarse_correlation(const double *series, size_t steps, size_t width, size_t lag) {
@@ -36,23 +62,22 @@ static double coarse_correlation(const double *series, size_t steps, size_t widt
 
 TEST(the_correlator_equals_direct_sums) {
     const srd_point point = point_of("alpha=15 steps=7001 measure=viscosity");
-    const srd_record_layout layout = srd_record_layout_of(&point);
     double *series = zeroed(point.steps, sizeof *series);
-    srd_record *record = feed(&layout, 0.95, 1, series);
+    srd_records *records = feed(&point, 0.95, 1.0, 1, series);
+    const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
     srdcl_error error = {0};
-    srd_curve *curve = srd_curve_build(&(srd_ensemble){&layout, &record, point.steps},
-                                       SRD_VISCOSITY, SRD_TOTAL, &error);
+    srd_curve *curve =
+        srd_curve_build(&ensemble, &(srd_correlation){.fill = fill_unscaled}, SRD_TOTAL, &error);
     assert_int_equal(curve->rungs[curve->count - 1].lag, 272);
     for (const srd_rung *rung = curve->rungs; rung < curve->rungs + curve->count; rung++) {
         const size_t width = rung->lag < 64 ? 1 : rung->lag < 256 ? 4 : 16;
-        assert_near(rung->correlation * 6.0 * point.particles /
-                        coarse_correlation(series, point.steps, 1, 0),
+        assert_near(rung->correlation / coarse_correlation(series, point.steps, 1, 0),
                     coarse_correlation(series, point.steps, width, rung->lag / width) /
                         coarse_correlation(series, point.steps, 1, 0),
                     1e-6);
     }
     srd_curve_free(curve);
-    free(record);
+    srd_records_free(records);
     free(series);
 }
 
@@ -61,59 +86,41 @@ TEST(estimates_follow_the_data_and_not_the_theory) {
     skip_if_sanitized();
     enum { SEEDS = 100 };
     const srd_point point = point_of("alpha=40 mean_free_path=1 steps=20000 measure=viscosity");
-    const srd_record_layout layout = srd_record_layout_of(&point);
-    const double kept = pow(1.0 - srd_theory_loss(&point, SRD_VISCOSITY), 1.0 / 1.5);
+    const double kept = pow(1.0 - point.formulas.loss[SRD_VISCOSITY], 1.0 / 1.5);
     const double truth = 0.5 * (1.0 + kept) / (1.0 - kept);
-    srd_coefficient *result = zeroed(1, sizeof *result);
     double mean = 0, squares = 0;
     for (u64 seed = 0; seed < SEEDS; seed++) {
-        srdcl_error error = {0};
-        srd_record *record = feed(&layout, kept, seed << 32, NULL);
-        srd_green_kubo(&(srd_ensemble){&layout, &record, point.steps}, SRD_VISCOSITY, false, result,
-                       &error);
-        const double pull = (result->part[SRD_TOTAL].value - truth) / result->part[SRD_TOTAL].error;
-        assert_true(srd_verdict_converged(&result->verdict));
+        const srd_outcome result = viscosity_of(&point, kept, seed << 32);
+        const double pull = (result.estimate.value - truth) / result.estimate.error;
+        assert_true(srd_verdict_converged(&result.verdict));
         mean += pull / SEEDS;
         squares += pull * pull / SEEDS;
-        free(record);
     }
     assert_near(mean, 0.0, 4.0 / sqrt(SEEDS));
     assert_near(sqrt(squares), 1.0, 4.0 / sqrt(2.0 * SEEDS));
-    free(result);
 }
 
 TEST(a_sum_that_keeps_rising_is_not_converged) {
     const srd_point point = point_of("steps=50000 measure=viscosity");
-    const srd_record_layout layout = srd_record_layout_of(&point);
-    srd_record *record = feed(&layout, 0.999, 1, NULL);
-    srd_coefficient *result = zeroed(1, sizeof *result);
-    srdcl_error error = {0};
-    srd_green_kubo(&(srd_ensemble){&layout, &record, point.steps}, SRD_VISCOSITY, false, result,
-                   &error);
-    assert_int_equal(srd_verdict_unmet(&result->verdict), SRD_NEEDS(SRD_PLATEAU));
-    free(result);
-    free(record);
+    const srd_outcome result = viscosity_of(&point, 0.999, 1);
+    assert_int_equal(srd_verdict_unmet(&result.verdict), SRD_NEEDS(SRD_PLATEAU));
 }
 
-static u32 unmet_by_fluxes(const srd_point *point, double kept, double scale) {
-    const srd_record_layout layout = srd_record_layout_of(point);
-    srd_point louder = *point;
-    louder.particles = (u32)(scale * point->particles);
-    srd_record_layout fed = layout;
-    fed.point = &louder;
-    srd_record *record = feed(&fed, kept, 1, NULL);
+static u32 unmet_by_fluxes(const srd_point *point, double kept, double variance) {
+    srd_records *records = feed(point, kept, variance, 1, NULL);
+    const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
     srd_self_check check = {0};
     srd_verdict verdict = {0};
     srdcl_error error = {0};
-    srd_check_fluxes(&(srd_ensemble){&layout, &record, point->steps}, &check, &verdict, &error);
-    free(record);
+    viscosity->check_run(viscosity, &ensemble, &check, &verdict, &error);
+    srd_records_free(records);
     return srd_verdict_unmet(&verdict);
 }
 
 TEST(a_run_notices_a_wrong_variance_or_loss) {
     const srd_point point = point_of("alpha=60 steps=20000 measure=viscosity"),
                     brief = point_of("steps=30 measure=viscosity");
-    const double loss = srd_theory_loss(&point, SRD_VISCOSITY);
+    const double loss = point.formulas.loss[SRD_VISCOSITY];
     assert_int_equal(unmet_by_fluxes(&point, 1.0 - loss, 1.0), 0);
     assert_int_equal(unmet_by_fluxes(&point, 1.0 - loss, 1.06), SRD_NEEDS(SRD_FLUX_VARIANCE));
     assert_int_equal(unmet_by_fluxes(&point, 1.0 - 1.05 * loss, 1.0),
@@ -123,7 +130,7 @@ TEST(a_run_notices_a_wrong_variance_or_loss) {
 
 TEST(a_run_notices_a_wrong_temperature_or_momentum) {
     const srd_point point = point_of("box=5 density=8");
-    const srd_record_layout layout = srd_record_layout_of(&point);
+    const srd_record_layout layout = {&point, .units = {0, 0, 1, 1}};
     static const struct {
         i64 squares, momentum;
         u32 unmet;
@@ -134,8 +141,7 @@ TEST(a_run_notices_a_wrong_temperature_or_momentum) {
                    *list = &record;
         srd_self_check check = {0};
         srd_verdict verdict = {0};
-        srd_check_conserved(&(srd_ensemble){&layout, &list, 1, {0, 0, 1, 1}}, 0.01, &check,
-                            &verdict);
+        srd_check_conserved(&(srd_ensemble){&layout, &list, 1}, 0.01, &check, &verdict);
         assert_int_equal(srd_verdict_unmet(&verdict), cases[i].unmet);
     }
 }

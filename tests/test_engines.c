@@ -95,22 +95,22 @@ TEST(a_point_is_the_same_alone_and_in_a_scan) {
 /* Reads the sorted records of one step, which hold each particle's number in their last word. */
 static void assert_sorted_permutation(const srd_batch *batch) {
     enum { FIELDS = 7 };
-    const srd_fluid *fluid = &batch->replicas[0].job.fluid;
+    const srd_core *core = &batch->replicas[0].job.constants.core;
     srd_backend *backend = batch->engine->backend;
     srdcl_error error = {0};
-    u32 *records = zeroed(fluid->particles, FIELDS * sizeof(u32)), last_cell = 0;
-    bool *seen = zeroed(fluid->particles, sizeof(bool));
-    backend->read(backend, SRD_BUFFER_SPARE, 0, sizeof(u32) * FIELDS * fluid->particles, records,
+    u32 *records = zeroed(core->particles, FIELDS * sizeof(u32)), last_cell = 0;
+    bool *seen = zeroed(core->particles, sizeof(bool));
+    backend->read(backend, SRD_BUFFER_SPARE, 0, sizeof(u32) * FIELDS * core->particles, records,
                   &error);
     backend->finish(backend, &error);
     require_ok(&error);
-    for (const u32 *record = records; record < records + (size_t)FIELDS * fluid->particles;
+    for (const u32 *record = records; record < records + (size_t)FIELDS * core->particles;
          record += FIELDS) {
         u32 cell = 0;
         for (int k = 2; k >= 0; k--)
-            cell = cell * fluid->box[k] + (record[k] >> fluid->place_bits);
-        assert_in_range(cell, last_cell, fluid->cells - 1);
-        assert_in_range(record[FIELDS - 1], 0, fluid->particles - 1);
+            cell = cell * core->box[k] + (record[k] >> core->place_bits);
+        assert_in_range(cell, last_cell, core->cells - 1);
+        assert_in_range(record[FIELDS - 1], 0, core->particles - 1);
         assert_false(seen[record[FIELDS - 1]]);
         seen[record[FIELDS - 1]] = true;
         last_cell = cell;
@@ -126,7 +126,7 @@ static void check_sort(srd_backend *backend, srd_method method, const char *word
     srd_batch batch;
     const srd_particles heap = {zeroed(point.particles, 3 * sizeof(double)),
                                 zeroed(point.particles, 3 * sizeof(double))};
-    point.given_crowd = in_one_cell ? point.particles : 0;
+    point.initial.crowd = in_one_cell ? point.particles : 0;
     if (srd_batch_open(&batch, backend, method, &point, SRD_LABELS, 1, in_one_cell ? &heap : NULL,
                        &error))
         srd_batch_advance(&batch, 3, &error);
@@ -174,14 +174,17 @@ TEST(launches_stay_short) {
     backend->close(backend);
 }
 
-int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(engines_agree_on_green_kubo),
-                                       cmocka_unit_test(engines_agree_on_everything_else),
-                                       cmocka_unit_test(group_sizes_do_not_matter),
-                                       cmocka_unit_test(thread_counts_do_not_matter),
+/* The slow group compiles many kernels. */
+int main(int argc, char **argv) {
+    const struct CMUnitTest quick[] = {cmocka_unit_test(engines_agree_on_green_kubo),
                                        cmocka_unit_test(instruction_sets_do_not_matter),
                                        cmocka_unit_test(a_point_is_the_same_alone_and_in_a_scan),
-                                       cmocka_unit_test(the_sort_is_a_permutation),
                                        cmocka_unit_test(launches_stay_short)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest slow[] = {cmocka_unit_test(engines_agree_on_everything_else),
+                                      cmocka_unit_test(group_sizes_do_not_matter),
+                                      cmocka_unit_test(thread_counts_do_not_matter),
+                                      cmocka_unit_test(the_sort_is_a_permutation)};
+    if (argc > 1 && strcmp(argv[1], "slow") == 0)
+        return cmocka_run_group_tests(slow, NULL, NULL);
+    return cmocka_run_group_tests(quick, NULL, NULL);
 }

@@ -1,10 +1,10 @@
 /* The generator, the elementary functions, and the distributions drawn from them. */
+#define SRD_KERNEL_CODE
 #include "support.h"
 
-#include "engine/fluid.h"
+#include "physics/constants.h"
 
 #include <Random123/philox.h>
-#include <collide.h>
 
 enum { DRAWS = 400000 };
 
@@ -49,17 +49,19 @@ TEST(elementary_functions_match_libm) {
 
 TEST(extreme_bits_are_safe) {
     const srd_point point = point_of("alpha=130");
-    const srd_fluid fluid = srd_fluid_of(&point);
+    const srd_rotation rotation = srd_constants_of(&point).rotation;
     const double length_squared = 1.0 - cos(130.0 * SRD_PI / 180.0);
     for (u32 pattern = 0; pattern < 16; pattern++) {
         random_bits bits;
         for (u32 i = 0; i < 4; i++)
             bits.at[i] = word_of(pattern >> i & 1U ? ~0U : 0U);
-        const vec3 sphere = axis_on_sphere(&fluid, bits), lattice = axis_on_lattice(&fluid, bits);
+        const vec3 sphere = axis_on_sphere(&rotation, bits),
+                   lattice = axis_on_lattice(&rotation, point.model, bits);
         const vec3 velocity = random_maxwell(bits, SRD_MODEL_A);
         assert_near(vec3_dot(sphere, sphere)[0], length_squared, 1e-6);
         assert_near(vec3_dot(lattice, lattice)[0], length_squared, 1e-6);
-        assert_true(vec3_dot(velocity, velocity)[0] < fluid.speed_limit_squared);
+        assert_true(vec3_dot(velocity, velocity)[0] <
+                    srd_constants_of(&point).core.speed_limit_squared);
     }
 }
 
@@ -73,11 +75,12 @@ static void assert_flat(const double *counts, int bins) {
 /* Equal areas are cut about z, which the construction does not single out. */
 TEST(axes_are_uniform) {
     const srd_point a = point_of("alpha=90"), b = point_of("alpha=90 model=B");
-    const srd_fluid sphere = srd_fluid_of(&a), lattice = srd_fluid_of(&b);
+    const srd_rotation sphere = srd_constants_of(&a).rotation,
+                       lattice = srd_constants_of(&b).rotation;
     double areas[100] = {0}, directions[6] = {0};
     for (u32 i = 0; i < DRAWS; i += LANES) {
         const vec3 free_axis = axis_on_sphere(&sphere, draw_number(i)),
-                   axis = axis_on_lattice(&lattice, draw_number(i));
+                   axis = axis_on_lattice(&lattice, SRD_MODEL_B, draw_number(i));
         for (int lane = 0; lane < LANES; lane++) {
             const double turn =
                 atan2((double)free_axis.at[1][lane], (double)free_axis.at[0][lane]) / SRD_PI;
@@ -96,14 +99,14 @@ TEST(rotations_keep_energy_on_average) {
                                         "alpha=180", "model=B alpha=130", "model=B alpha=60"};
     for (size_t c = 0; c < SRD_COUNT(cases); c++) {
         const srd_point point = point_of(cases[c]);
-        const srd_fluid fluid = srd_fluid_of(&point);
+        const srd_rotation rotation = srd_constants_of(&point).rotation;
         double sum = 0, squares = 0;
         for (u32 i = 0; i < DRAWS; i += LANES) {
-            const vec3 axis =
-                (point.model ? axis_on_lattice : axis_on_sphere)(&fluid, draw_number(i));
+            const vec3 axis = point.model ? axis_on_lattice(&rotation, point.model, draw_number(i))
+                                          : axis_on_sphere(&rotation, draw_number(i));
             for (int lane = 0; lane < LANES; lane++) {
                 const double miss = srd_square(axis.at[0][lane]) + srd_square(axis.at[1][lane]) +
-                                    srd_square(axis.at[2][lane]) + srd_square(fluid.turn) - 2.0;
+                                    srd_square(axis.at[2][lane]) + srd_square(rotation.turn) - 2.0;
                 sum += miss;
                 squares += miss * miss;
             }

@@ -16,34 +16,46 @@ TEST(formulas_give_the_known_values) {
     for (size_t i = 0; i < SRD_COUNT(rows); i++) {
         const srd_point p = point_of(rows[i].words);
         const double found[] = {srd_theory_kinetic(&p, SRD_VISCOSITY),
-                                srd_theory_collisional(&p, SRD_VISCOSITY),
+                                p.formulas.collisional[SRD_VISCOSITY],
                                 srd_theory_kinetic(&p, SRD_THERMAL_DIFFUSIVITY),
-                                srd_theory_collisional(&p, SRD_THERMAL_DIFFUSIVITY),
+                                p.formulas.collisional[SRD_THERMAL_DIFFUSIVITY],
                                 srd_theory(&p, SRD_SELF_DIFFUSION),
-                                srd_theory_of_2003(&p, SRD_VISCOSITY).value,
-                                srd_theory_of_2003(&p, SRD_THERMAL_DIFFUSIVITY).value};
+                                p.formulas_2003[SRD_VISCOSITY].value,
+                                p.formulas_2003[SRD_THERMAL_DIFFUSIVITY].value};
         for (size_t j = 0; j < SRD_COUNT(found); j++)
             assert_near(found[j], rows[i].values[j], 6e-7);
     }
 }
 
+static double theory_number(const char *words, const char *path) {
+    srdcl_config *config = config_of(words);
+    char *text = NULL;
+    assert_int_equal(srdcl_theory(config, NULL, SRDCL_JSON, &text, NULL), SRDCL_OK);
+    cJSON *document = cJSON_Parse(text);
+    const double number = srd_json_number_at(srd_json_find(document, "points")->child, path);
+    cJSON_Delete(document);
+    srdcl_free(text);
+    srdcl_config_destroy(config);
+    return number;
+}
+
 TEST(viscosity_is_least_at_the_papers_angles) {
-    const srd_point a = point_of("box=2 density=1e4 mean_free_path=100"),
-                    b = point_of("model=B box=2 density=1e4 mean_free_path=100");
-    const srd_point short_path = point_of("mean_free_path=0.1");
-    assert_near(srd_least_viscosity_angle(&a), 104.48, 0.005);
-    assert_near(srd_least_viscosity_angle(&b), 120.0, 0.005);
-    assert_near(srd_least_kinetic_viscosity_angle(&short_path), 104.48, 0.005);
-    assert_true(srd_least_viscosity_angle(&short_path) < 60.0);
+    assert_near(theory_number("density=1e4 mean_free_path=100", "viscosity.least_angle"), 104.48,
+                0.005);
+    assert_near(theory_number("model=B density=1e4 mean_free_path=100", "viscosity.least_angle"),
+                120.0, 0.005);
+    assert_near(theory_number("mean_free_path=0.1", "viscosity.least_kinetic_angle"), 104.48,
+                0.005);
+    assert_true(theory_number("mean_free_path=0.1", "viscosity.least_angle") < 60.0);
 }
 
 TEST(extreme_densities_reach_their_limits) {
     const srd_point dense = point_of("box=1 density=1e5 alpha=90"),
                     dilute = point_of("box=100 density=1e-4 alpha=90");
-    assert_near(srd_theory_relaxation(&dense) / 1e5, 0.375, 1e-4);
-    assert_near(srd_theory_collisional(&dilute, SRD_THERMAL_DIFFUSIVITY), 1e-4 / 4.0 / 15.0, 1e-9);
-    assert_near(srd_theory_collisional(&dilute, SRD_VISCOSITY), 1e-4 / 2.0 / 18.0, 1e-9);
-    assert_true(isnan(srd_theory_of_2003(&dilute, SRD_VISCOSITY).value));
+    assert_near(dense.formulas.relaxation_time / 1e5, 0.375, 1e-4);
+    assert_near(dilute.formulas.collisional[SRD_THERMAL_DIFFUSIVITY], 1e-4 / 4.0 / 15.0, 1e-9);
+    assert_near(dilute.formulas.collisional[SRD_VISCOSITY], 1e-4 / 2.0 / 18.0, 1e-9);
+    assert_true(isnan(dilute.formulas_2003[SRD_VISCOSITY].value));
 }
 
 TEST(the_formulas_know_the_thermostat) {
@@ -52,7 +64,7 @@ TEST(the_formulas_know_the_thermostat) {
     assert_true(isnan(srd_theory(&p, SRD_THERMAL_DIFFUSIVITY)));
     /* A crowded cell's energy hardly changes. Without turning, the momentum loss is then 1 / 4k. */
     const srd_point dense = point_of("box=2 density=1e4 alpha=0 thermostat=cell");
-    assert_near(srd_theory_loss(&dense, SRD_SELF_DIFFUSION) * 6e4, 1.0, 1e-3);
+    assert_near(dense.formulas.loss[SRD_SELF_DIFFUSION] * 6e4, 1.0, 1e-3);
 }
 
 int main(void) {

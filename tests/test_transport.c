@@ -11,14 +11,14 @@ static double number(const srdcl_results *results, size_t point, const char *qua
 /* `slack` is how far theory itself may be off, as a share. */
 static void assert_theory(const char *words, double slack, double precision) {
     srdcl_results *results = run_quickly(words);
+    static const char *const names[] = {"viscosity", "thermal_diffusivity", "self_diffusion"};
     size_t checked = 0;
     for (size_t point = 0; point < srdcl_results_count(results); point++) {
-        for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
-            const double theory = number(results, point, srd_quantity_names[q], "theory");
+        for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++) {
+            const double theory = number(results, point, names[q], "theory");
             if (isnan(theory))
                 continue;
-            assert_agrees(results, point, srd_quantity_names[q], theory, 0.25 * slack * theory,
-                          precision);
+            assert_agrees(results, point, names[q], theory, 0.25 * slack * theory, precision);
             checked++;
         }
     }

@@ -10,7 +10,8 @@ srd_blocks srd_blocks_of(const srd_ensemble *ensemble) {
 
 const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row) {
     return srd_record_block(ensemble->layout, ensemble->records[row / blocks->per_replica],
-                            row % blocks->per_replica);
+                            row % blocks->per_replica) +
+           ensemble->slice.block;
 }
 
 static size_t pool_count(const srd_blocks *blocks, size_t pooling) {

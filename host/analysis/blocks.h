@@ -20,6 +20,8 @@ typedef struct {
 } srd_blocks;
 
 srd_blocks srd_blocks_of(const srd_ensemble *ensemble);
+
+/* The observable's own words in a row. */
 const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row);
 
 /* How many neighbouring blocks to pool so that they span `steps`, as far as their number allows. */

@@ -5,11 +5,19 @@
  * over its lags is exactly a Green-Kubo sum whose cut-off tapers across one sample. */
 #ifndef SRD_CORRELATOR_H
 #define SRD_CORRELATOR_H
-#include "base/point.h"
+#include "analysis/curve.h"
 
-enum { SRD_LAGS = 64, SRD_LEVEL_RATIO = 4, SRD_FLUX_COMPONENTS = 9 };
+enum { SRD_FLUX_COMPONENTS = 9 };
 
-typedef enum { SRD_TOTAL, SRD_KINETIC, SRD_COLLISIONAL, SRD_MIXED, SRD_PARTS } srd_part;
+/* A flux component's two parts, in units of kT (stress) or kT^(3/2) (heat). */
+typedef struct {
+    double kinetic, collisional;
+} srd_flux;
+
+/* The fluxes of one step. A 2D fluid fills two components of each. */
+typedef struct {
+    srd_flux stress[6], heat[3];
+} srd_step_fluxes;
 
 /* The six stress components, then the three of heat; for each its kinetic and collisional part. */
 typedef struct {
@@ -23,8 +31,14 @@ typedef struct {
     double sum[2][SRD_MIXED][SRD_LAGS];
 } srd_lag_products;
 
-/* Adds the fluxes of measured step `time` to every level's history and products. */
-void srd_correlate(const srd_point *point, u32 levels, u64 time, const srd_observation *seen,
+/* Adds the fluxes of measured step `time` to every level's history and products. `components` says
+ * how many of the stress and of the heat flux to correlate. */
+void srd_correlate(const u32 *components, u32 levels, u64 time, const srd_step_fluxes *seen,
                    srd_lag_history *history, srd_lag_products *products);
+
+/* Fills a curve from the products at the start of the observable's blocks. `scale` takes them to
+ * the coefficient's units. */
+void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,
+                         srd_part part, double scale);
 
 #endif

@@ -1,127 +1,41 @@
 #include "analysis/curve.h"
 
-#include "theory/theory.h"
-
 #include <stdlib.h>
 
-/* A lag is used only if the run is this many times longer. */
-enum { RUN_PER_LAG = 25, FIRST_COARSE_LAG = SRD_LAGS / SRD_LEVEL_RATIO };
-
-/* A running sum being built lag by lag, with its influences. */
-typedef struct {
-    const srd_ensemble *ensemble;
-    srd_curve *curve;
-    double scale, kept; /* to physical units; what a collision keeps of the kinetic correlation */
-    double correlation, sum;
-    double *totals, *counts, *sum_influence; /* [row] */
-} builder;
-
-/* Takes one lag from `totals` and `counts`, and leaves its influences in `totals`. */
-static void add_lag(builder *b, double weight) {
-    const size_t rows = b->curve->blocks.rows;
+/* It leaves the lag's influences in `totals`. */
+void srd_curve_add_lag(srd_curve *curve, double scale, double weight) {
+    const size_t rows = curve->blocks.rows;
     double total = 0, count = 0;
     for (size_t row = 0; row < rows; row++) {
-        total += b->totals[row];
-        count += b->counts[row];
+        total += curve->totals[row];
+        count += curve->counts[row];
     }
     const double mean = total / count;
-    b->correlation = b->scale * mean;
-    b->sum += weight * b->correlation;
+    curve->correlation = scale * mean;
+    curve->sum += weight * curve->correlation;
     for (size_t row = 0; row < rows; row++) {
-        b->totals[row] = b->scale * (b->totals[row] - b->counts[row] * mean) / count;
-        b->sum_influence[row] += weight * b->totals[row];
+        curve->totals[row] = scale * (curve->totals[row] - curve->counts[row] * mean) / count;
+        curve->running_influence[row] += weight * curve->totals[row];
     }
 }
 
-static srd_rung *add_rung(builder *b, u64 lag, double width) {
-    srd_curve *curve = b->curve;
+srd_rung *srd_curve_add_rung(srd_curve *curve, u64 lag, double width) {
     const size_t rows = curve->blocks.rows, at = curve->count++;
-    const double kept = pow(b->kept, width);
-    memcpy(curve->correlation_influence + at * rows, b->totals, rows * sizeof(double));
-    memcpy(curve->sum_influence + at * rows, b->sum_influence, rows * sizeof(double));
-    curve->rungs[at] = (srd_rung){lag, b->correlation, b->sum,
+    const double kept = pow(curve->kept, width);
+    memcpy(curve->correlation_influence + at * rows, curve->totals, rows * sizeof(double));
+    memcpy(curve->sum_influence + at * rows, curve->running_influence, rows * sizeof(double));
+    curve->rungs[at] = (srd_rung){lag, curve->correlation, curve->sum,
                                   fabs(kept) < 1.0 ? width * kept / (1.0 - kept) : 0.0, NAN};
     return &curve->rungs[at];
 }
 
-static void gather_products(builder *b, srd_quantity q, srd_part part, u32 level, u64 width,
-                            u64 lag) {
-    const srd_blocks *blocks = &b->curve->blocks;
-    for (size_t row = 0; row < blocks->rows; row++) {
-        const double *block = srd_row(b->ensemble, blocks, row) + b->ensemble->layout->products;
-        const double(*sum)[SRD_LAGS] = ((const srd_lag_products *)block)[level].sum[q];
-        b->totals[row] = part == SRD_MIXED ? sum[SRD_TOTAL][lag] - sum[SRD_KINETIC][lag] -
-                                                 sum[SRD_COLLISIONAL][lag]
-                                           : sum[part][lag];
-        /* The samples that ended in this block, and had one `lag` before them. */
-        const u64 begin = row % blocks->per_replica * blocks->length;
-        const u64 end = srd_min(begin + blocks->length, b->ensemble->measured);
-        b->counts[row] = (double)(srd_max(end / width, lag) - srd_max(begin / width, lag));
-    }
+void srd_curve_restart(srd_curve *curve) {
+    curve->sum = 0;
+    memset(curve->running_influence, 0, curve->blocks.rows * sizeof(double));
 }
 
-static void build_flux(builder *b, srd_quantity q, srd_part part) {
-    const srd_point *point = b->ensemble->layout->point;
-    const u64 measured = b->ensemble->measured;
-    const u64 longest = srd_min(measured / 2, measured * point->replicas / RUN_PER_LAG);
-    const double heat_capacity = q == SRD_VISCOSITY ? 1.0 : srd_heat_capacity(point);
-    const double scale =
-        point->kT * point->tau / (heat_capacity * point->particles * srd_flux_components(point, q));
-    u64 width = 1;
-    for (u32 level = 0; level < b->ensemble->layout->sampling.lag_levels;
-         level++, width *= SRD_LEVEL_RATIO) {
-        b->scale = scale / srd_square((double)width);
-        b->sum = 0;
-        memset(b->sum_influence, 0, b->curve->blocks.rows * sizeof(double));
-        const u64 first = level == 0 ? 0 : FIRST_COARSE_LAG;
-        for (u64 lag = 0; lag < SRD_LAGS && srd_max(lag, first) * width <= longest; lag++) {
-            gather_products(b, q, part, level, width, lag);
-            add_lag(b, (lag == 0 ? 0.5 : 1.0) * (double)width);
-            if (lag >= first)
-                add_rung(b, lag * width, (double)width);
-        }
-    }
-}
-
-static bool is_on_ladder(u64 lag) {
-    while (lag >= SRD_LAGS && lag % SRD_LEVEL_RATIO == 0)
-        lag /= SRD_LEVEL_RATIO;
-    return lag < SRD_LAGS;
-}
-
-/* Returns how many time origins have reached the lag. */
-static double gather_overlaps(builder *b, size_t lag) {
-    double origins = 0;
-    for (size_t row = 0; row < b->curve->blocks.rows; row++) {
-        const double *pair =
-            srd_row(b->ensemble, &b->curve->blocks, row) + b->ensemble->layout->overlaps + 2 * lag;
-        b->totals[row] = pair[0];
-        b->counts[row] = pair[1];
-        origins += pair[1];
-    }
-    return origins;
-}
-
-static void build_velocity(builder *b) {
-    const srd_point *point = b->ensemble->layout->point;
-    const srd_sampling *sampling = &b->ensemble->layout->sampling;
-    b->scale = point->kT * point->tau;
-    b->curve->least_pool = srd_origin_spacing(
-        b->ensemble->measured - 1, sampling->origin_spacing_min, sampling->origin_spacing_max);
-    double displacement = 0;
-    for (size_t lag = 0; lag < sampling->origin_spacing_max; lag++) {
-        if (gather_overlaps(b, lag) <
-            (lag < sampling->origin_spacing_min ? 1 : 2) * SRD_FEWEST_BLOCKS)
-            return;
-        add_lag(b, lag == 0 ? 0.5 : 1.0);
-        if (is_on_ladder(lag))
-            add_rung(b, lag, 1.0)->displacement = displacement;
-        displacement += 2.0 * point->dimensions * point->tau * b->sum;
-    }
-}
-
-srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_quantity coefficient, srd_part part,
-                           srdcl_error *error) {
+srd_curve *srd_curve_build(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                           srd_part part, srdcl_error *error) {
     const srd_blocks blocks = srd_blocks_of(ensemble);
     srd_curve *curve = srd_allocate(1, sizeof *curve, error);
     double *memory = srd_allocate((2 * SRD_MOST_RUNGS + 3) * blocks.rows, sizeof(double), error);
@@ -134,18 +48,12 @@ srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_quantity coefficien
     curve->scratch = memory;
     curve->correlation_influence = memory + 3 * blocks.rows;
     curve->sum_influence = curve->correlation_influence + SRD_MOST_RUNGS * blocks.rows;
-    builder b = {.ensemble = ensemble,
-                 .curve = curve,
-                 .kept = 1.0 - srd_theory_loss(ensemble->layout->point, coefficient),
-                 .totals = memory,
-                 .counts = memory + blocks.rows,
-                 .sum_influence = memory + 2 * blocks.rows};
-    if (blocks.rows < SRD_FEWEST_BLOCKS)
-        return curve;
-    if (coefficient == SRD_SELF_DIFFUSION)
-        build_velocity(&b);
-    else
-        build_flux(&b, coefficient, part);
+    curve->totals = memory;
+    curve->counts = memory + blocks.rows;
+    curve->running_influence = memory + 2 * blocks.rows;
+    curve->kept = 1.0 - ensemble->layout->point->formulas.loss[correlation->coefficient];
+    if (blocks.rows >= SRD_FEWEST_BLOCKS)
+        correlation->fill(curve, ensemble, correlation->coefficient, part);
     return curve;
 }
 

@@ -3,9 +3,10 @@
 #ifndef SRD_CURVE_H
 #define SRD_CURVE_H
 #include "analysis/blocks.h"
-#include "analysis/correlator.h"
 
-enum { SRD_MOST_RUNGS = 400 };
+enum { SRD_LAGS = 64, SRD_LEVEL_RATIO = 4, SRD_MOST_RUNGS = 400 };
+
+typedef enum { SRD_TOTAL, SRD_KINETIC, SRD_COLLISIONAL, SRD_MIXED, SRD_PARTS } srd_part;
 
 typedef struct {
     u64 lag;
@@ -22,12 +23,39 @@ typedef struct {
     double least_pool;                             /* in steps */
     double *correlation_influence, *sum_influence; /* [rung][row] */
     double *scratch;                               /* [row] */
+
+    /* While it is being filled. */
+    double kept; /* what a collision keeps of the kinetic correlation */
+    double correlation, sum;
+    double *totals, *counts, *running_influence; /* [row] */
 } srd_curve;
 
-/* Holds only the lags that the run has sampled often enough. Free it with srd_curve_free(). */
-srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_quantity coefficient, srd_part part,
-                           srdcl_error *error);
+/* What an observable must say of a correlation for its Green-Kubo sum to be taken and checked. */
+typedef struct srd_correlation srd_correlation;
+struct srd_correlation {
+    srd_coefficient coefficient;
+    bool has_parts;
+    /* Adds only the lags that the run has sampled often enough. */
+    void (*fill)(srd_curve *, const srd_ensemble *, srd_coefficient, srd_part);
+    double longest_window;      /* that the records could ever check */
+    double own_share, own_rate; /* of a further decay, share x exp(-rate x lag), that only it has */
+
+    /* For the self-check. Variances are over kT tau, and noises are relative. */
+    const char *flux, *variance_name, *loss_name; /* the last is NULL if the loss is not known */
+    double variance, variance_noise, loss_noise;
+    double finite_size; /* the terms of order 1 / N are at most this over N */
+};
+
+/* Free it with srd_curve_free(). */
+srd_curve *srd_curve_build(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                           srd_part part, srdcl_error *error);
 void srd_curve_free(srd_curve *curve);
+
+/* For `fill`. It puts one lag's sums and their numbers of terms into `totals` and `counts`, adds
+ * that lag to the running sum with a weight, and makes a rung of it if it is on the ladder. */
+void srd_curve_add_lag(srd_curve *curve, double scale, double weight);
+srd_rung *srd_curve_add_rung(srd_curve *curve, u64 lag, double width);
+void srd_curve_restart(srd_curve *curve);
 
 typedef enum { SRD_CORRELATION, SRD_PLAIN_SUM, SRD_CLOSED_SUM } srd_reading;
 

@@ -11,7 +11,7 @@ static size_t rows_to_show(const srd_curve *curve, srd_window window) {
     return count;
 }
 
-static void fill_rows(const srd_curve *curve, srd_part part, srd_coefficient *result) {
+static void fill_rows(const srd_curve *curve, srd_part part, srd_green_kubo_sum *result) {
     for (size_t i = 0; i < result->row_count; i++) {
         const srd_rung *rung = &curve->rungs[i];
         srd_lag_row *row = &result->rows[i];
@@ -28,8 +28,8 @@ static void fill_rows(const srd_curve *curve, srd_part part, srd_coefficient *re
 }
 
 /* The tail past an automatic window is known only roughly, so it widens the error. */
-static void finish_total(const srd_point *point, srd_quantity q, const srd_rung *rung,
-                         srd_coefficient *result) {
+static void finish_total(const srd_point *point, srd_coefficient q, const srd_rung *rung,
+                         srd_green_kubo_sum *result) {
     srd_estimate *total = &result->part[SRD_TOTAL];
     result->window = (double)rung->lag;
     result->closing_term = total->value - rung->sum;
@@ -41,12 +41,12 @@ static void finish_total(const srd_point *point, srd_quantity q, const srd_rung 
 
 /* A start that is not in equilibrium fades with a known time, and what is left of it is averaged
  * over the run. */
-static void check_settled(const srd_ensemble *ensemble, srd_coefficient *result) {
+static void check_settled(const srd_ensemble *ensemble, srd_green_kubo_sum *result) {
     const srd_point *point = ensemble->layout->point;
     const srd_estimate total = result->part[SRD_TOTAL];
-    double time = point->given_uneven ? srd_spreading_steps(point) : 0.0;
-    if (srd_measures(point, SRD_RELAXATION))
-        time = srd_theory_relaxation(point) / point->tau;
+    double time = point->initial.uneven ? srd_spreading_steps(point) : 0.0;
+    if (point->traits.starts_at_one_speed)
+        time = point->formulas.relaxation_time / point->tau;
     if (time > 0.0 && !isnan(total.error))
         srd_verdict_report(&result->verdict, SRD_SETTLED,
                            srd_unsettled_share(ensemble, time) * fabs(total.value) <=
@@ -57,7 +57,7 @@ static void check_settled(const srd_ensemble *ensemble, srd_coefficient *result)
 }
 
 /* Blocks of time cannot see a fluctuation that outlasts them, but replicas can. */
-static void check_mixed(const srd_ensemble *ensemble, srd_coefficient *result) {
+static void check_mixed(const srd_ensemble *ensemble, srd_green_kubo_sum *result) {
     const srd_point *point = ensemble->layout->point;
     const srd_estimate total = result->part[SRD_TOTAL];
     const double unseen = srd_unmixed_share(point, (double)ensemble->measured) * fabs(total.value);
@@ -68,28 +68,28 @@ static void check_mixed(const srd_ensemble *ensemble, srd_coefficient *result) {
                            "where they started; use replicas=64");
 }
 
-bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool in_full,
-                    srd_coefficient *result, srdcl_error *error) {
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation, bool in_full,
+                    srd_green_kubo_sum *result, srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     const srd_reading reading = point->window ? SRD_PLAIN_SUM : SRD_CLOSED_SUM;
-    const srd_part parts = in_full && coefficient != SRD_SELF_DIFFUSION ? SRD_PARTS : SRD_TOTAL + 1;
+    const srd_part parts = in_full && correlation->has_parts ? SRD_PARTS : SRD_TOTAL + 1;
     srd_window window = {0};
     for (srd_part part = 0; part < SRD_PARTS; part++)
         result->part[part] = (srd_estimate){NAN, NAN};
     result->window = result->closing_term = result->statistical_error = result->tail = NAN;
     result->verdict = (srd_verdict){0};
     for (srd_part part = 0; part < parts; part++) {
-        srd_curve *curve = srd_curve_build(ensemble, coefficient, part, error);
+        srd_curve *curve = srd_curve_build(ensemble, correlation, part, error);
         if (!curve)
             return false;
         if (part == SRD_TOTAL) {
-            window = srd_window_choose(ensemble->layout, coefficient, curve, &result->verdict);
+            window = srd_window_choose(point, correlation, curve, &result->verdict);
             result->row_count = in_full ? rows_to_show(curve, window) : 0;
         }
         if (window.has_value)
             result->part[part] = srd_curve_read(curve, window.rung, reading);
         if (window.has_value && part == SRD_TOTAL)
-            finish_total(point, coefficient, &curve->rungs[window.rung], result);
+            finish_total(point, correlation->coefficient, &curve->rungs[window.rung], result);
         fill_rows(curve, part, result);
         srd_curve_free(curve);
     }

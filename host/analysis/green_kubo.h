@@ -17,10 +17,10 @@ typedef struct {
     srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
     size_t row_count;
-} srd_coefficient;
+} srd_green_kubo_sum;
 
 /* Without `in_full`, only the total is estimated: enough to decide whether to go on. */
-bool srd_green_kubo(const srd_ensemble *ensemble, srd_quantity coefficient, bool in_full,
-                    srd_coefficient *result, srdcl_error *error);
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation, bool in_full,
+                    srd_green_kubo_sum *result, srdcl_error *error);
 
 #endif

@@ -1,7 +1,5 @@
 #include "analysis/profile.h"
 
-#include "analysis/profile_verdict.h"
-
 #include <stdlib.h>
 
 srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const double *sums) {
@@ -39,7 +37,7 @@ static double shape_at(const fit *f, int shape, u32 layer) {
     const double z = layer + 0.5 - 0.5 * f->height;
     if (shape == LEVEL)
         return 1.0;
-    if (f->point->walls)
+    if (srd_has_walls(f->point))
         return shape == SLOPE ? z : shape == BEND ? f->mean_square - z * z : 0.0;
     /* Averaging over a layer shrinks a sine a little. */
     const double k = 2.0 * SRD_PI / f->height;
@@ -58,14 +56,14 @@ static double shape_norm(const fit *f, int shape) {
 static void add_influence(const fit *f, u32 layer, int value, double scale) {
     const double *total = f->sums + (size_t)layer * SRD_BIN_VALUES;
     for (size_t row = 0; row < f->blocks.rows; row++) {
-        const double *sums = srd_row(f->ensemble, &f->blocks, row) + f->ensemble->layout->profile +
-                             (size_t)layer * SRD_BIN_VALUES;
+        const double *sums = srd_row(f->ensemble, &f->blocks, row) + (size_t)layer * SRD_BIN_VALUES;
         f->influence[row] += scale / total[0] * (sums[value] - sums[0] * total[value] / total[0]);
     }
 }
 
 static void add_layer_influence(const fit *f, u32 layer, double weight) {
-    add_influence(f, layer, 1, weight * f->ensemble->units.bin_momentum * sqrt(f->point->kT));
+    add_influence(f, layer, 1,
+                  weight * f->ensemble->layout->units.bin_momentum * sqrt(f->point->kT));
 }
 
 static double pool_length(const fit *f, size_t pooling) {
@@ -100,8 +98,8 @@ static void fit_shapes(fit *f, srd_profile *result) {
     srd_layer *layers = result->layers;
     for (u32 layer = f->skipped; layer < f->height - f->skipped; layer++)
         f->mean_square += srd_square(layer + 0.5 - 0.5 * f->height) / (f->height - 2 * f->skipped);
-    const bool used[SHAPES] = {true, f->point->wall_velocity != 0.0,
-                               f->point->force_amplitude != 0.0, result->through_flow != 0.0};
+    const bool used[SHAPES] = {true, f->point->traits.wall_velocity != 0.0,
+                               f->point->traits.force != 0.0, result->through_flow != 0.0};
     for (int shape = 0; shape < SHAPES; shape++) {
         const double norm = shape_norm(f, shape);
         for (u32 layer = f->skipped; used[shape] && layer < f->height - f->skipped; layer++)
@@ -111,7 +109,7 @@ static void fit_shapes(fit *f, srd_profile *result) {
         layers[layer].fitted = 0;
         for (int shape = 0; shape < SHAPES; shape++)
             layers[layer].fitted += f->amplitude[shape] * shape_at(f, shape, layer);
-        const double rest = f->point->walls ? 0.0 : f->amplitude[LEVEL];
+        const double rest = srd_has_walls(f->point) ? 0.0 : f->amplitude[LEVEL];
         result->peak_flow = fmax(result->peak_flow, fabs(layers[layer].fitted - rest));
     }
 }
@@ -120,8 +118,8 @@ static void fit_shapes(fit *f, srd_profile *result) {
 static void find_viscosity(const fit *f, srd_profile *result) {
     const double bend = f->amplitude[BEND], lag = f->amplitude[LAG];
     const double power = bend * bend + lag * lag;
-    const double drive =
-        f->point->force_amplitude / (f->point->walls ? 2.0 : srd_square(2.0 * SRD_PI / f->height));
+    const double drive = f->point->traits.force /
+                         (srd_has_walls(f->point) ? 2.0 : srd_square(2.0 * SRD_PI / f->height));
     const double viscosity = drive * bend / power;
     const double error = propagate(
         f, (const double[SHAPES]){[BEND] = drive * (lag * lag - bend * bend) / srd_square(power),
@@ -138,15 +136,15 @@ static void find_viscosity(const fit *f, srd_profile *result) {
 static void find_slip(const fit *f, srd_profile *result) {
     const double half = 0.5 * f->height, *a = f->amplitude;
     double derivatives[SHAPES] = {0};
-    if (f->point->force_amplitude != 0.0) {
+    if (f->point->traits.force != 0.0) {
         /* A layer's mean lies 1/12 of the bend below the parabola at its centre. */
         const double drop = half * half - f->mean_square - 1.0 / 12.0;
         result->slip_length.value = (a[LEVEL] / a[BEND] - drop) / f->height;
         derivatives[LEVEL] = 1.0 / (a[BEND] * f->height);
         derivatives[BEND] = -derivatives[LEVEL] * a[LEVEL] / a[BEND];
     } else {
-        result->slip_length.value = f->point->wall_velocity / a[SLOPE] - half;
-        derivatives[SLOPE] = -f->point->wall_velocity / srd_square(a[SLOPE]);
+        result->slip_length.value = f->point->traits.wall_velocity / a[SLOPE] - half;
+        derivatives[SLOPE] = -f->point->traits.wall_velocity / srd_square(a[SLOPE]);
     }
     result->slip_length.error = propagate(f, derivatives);
     result->slip_reason = NULL;
@@ -155,16 +153,17 @@ static void find_slip(const fit *f, srd_profile *result) {
 static bool has_slope(const fit *f, srd_profile *result) {
     const double slope = f->amplitude[SLOPE];
     result->flow_error = propagate(f, (const double[SHAPES]){[SLOPE] = 1.0}) / fabs(slope);
-    return 3.0 * result->flow_error < 1.0 && slope * f->point->wall_velocity > 0.0;
+    return 3.0 * result->flow_error < 1.0 && slope * f->point->traits.wall_velocity > 0.0;
 }
 
 static void interpret(fit *f, srd_profile *result) {
     const srd_point *p = f->point;
-    const bool forced = p->force_amplitude != 0.0;
+    const bool forced = p->traits.force != 0.0;
     result->viscosity_reason =
         "only a sine force without plates, or a constant force between them, gives a viscosity";
     result->slip_reason = "only a constant force or a sliding plate gives a slip length";
-    if (forced ? (p->force_kind == SRD_FORCE_SINE) == (p->walls != 0) : p->wall_velocity == 0.0)
+    if (forced ? (p->traits.force_kind == SRD_FORCE_SINE) == (srd_has_walls(p) != 0)
+               : p->traits.wall_velocity == 0.0)
         return;
     if (f->height < 2 * f->skipped + 3) {
         result->viscosity_reason = result->slip_reason = "the box has too few layers for a fit";
@@ -175,7 +174,7 @@ static void interpret(fit *f, srd_profile *result) {
     if (forced)
         find_viscosity(f, result);
     result->slip_reason = too_weak;
-    if (p->walls && (forced ? !result->viscosity_reason : has_slope(f, result)))
+    if (srd_has_walls(p) && (forced ? !result->viscosity_reason : has_slope(f, result)))
         find_slip(f, result);
 }
 
@@ -187,23 +186,23 @@ static double through_flow_of(const fit *f) {
         momentum += f->sums[layer * SRD_BIN_VALUES + 3];
     }
     const double speed = sqrt(f->point->kT);
-    const double flow = momentum / count * f->ensemble->units.bin_momentum * speed +
+    const double flow = momentum / count * f->ensemble->layout->units.bin_momentum * speed +
                         f->point->flow[f->point->dimensions - 1];
     const double lag =
         fabs(flow) * f->point->tau * 2.0 * SRD_PI / f->height * srd_flow_steps(f->point);
-    return !f->point->walls && lag > 0.003 ? flow : 0.0;
+    return !srd_has_walls(f->point) && lag > 0.003 ? flow : 0.0;
 }
 
 static void average_layers(const fit *f, srd_profile *result) {
     double particles = 0;
     for (size_t row = 0; row < f->blocks.rows; row++)
         for (size_t i = 0; i < (size_t)f->height * SRD_BIN_VALUES; i++)
-            f->sums[i] += srd_row(f->ensemble, &f->blocks, row)[f->ensemble->layout->profile + i];
+            f->sums[i] += srd_row(f->ensemble, &f->blocks, row)[i];
     for (size_t layer = 0; layer < f->height; layer++)
         particles += f->sums[layer * SRD_BIN_VALUES];
     for (u32 layer = 0; layer < f->height; layer++) {
-        const srd_bin_mean mean =
-            srd_bin_mean_of(f->point, f->ensemble->units, f->sums + (size_t)layer * SRD_BIN_VALUES);
+        const srd_bin_mean mean = srd_bin_mean_of(f->point, f->ensemble->layout->units,
+                                                  f->sums + (size_t)layer * SRD_BIN_VALUES);
         add_layer_influence(f, layer, 1.0);
         result->layers[layer] =
             (srd_layer){srd_occupancy(f->point) * f->height * mean.count / particles,
@@ -215,30 +214,29 @@ static void average_layers(const fit *f, srd_profile *result) {
     }
     for (u32 layer = 0; layer < f->height; layer++)
         add_influence(f, layer, 4,
-                      f->ensemble->units.bin_squares * f->point->kT /
+                      f->ensemble->layout->units.bin_squares * f->point->kT /
                           ((double)f->point->dimensions * f->height));
     result->kT.error = take_error(f);
     result->through_flow = through_flow_of(f);
 }
 
-bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_error *error) {
+bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profile *result,
+                     srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     fit f = {.ensemble = ensemble,
              .point = point,
              .blocks = srd_blocks_of(ensemble),
              .height = srd_height(point)};
     /* Near a wall, within a cell or a stress-carrying flight, the fluid is not yet a continuum. */
-    f.skipped = point->walls ? (u32)srd_clamp(ceil(2.0 * srd_stress_flight(point)), 1.0,
-                                              fmax(1.0, f.height / 4.0))
-                             : 0;
-    *result = (srd_profile){.viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}};
-    result->layers = srd_allocate(f.height, sizeof(srd_layer), error);
+    f.skipped = srd_has_walls(point) ? (u32)srd_clamp(ceil(2.0 * srd_stress_flight(point)), 1.0,
+                                                      fmax(1.0, f.height / 4.0))
+                                     : 0;
+    *result = (srd_profile){.layers = layers, .viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}};
     f.sums = srd_allocate((size_t)f.height * SRD_BIN_VALUES, sizeof(double), error);
     f.influence = srd_allocate(f.blocks.rows, sizeof(double), error);
-    if (result->layers && f.sums && f.influence) {
+    if (f.sums && f.influence) {
         average_layers(&f, result);
         interpret(&f, result);
-        srd_profile_judge(ensemble, result);
     }
     free(f.sums);
     free(f.influence);

@@ -17,7 +17,7 @@ typedef struct {
 } srd_layer;
 
 typedef struct {
-    srd_layer *layers; /* one for each cell of the last axis; for free() */
+    srd_layer *layers; /* one for each cell of the last axis */
     srd_estimate kT, viscosity, slip_length;
     const char *viscosity_reason, *slip_reason; /* why there is none */
     bool can_fit;
@@ -26,6 +26,8 @@ typedef struct {
     srd_verdict verdict;
 } srd_profile;
 
-bool srd_profile_fit(const srd_ensemble *ensemble, srd_profile *result, srdcl_error *error);
+/* It fills `layers`, and leaves the verdict to srd_profile_judge(). */
+bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profile *result,
+                     srdcl_error *error);
 
 #endif

@@ -28,9 +28,9 @@ static void check_temperature(const srd_point *point, srd_profile *profile) {
                                (harmless + apparent) * point->kT + 5.0 * profile->kT.error &&
                            fabs(profile->kT.value / point->kT - 1.0) <= 0.1 + apparent,
                        "the fluid's mean kT was %.4g, not %.4g; %s", profile->kT.value, point->kT,
-                       !srd_is_driven(point) ? "it did not start there"
-                       : point->thermostat   ? "drive it more gently"
-                                             : "it needs a thermostat");
+                       !srd_is_driven(point)             ? "it did not start there"
+                       : point->traits.holds_temperature ? "drive it more gently"
+                                                         : "it needs a thermostat");
 }
 
 static void check_regime(const srd_point *point, srd_profile *profile) {
@@ -49,7 +49,7 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
                        "the flow carries the fluid through the sine force faster than its stress "
                        "can follow; lower the flow");
     /* The fit is noisy, so it gets a margin that theory's peak does not. */
-    const double expected = profile->through_flow == 0.0 ? srd_peak_flow(point) : 0.0;
+    const double expected = profile->through_flow == 0.0 ? point->formulas.peak_flow : 0.0;
     const double mach = srd_mach_number(point, fmax(expected, profile->peak_flow / 1.15));
     srd_verdict_report(verdict, SRD_GENTLE_DRIVE, mach <= SRD_MACH_LIMIT,
                        "the flow reached a Mach number of about %.2g, past linear response; lower "
@@ -59,9 +59,10 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
 
 static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *profile) {
     const srd_point *point = ensemble->layout->point;
-    const char *lack = point->force_amplitude != 0.0 ? profile->viscosity_reason
-                       : point->wall_velocity != 0.0 ? profile->slip_reason
-                                                     : "nothing drives a flow that could be fitted";
+    const char *lack = point->traits.force != 0.0 ? profile->viscosity_reason
+                       : point->traits.wall_velocity != 0.0
+                           ? profile->slip_reason
+                           : "nothing drives a flow that could be fitted";
     srd_verdict *verdict = &profile->verdict;
     if (!srd_verdict_report(verdict, SRD_FIT_EXISTS, profile->can_fit, "%s", lack ? lack : ""))
         return;

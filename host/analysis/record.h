@@ -6,36 +6,43 @@
 #ifndef SRD_RECORD_H
 #define SRD_RECORD_H
 #include "base/error.h"
-#include "base/point.h"
+#include "model/point.h"
 #include "theory/pinned.h"
 #include "theory/scales.h"
 
-enum { SRD_RELAXATION_SAMPLES = 256 };
-
 typedef struct {
     u64 steps; /* made so far, warm-up included */
-    srd_census start, now;
+    srd_particle_totals start, now;
 } srd_record;
 
-/* Where things are in a point's records, in words. A part that is not measured takes none. */
+/* An observable's words in a record: their number, or where they start. */
+typedef struct {
+    size_t kept;    /* once for the run */
+    size_t working; /* likewise, but not needed to judge the errors */
+    size_t block;   /* in each block of time */
+} srd_record_slice;
+
+/* Where things are in a point's records, in words. All that is kept comes first, then all that is
+ * working, then the blocks. */
 typedef struct {
     const srd_point *point;
     srd_sampling sampling;
+    srd_constants constants;
+    srd_units units;
+    srd_record_slice slices[SRD_MODULES];
+    size_t working, blocks, block_words;
     u32 max_blocks;
-    size_t relaxation, history, fields, blocks;      /* in the record, in this order */
-    size_t products, overlaps, profile, block_words; /* in a block */
 } srd_record_layout;
 
-srd_record_layout srd_record_layout_of(const srd_point *point);
 srd_record *srd_record_create(const srd_record_layout *layout, srdcl_error *error);
 
-static inline double *srd_record_part(const srd_record *record, size_t offset) {
+static inline double *srd_record_words(const srd_record *record, size_t offset) {
     return (double *)record + offset;
 }
 
 static inline double *srd_record_block(const srd_record_layout *layout, const srd_record *record,
                                        size_t block) {
-    return srd_record_part(record, layout->blocks + block * layout->block_words);
+    return srd_record_words(record, layout->blocks + block * layout->block_words);
 }
 
 static inline u64 srd_measured_steps(const srd_point *point, u64 steps) {
@@ -46,21 +53,21 @@ static inline u64 srd_measured_steps(const srd_point *point, u64 steps) {
 u64 srd_block_length(const srd_record_layout *layout, u64 measured);
 u32 srd_blocks_used(const srd_record_layout *layout, u64 measured);
 
+/* The end of the block that holds measured step `time`. */
+u64 srd_block_end(const srd_record_layout *layout, u64 time);
+
 /* The bytes of a record that are in use after so many steps. */
 size_t srd_record_bytes(const srd_record_layout *layout, u64 steps);
 
-void srd_record_add_step(const srd_record_layout *layout, srd_record *record,
-                         const srd_observation *seen);
-
-/* Adds the device's spatial bins. They must not span the end of a block. */
-void srd_record_add_bins(const srd_record_layout *layout, srd_record *record, const i64 *bins);
+/* The block for measured step `time`, once the steps before it are in. */
+double *srd_record_open_block(const srd_record_layout *layout, srd_record *record, u64 time);
 
 /* The records of all of a point's replicas, after the same number of steps. */
 typedef struct {
     const srd_record_layout *layout;
     srd_record *const *records;
     u64 measured;
-    srd_units units;
+    srd_record_slice slice; /* of the observable that is being read */
 } srd_ensemble;
 
 /* What is left in the mean over the measured steps of a start that fades in so many. */

@@ -2,7 +2,7 @@
  * one of these was not in equilibrium, or was not computed right. */
 #ifndef SRD_SELF_CHECK_H
 #define SRD_SELF_CHECK_H
-#include "analysis/record.h"
+#include "analysis/curve.h"
 #include "analysis/verdict.h"
 
 typedef struct {
@@ -11,7 +11,7 @@ typedef struct {
 } srd_comparison;
 
 typedef struct {
-    srd_comparison comparisons[2 + 2 * SRD_COEFFICIENTS];
+    srd_comparison comparisons[2 + 2 * SRD_MEASUREMENTS];
     size_t count;
     double energy_drift; /* relative, over all replicas; 0 with a thermostat */
 } srd_self_check;
@@ -19,13 +19,13 @@ typedef struct {
 /* Reports the conditions that the point's settings alone decide. */
 void srd_check_setting(const srd_point *point, srd_verdict *verdict);
 
-/* Reports on the temperature and the mean momentum, from each replica's last census. The energy may
+/* Reports on the temperature and the mean momentum, from each replica's last totals. The energy may
  * drift by a part of `relative_error`. */
 void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, srd_self_check *check,
                          srd_verdict *verdict);
 
-/* Reports on the equal-time variance of each measured kinetic flux, and its loss in a collision. */
-bool srd_check_fluxes(const srd_ensemble *ensemble, srd_self_check *check, srd_verdict *verdict,
-                      srdcl_error *error);
+/* Reports on the equal-time variance of a kinetic flux, and its loss in a collision. */
+bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                    srd_self_check *check, srd_verdict *verdict, srdcl_error *error);
 
 #endif

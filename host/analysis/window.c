@@ -9,45 +9,21 @@ static const double fewest_memories = 3.0;      /* so that the closing term is a
 
 /* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
  * molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
-static double kinetic_bias(const srd_point *point, srd_quantity q, double lag) {
+static double kinetic_bias(const srd_point *point, srd_coefficient q, double lag) {
     const bool chaotic = !srd_has_short_path(point) && point->grid_shift;
-    const double share =
-        point->kT * point->tau / (srd_theory_loss(point, q) * srd_theory(point, q));
+    const double share = point->kT * point->tau / (point->formulas.loss[q] * srd_theory(point, q));
     const double memory = srd_memory_steps(point, q);
     return chaotic ? 0.05 * share * exp(-lag / memory) : 0.5 * share * exp(-lag / (1.4 * memory));
 }
 
-/* The slower decay that a thermostat leaves, sized from long runs at 5 to 30 degrees. */
-static double thermostat_bias(const srd_point *point, srd_quantity q, double lag) {
-    if (!point->thermostat)
-        return 0.0;
-    const srd_point bare = srd_without_thermostat(point);
-    return 0.6 * fabs(1.0 - srd_theory_loss(&bare, q) / srd_theory_loss(point, q)) *
-           exp(-lag / srd_slow_memory_steps(point, q));
-}
-
 /* Two effects of order 1 / M outlast the main decay, with sizes bounded here from long runs.
- * Collisions pass part of a flux to higher velocity moments and back, most of all for heat in Model
- * B. And where particles take several steps to leave a cell, they meet again. */
-static double faint_bias(const srd_point *point, srd_quantity q, double lag) {
-    const double exchange =
-        point->model == SRD_MODEL_B && q == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;
+ * Collisions pass part of a flux to higher velocity moments and back. And where particles take
+ * several steps to leave a cell, they meet again. */
+static double faint_bias(const srd_point *point, srd_coefficient q, double lag) {
+    const double exchange = point->formulas.exchange[q];
     const double stay = fmin(0.3 / point->mean_free_path, 8.0);
     const double meeting = srd_has_short_path(point) ? 0.15 * exp(-lag / stay) : 0.0;
     return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
-}
-
-/* The cell form differs from the particle form by the time difference of a sum over places within
- * cells. That sum's correlation must die away too, which at small mean free paths is slow. */
-static double cell_form_bias(const srd_point *point, srd_quantity q, double lag) {
-    if (point->flux_form != SRD_FORM_CELL || q == SRD_SELF_DIFFUSION)
-        return 0.0;
-    const double mixing = fmin(srd_square(2.0 * SRD_PI) * srd_theory_kinetic(point, q) * point->tau,
-                               4.0 * point->mean_free_path);
-    const double exchange = q == SRD_VISCOSITY ? 1.0 / srd_memory_steps(point, SRD_SELF_DIFFUSION)
-                                               : point->tau / srd_theory_relaxation(point);
-    const double rate = 0.6 * (mixing + exchange);
-    return fmin(rate, 1.0) * exp(-rate * lag) / (12.0 * point->tau * srd_theory(point, q));
 }
 
 static size_t first_rung_from(const srd_curve *curve, u64 lag) {
@@ -72,29 +48,32 @@ static double tolerated_bias(const srd_curve *curve, size_t rung) {
 }
 
 /* What outlasts the main decay, apart from the hydrodynamic tail. */
-static double slow_bias(const srd_point *point, srd_quantity q, double lag) {
-    return thermostat_bias(point, q, lag) + faint_bias(point, q, lag) +
-           cell_form_bias(point, q, lag);
+static double slow_bias(const srd_point *point, const srd_correlation *c, double lag) {
+    const srd_coefficient q = c->coefficient;
+    return point->formulas.slow_share[q] * exp(-lag / srd_slow_memory_steps(point, q)) +
+           faint_bias(point, q, lag) + c->own_share * exp(-c->own_rate * lag);
 }
 
-static bool has_decayed(const srd_point *point, srd_quantity q, const srd_curve *curve,
+static bool has_decayed(const srd_point *point, const srd_correlation *c, const srd_curve *curve,
                         size_t rung) {
+    const srd_coefficient q = c->coefficient;
     const double lag = (double)curve->rungs[rung].lag;
     return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
-           kinetic_bias(point, q, lag) + slow_bias(point, q, lag) <= tolerated_bias(curve, rung);
+           kinetic_bias(point, q, lag) + slow_bias(point, c, lag) <= tolerated_bias(curve, rung);
 }
 
 /* Nothing is added for the later lags, so they must be small against the error. */
-static srd_window fixed_window(const srd_point *point, srd_quantity q, const srd_curve *curve,
-                               srd_verdict *verdict) {
+static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
+                               const srd_curve *curve, srd_verdict *verdict) {
+    const srd_coefficient q = c->coefficient;
     const size_t rung = first_rung_from(curve, point->window);
     if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
                             "the run is too short for this window; give it more steps"))
         return (srd_window){0};
-    const double lag = (double)point->window, loss = srd_theory_loss(point, q);
+    const double lag = (double)point->window, loss = point->formulas.loss[q];
     const double closing = pow(fabs(1.0 - loss), lag + 1.0) / loss * point->kT * point->tau;
     const double left_out =
-        closing / srd_theory(point, q) + slow_bias(point, q, lag) + srd_tail_share(point, q, lag);
+        closing / srd_theory(point, q) + slow_bias(point, c, lag) + srd_tail_share(point, q, lag);
     const srd_estimate sum = srd_curve_read(curve, rung, SRD_PLAIN_SUM);
     srd_verdict_report(
         verdict, SRD_WINDOW_COVERS, left_out * fabs(sum.value) <= fixed_bias_per_error * sum.error,
@@ -106,8 +85,9 @@ static srd_window fixed_window(const srd_point *point, srd_quantity q, const srd
     return (srd_window){rung, true};
 }
 
-static srd_window automatic_window(const srd_point *point, srd_quantity q, const srd_curve *curve,
-                                   srd_verdict *verdict) {
+static srd_window automatic_window(const srd_point *point, const srd_correlation *c,
+                                   const srd_curve *curve, srd_verdict *verdict) {
+    const srd_coefficient q = c->coefficient;
     /* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */
     size_t first_flat = 1;
     while (first_flat < curve->count && !is_flat(curve, first_flat))
@@ -120,7 +100,7 @@ static srd_window automatic_window(const srd_point *point, srd_quantity q, const
         const u64 lag = curve->rungs[rung].lag;
         if (2 * lag > curve->rungs[curve->count - 1].lag)
             break;
-        if (!has_decayed(point, q, curve, rung))
+        if (!has_decayed(point, c, curve, rung))
             continue;
         const bool flat = lag >= least && is_flat(curve, rung);
         if (flat || !on_plateau)
@@ -140,22 +120,13 @@ static srd_window automatic_window(const srd_point *point, srd_quantity q, const
     return window;
 }
 
-srd_window srd_window_choose(const srd_record_layout *layout, srd_quantity q,
+srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
                              const srd_curve *curve, srd_verdict *verdict) {
-    const srd_point *point = layout->point;
-    const double memory = srd_memory_steps(point, q);
-    srd_verdict_report(verdict, SRD_DECAYS,
-                       fewest_memories * memory <= srd_longest_window(layout, q),
+    const double memory = srd_memory_steps(point, c->coefficient);
+    srd_verdict_report(verdict, SRD_DECAYS, fewest_memories * memory <= c->longest_window,
                        "no plateau: at this angle the correlation %s",
                        isfinite(memory) ? "decays too slowly for any run" : "never decays");
     if (point->window)
-        return fixed_window(point, q, curve, verdict);
-    return isfinite(memory) ? automatic_window(point, q, curve, verdict) : (srd_window){0};
-}
-
-double srd_longest_window(const srd_record_layout *layout, srd_quantity q) {
-    const srd_sampling *sampling = &layout->sampling;
-    return 0.5 * (q == SRD_SELF_DIFFUSION
-                      ? sampling->origin_spacing_max
-                      : SRD_LAGS * pow(SRD_LEVEL_RATIO, sampling->lag_levels - 1));
+        return fixed_window(point, c, curve, verdict);
+    return isfinite(memory) ? automatic_window(point, c, curve, verdict) : (srd_window){0};
 }

@@ -10,10 +10,7 @@ typedef struct {
 } srd_window;
 
 /* Reports to the verdict whether the sum has stopped changing there. */
-srd_window srd_window_choose(const srd_record_layout *layout, srd_quantity coefficient,
+srd_window srd_window_choose(const srd_point *point, const srd_correlation *correlation,
                              const srd_curve *curve, srd_verdict *verdict);
-
-/* The longest window that the records could ever check. */
-double srd_longest_window(const srd_record_layout *layout, srd_quantity coefficient);
 
 #endif

@@ -1,11 +1,12 @@
 /* The public functions for a single fluid. */
 #include "api/call.h"
 
-#include "analysis/summary.h"
 #include "config/plan.h"
 #include "engine/batch.h"
-#include "engine/fluid.h"
 #include "engine/method.h"
+#include "observables/fluxes.h"
+#include "physics/modules.h"
+#include "physics/summary.h"
 
 #include <stdlib.h>
 
@@ -14,7 +15,8 @@ enum { STEPS_KEPT = 65536 };
 struct srdcl_fluid {
     srd_backend *backend;
     srd_batch batch;
-    srd_observation *history; /* a ring, by step of the last advance */
+    srd_step_fluxes *history; /* a ring, by step of the last advance */
+    srd_record_layout layout; /* only what is needed to read the sums */
     u64 advanced;
     bool broken;
 };
@@ -27,16 +29,17 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     if (plan->count > 1)
         return srd_refuse(error, "a fluid is one point, but the config scans %zu", plan->count);
     /* A fluid observes the fluxes alone. Relaxation stays, as it sets the start. */
-    point.measure &= 1U << SRD_RELAXATION;
-    point.fields = false;
-    point.save_series = !srd_is_driven(&point);
-    point.initial_positions = point.initial_velocities = NULL;
+    point.measure &= srd_measurement_bit("relaxation");
+    srd_point_set(&point, srd_key_named("fields"), false);
+    srd_point_set(&point, srd_key_named("save_series"), !srd_is_driven(&point));
+    point.initial.positions = point.initial.velocities = NULL;
+    srd_point_derive(&point);
     return srd_devices_from_options(options, &devices, error) &&
            srd_method_from_options(devices.at, options, &method, error) &&
-           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_observation), error)) &&
+           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_step_fluxes), error)) &&
            (fluid->backend = srd_backend_open(devices.at, error)) &&
            srd_batch_open(&fluid->batch, fluid->backend, method, &point, SRD_LABELS, 1,
-                          srd_plan_given(plan), error);
+                          srd_plan_initial(plan), error);
 }
 
 srdcl_status srdcl_fluid_create(const srdcl_config *config, const srdcl_options *options,
@@ -95,52 +98,65 @@ srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions, do
 
 /* New particles may need more room in the sums, so the kernels' constants are made again.
  * Very fast ones can even need other kernels. */
-static bool replace_particles(srd_batch *batch, const srd_given *given, srdcl_error *error) {
+static bool replace_particles(srd_batch *batch, const srd_initial *initial, srdcl_error *error) {
     srd_point point = batch->point;
-    srd_census census;
-    if (!srd_given_finite(given->particles.positions, given->count, given->dimensions, "positions",
-                          error) ||
-        !srd_given_finite(given->particles.velocities, given->count, given->dimensions,
-                          "velocities", error) ||
-        !srd_given_check(given, &point, error))
+    srd_particle_totals totals;
+    if (!srd_initial_finite(initial->particles.positions, initial->count, initial->dimensions,
+                            "positions", error) ||
+        !srd_initial_finite(initial->particles.velocities, initial->count, initial->dimensions,
+                            "velocities", error) ||
+        !srd_initial_check(initial, &point, error))
         return false;
-    if (srd_point_features(&point) != srd_point_features(&batch->point)) {
+    srd_point_derive(&point);
+    if (point.features != batch->point.features) {
         srd_backend *backend = batch->engine->backend;
         const srd_method method = batch->engine->method;
         point.first_step = batch->replicas[0].step;
         srd_batch_close(batch);
-        return srd_batch_open(batch, backend, method, &point, SRD_LABELS, 1, &given->particles,
+        return srd_batch_open(batch, backend, method, &point, SRD_LABELS, 1, &initial->particles,
                               error);
     }
     batch->point = point;
     batch->replicas[0] = srd_replica_of(&point, 0, 0, batch->replicas[0].step - point.first_step);
-    return srd_particles_start(batch->engine, &point, batch->replicas, &given->particles,
-                               batch->piece, &census, error);
+    return srd_particles_start(batch->engine, &point, batch->replicas, &initial->particles,
+                               batch->piece, &totals, error);
 }
 
 srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positions,
                                        const double *velocities, srdcl_error *error) {
     srd_call call;
     if (begin(&call, fluid, positions && velocities)) {
-        const srd_given given = {{(double *)positions, (double *)velocities},
-                                 fluid->batch.point.particles,
-                                 fluid->batch.point.dimensions};
-        replace_particles(&fluid->batch, &given, &call.error);
+        const srd_initial initial = {{(double *)positions, (double *)velocities},
+                                     fluid->batch.point.particles,
+                                     fluid->batch.point.dimensions};
+        replace_particles(&fluid->batch, &initial, &call.error);
         fluid->broken = call.error.status == SRDCL_FAILED;
     }
     return srd_call_end(&call, error);
 }
 
+static void keep_fluxes(srdcl_fluid *fluid) {
+    const srd_engine *engine = fluid->batch.engine;
+    const size_t channels = srd_channels_in_use(engine->slot_size.features);
+    for (size_t step = 0; step < engine->steps && (engine->slot_size.features & SRD_FLUXES);
+         step++) {
+        const srd_own_sums sums =
+            srd_own_sums_of(&fluid->layout, SRD_MODULE_fluxes, engine->sums + step * channels);
+        fluid->history[(fluid->advanced + step) % STEPS_KEPT] =
+            srd_fluxes_of(&fluid->layout, &sums);
+    }
+    fluid->advanced += engine->steps;
+}
+
 srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error) {
     srd_call call;
     if (begin(&call, fluid, true)) {
-        srd_batch *batch = &fluid->batch;
-        for (fluid->advanced = 0; fluid->advanced < steps &&
-                                  srd_batch_launch(batch, steps - fluid->advanced, &call.error);)
-            for (size_t step = 0; step < batch->engine->steps; step++)
-                fluid->history[fluid->advanced++ % STEPS_KEPT] =
-                    srd_observe(&batch->point, &batch->replicas[0].job.fluid,
-                                batch->engine->sums + step * SRD_CHANNELS);
+        fluid->layout = (srd_record_layout){&fluid->batch.point,
+                                            .constants = fluid->batch.replicas[0].job.constants};
+        for (fluid->advanced = 0;
+             fluid->advanced < steps &&
+             srd_batch_launch(&fluid->batch, steps - fluid->advanced, &call.error);)
+            keep_fluxes(fluid);
         fluid->broken = !srd_ok(&call.error);
     }
     return srd_call_end(&call, error);
@@ -157,15 +173,15 @@ static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes
             (unsigned long long)step, STEPS_KEPT, (unsigned long long)fluid->advanced);
     if (fluxes->size < sizeof fluxes->size)
         return srd_refuse(error, "the fluxes' size must be set to sizeof(srdcl_fluxes)");
-    const srd_observation *seen = &fluid->history[step % STEPS_KEPT];
+    const srd_step_fluxes *seen = &fluid->history[step % STEPS_KEPT];
     srdcl_fluxes whole = {.size = fluxes->size};
     for (int c = 0; c < 6; c++) {
-        whole.stress_kinetic[c] = point->kT * seen->stress[c].kinetic;
-        whole.stress_collisional[c] = point->kT * seen->stress[c].collisional;
+        whole.stress_kinetic[c] = seen->stress[c].kinetic;
+        whole.stress_collisional[c] = seen->stress[c].collisional;
     }
     for (int c = 0; c < 3; c++) {
-        whole.heat_kinetic[c] = point->kT * sqrt(point->kT) * seen->heat[c].kinetic;
-        whole.heat_collisional[c] = point->kT * sqrt(point->kT) * seen->heat[c].collisional;
+        whole.heat_kinetic[c] = seen->heat[c].kinetic;
+        whole.heat_collisional[c] = seen->heat[c].collisional;
     }
     memcpy(fluxes, &whole, srd_min(fluxes->size, sizeof whole));
     return true;
@@ -181,9 +197,9 @@ srdcl_status srdcl_fluid_fluxes(const srdcl_fluid *fluid, uint64_t step, srdcl_f
 
 srdcl_status srdcl_fluid_state_hash(srdcl_fluid *fluid, uint64_t *hash, srdcl_error *error) {
     srd_call call;
-    srd_census census;
-    if (begin(&call, fluid, hash) && srd_census_take(fluid->batch.engine, fluid->batch.replicas,
-                                                     fluid->batch.piece, &census, &call.error))
-        *hash = srd_state_hash_add(0, &census);
+    srd_particle_totals totals;
+    if (begin(&call, fluid, hash) && srd_totals_take(fluid->batch.engine, fluid->batch.replicas,
+                                                     fluid->batch.piece, &totals, &call.error))
+        *hash = srd_state_hash_add(0, &totals);
     return srd_call_end(&call, error);
 }

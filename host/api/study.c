@@ -4,8 +4,8 @@
 #include "config/advice.h"
 #include "diagnose/diagnose.h"
 #include "output/theory_report.h"
-#include "run/dry_run.h"
-#include "run/study.h"
+#include "schedule/dry_run.h"
+#include "schedule/study.h"
 
 #include <stdlib.h>
 

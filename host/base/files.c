@@ -112,6 +112,11 @@ void srd_file_write_text(srd_file *file, srd_text *text) {
     free(data);
 }
 
+void srd_file_write_if_long(srd_file *file, srd_text *text) {
+    if (text->size >= 1 << 20)
+        srd_file_write_text(file, text);
+}
+
 /* A rename lasts only once its folder is synced. Some file systems cannot sync a folder. */
 static bool sync_path(const char *path) {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC);

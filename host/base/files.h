@@ -36,6 +36,9 @@ void srd_file_write(srd_file *file, const void *bytes, size_t size);
 /* Writes and empties the text. */
 void srd_file_write_text(srd_file *file, srd_text *text);
 
+/* The same, once the text has grown enough to be worth a write. */
+void srd_file_write_if_long(srd_file *file, srd_text *text);
+
 /* If `backup` is given, a file that is being replaced moves there. */
 bool srd_file_close(srd_file *file, const char *backup);
 

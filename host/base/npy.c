@@ -18,10 +18,37 @@ void srd_npy_write_header(srd_file *file, const char *shape) {
     srd_file_write(file, header, SRD_NPY_HEADER);
 }
 
+static u64 series_bytes(const srd_npy_series *series, u64 steps) {
+    return SRD_NPY_HEADER + steps * series->rows * series->columns * sizeof(double);
+}
+
+static bool close_series(srd_file *file, const srd_npy_series *series, u64 steps) {
+    file->offset = 0;
+    srd_npy_write_header(file, srd_label_print("%llu, %zu, %zu", (unsigned long long)steps,
+                                               series->rows, series->columns)
+                                   .text);
+    return srd_file_close(file, NULL);
+}
+
+bool srd_npy_series_write(const srd_npy_series *series, u64 first, size_t count,
+                          const double *values, srdcl_error *error) {
+    srd_file file =
+        srd_file_continue(series->path.text, first ? series_bytes(series, first) : 0, error);
+    file.offset = series_bytes(series, first);
+    srd_file_write(&file, values, series_bytes(series, count) - SRD_NPY_HEADER);
+    return close_series(&file, series, first + count);
+}
+
+bool srd_npy_series_trim(const srd_npy_series *series, u64 steps, srdcl_error *error) {
+    srd_file file = srd_file_continue(series->path.text, series_bytes(series, steps), error);
+    srd_file_truncate(&file, series_bytes(series, steps));
+    return close_series(&file, series, steps);
+}
+
 typedef struct {
     size_t rows, columns, item_size;
     bool big_endian, by_columns;
-} npy_layout;
+} npy_format;
 
 /* The text after "'name':", or "". */
 static const char *header_field(const char *header, const char *name) {
@@ -30,7 +57,7 @@ static const char *header_field(const char *header, const char *name) {
     return at ? at + 1 + strspn(at + 1, " ") : "";
 }
 
-static bool parse_header(const char *header, size_t row_limit, npy_layout *layout,
+static bool parse_header(const char *header, size_t row_limit, npy_format *format,
                          srdcl_error *error) {
     const char *type = header_field(header, "descr"), *shape = header_field(header, "shape");
     if (strlen(type) < 5 || !strchr("<>", type[1]) || type[2] != 'f' || !strchr("48", type[3]) ||
@@ -38,14 +65,14 @@ static bool parse_header(const char *header, size_t row_limit, npy_layout *layou
         return srd_refuse(
             error, "its type is %s, but must be float32 or float64",
             srd_excerpt(srd_label_print("%.*s", (int)strcspn(type, ","), type).text).text);
-    layout->big_endian = type[1] == '>';
-    layout->item_size = type[3] == '4' ? 4 : 8;
-    layout->by_columns = header_field(header, "fortran_order")[0] == 'T';
+    format->big_endian = type[1] == '>';
+    format->item_size = type[3] == '4' ? 4 : 8;
+    format->by_columns = header_field(header, "fortran_order")[0] == 'T';
     char *end = NULL;
-    layout->rows = shape[0] == '(' ? strtoull(shape + 1, &end, 10) : 0;
-    layout->columns = end && *end == ',' ? strtoull(end + 1, &end, 10) : 0;
-    if (!end || end[strspn(end, ", ")] != ')' || layout->columns < 2 || layout->columns > 3 ||
-        layout->rows < 2 || layout->rows > row_limit)
+    format->rows = shape[0] == '(' ? strtoull(shape + 1, &end, 10) : 0;
+    format->columns = end && *end == ',' ? strtoull(end + 1, &end, 10) : 0;
+    if (!end || end[strspn(end, ", ")] != ')' || format->columns < 2 || format->columns > 3 ||
+        format->rows < 2 || format->rows > row_limit)
         return srd_refuse(
             error, "its shape is %s), but must be (N, 3), or (N, 2) in 2D, with N from 2 to %zu",
             srd_excerpt(srd_label_print("%.*s", (int)strcspn(shape, ")"), shape).text).text,
@@ -53,7 +80,7 @@ static bool parse_header(const char *header, size_t row_limit, npy_layout *layou
     return true;
 }
 
-static bool read_header(FILE *file, size_t row_limit, npy_layout *layout, srdcl_error *error) {
+static bool read_header(FILE *file, size_t row_limit, npy_format *format, srdcl_error *error) {
     unsigned char start[12] = {0};
     char header[4096] = "";
     const bool known = fread(start, 1, 10, file) == 10 && memcmp(start, magic, 6) == 0 &&
@@ -62,36 +89,36 @@ static bool read_header(FILE *file, size_t row_limit, npy_layout *layout, srdcl_
     if (!known || size >= sizeof header || fread(header, 1, size, file) != size)
         return srd_refuse(error, "it is not a .npy file");
     struct stat status;
-    if (!parse_header(header, row_limit, layout, error))
+    if (!parse_header(header, row_limit, format, error))
         return false;
     if (fstat(fileno(file), &status) != 0 ||
-        (u64)(status.st_size - ftell(file)) < layout->rows * layout->columns * layout->item_size)
+        (u64)(status.st_size - ftell(file)) < format->rows * format->columns * format->item_size)
         return srd_refuse(error, "it is shorter than its shape says");
     return true;
 }
 
-static double decode(const unsigned char *bytes, const npy_layout *layout) {
+static double decode(const unsigned char *bytes, const npy_format *format) {
     u64 bits = 0;
-    for (size_t i = 0; i < layout->item_size; i++)
-        bits = bits << 8 | bytes[layout->big_endian ? i : layout->item_size - 1 - i];
+    for (size_t i = 0; i < format->item_size; i++)
+        bits = bits << 8 | bytes[format->big_endian ? i : format->item_size - 1 - i];
     const u32 narrow = (u32)bits;
     float single;
     memcpy(&single, &narrow, sizeof single);
-    return layout->item_size == 4 ? single : srd_double_from_bits(bits);
+    return format->item_size == 4 ? single : srd_double_from_bits(bits);
 }
 
-static double *read_values(FILE *file, const npy_layout *layout, srdcl_error *error) {
-    const size_t count = layout->rows * layout->columns;
+static double *read_values(FILE *file, const npy_format *format, srdcl_error *error) {
+    const size_t count = format->rows * format->columns;
     double *values = srd_allocate(count, sizeof *values, error);
     for (size_t i = 0; values && i < count; i++) {
         unsigned char bytes[8];
-        if (fread(bytes, layout->item_size, 1, file) != 1) {
+        if (fread(bytes, format->item_size, 1, file) != 1) {
             srd_error_set(error, SRDCL_BAD_INPUT, "it cannot be read to its end");
             free(values);
             return NULL;
         }
-        values[layout->by_columns ? i % layout->rows * layout->columns + i / layout->rows : i] =
-            decode(bytes, layout);
+        values[format->by_columns ? i % format->rows * format->columns + i / format->rows : i] =
+            decode(bytes, format);
     }
     return values;
 }
@@ -103,13 +130,13 @@ double *srd_npy_read(const char *path, size_t row_limit, size_t *rows, size_t *c
         srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
         return NULL;
     }
-    npy_layout layout = {0};
+    npy_format format = {0};
     double *values =
-        read_header(file, row_limit, &layout, error) ? read_values(file, &layout, error) : NULL;
+        read_header(file, row_limit, &format, error) ? read_values(file, &format, error) : NULL;
     fclose(file);
     if (!values)
         srd_error_prefix(error, "%s: ", path);
-    *rows = layout.rows;
-    *columns = layout.columns;
+    *rows = format.rows;
+    *columns = format.columns;
     return values;
 }

@@ -8,6 +8,17 @@ enum { SRD_NPY_HEADER = 128 };
 /* Writes the header of a float64 array. `shape` is a tuple's contents, such as "10, 3". */
 void srd_npy_write_header(srd_file *file, const char *shape);
 
+/* A float64 array that grows along its first axis. A step always goes to the same place in the
+ * file, so a resumed run simply writes over whatever was made after its checkpoint. */
+typedef struct {
+    srd_path path;
+    size_t rows, columns; /* of one step */
+} srd_npy_series;
+
+bool srd_npy_series_write(const srd_npy_series *series, uint64_t first, size_t count,
+                          const double *values, srdcl_error *error);
+bool srd_npy_series_trim(const srd_npy_series *series, uint64_t steps, srdcl_error *error);
+
 /* Reads a table of two or three columns of float32 or float64, in either byte or index order. */
 double *srd_npy_read(const char *path, size_t row_limit, size_t *rows, size_t *columns,
                      srdcl_error *error);

@@ -1,7 +1,7 @@
 /* Small arithmetic that the host uses everywhere. */
 #ifndef SRD_NUMBERS_H
 #define SRD_NUMBERS_H
-#include <layout.h>
+#include "kernels/simd/integers.h"
 
 #include <float.h>
 #include <math.h>

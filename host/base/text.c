@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static bool reserve(srd_text *text, size_t more) {
     if (text->failed || text->size + more < text->capacity)
@@ -91,4 +92,13 @@ srd_label srd_excerpt(const char *text) {
         if ((unsigned char)*c < ' ' || *c == '\x7f')
             *c = '?';
     return label;
+}
+
+bool srd_is_among(const char *typed, const char *names) {
+    const size_t size = strlen(typed);
+    for (; *names; names += strcspn(names, " "), names += *names == ' ')
+        if (strcspn(names, " ") == size &&
+            (size == 1 ? *names == *typed : strncasecmp(names, typed, size) == 0))
+            return true;
+    return false;
 }

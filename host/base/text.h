@@ -29,4 +29,7 @@ srd_label srd_bytes_label(double bytes);
 /* Users' text, shortened and with control characters replaced, fit to quote in a message. */
 srd_label srd_excerpt(const char *text);
 
+/* Whether a word is one of those joined by spaces. Only words of one letter must match in case. */
+bool srd_is_among(const char *typed, const char *names);
+
 #endif

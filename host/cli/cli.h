@@ -46,9 +46,12 @@ const srdcl_team *ranks_start(int *status);
 bool ranks_all_agree(bool sound);
 void ranks_finish(void);
 
-/* places.c */
-const char *places_prepare(unsigned threads);
-bool places_new_run_folder(char *path);
-int places_plot(const char *folder);
+/* folders.c */
+const char *environment_value(const char *name); /* of the environment; NULL if it is empty */
+const char *prepare_caches(unsigned threads);
+bool make_run_folder(char *path);
+
+/* plot.c */
+int plot_run(const char *folder);
 
 #endif

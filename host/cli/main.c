@@ -39,7 +39,7 @@ static int conclude_study(const invocation *call, srdcl_results *results,
 
 /* The leader names the folder, and tells the other ranks. */
 static bool name_folder(const srdcl_team *team, char *folder) {
-    if (!ranks_all_agree((team && team->member != 0) || places_new_run_folder(folder)))
+    if (!ranks_all_agree((team && team->member != 0) || make_run_folder(folder)))
         return false;
     for (int other = 1; team && other < team->members; other++)
         if (team->member == 0 || team->member == other)
@@ -74,7 +74,7 @@ static int carry_out(invocation *call) {
     char *text = NULL;
     srdcl_error error;
     if (call->command == PLOT)
-        return places_plot(call->path);
+        return plot_run(call->path);
     if (call->dry_run)
         srdcl_dry_run(call->config, &call->options, &text, &error);
     else if (call->command == THEORY)
@@ -110,7 +110,7 @@ int main(int count, char **words) {
     if (status < 0) {
         terminal_start(true, call.quiet);
         call.options.on_message = terminal_message;
-        call.options.cache_folder = places_prepare(call.options.threads);
+        call.options.cache_folder = prepare_caches(call.options.threads);
         status = call.command <= RESUME && !call.dry_run ? start_study(&call) : carry_out(&call);
     }
     srdcl_config_destroy(call.config);

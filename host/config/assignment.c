@@ -63,7 +63,7 @@ static bool means_null(const srd_key *key, const char *text) {
                          strcasecmp(text, "automatic") == 0;
     return strcasecmp(text, "null") == 0 ||
            (key && is_word && strncasecmp(key->fallback, text, 4) == 0 &&
-            key->type != SRD_TYPE_PATH && srd_key_takes_null((srd_key_id)(key - srd_keys)));
+            key->type != SRD_TYPE_PATH && key->takes_null);
 }
 
 static void add_item(srd_json list, const srd_key *key, const char *text) {
@@ -110,7 +110,8 @@ static void add_items(srd_json list, const srd_key *key, char *text) {
 /* Decides whether the items are one value, the parts of one value, or a scan. */
 static void shape_value(srd_assignment *assignment, const srd_key *key, bool has_range) {
     cJSON *list = assignment->value;
-    const bool takes_list = key && (key->type == SRD_TYPE_CHOICES || key->type == SRD_TYPE_VECTOR);
+    const bool takes_list =
+        key && (key->type == SRD_TYPE_MEASUREMENTS || key->type == SRD_TYPE_VECTOR);
     if (takes_list && !cJSON_IsArray(list->child) && !cJSON_IsNull(list->child))
         return;
     assignment->is_scan = list->child->next || has_range;
@@ -138,7 +139,7 @@ bool srd_assignment_parse(const char *text, srd_assignment *assignment, srdcl_er
     assignment->typed = equals + 1 + strspn(equals + 1, " \t");
     assignment->key =
         strcasecmp(name.text, "scan") == 0 ? SRD_KEYS : srd_key_find(name.text, error);
-    const srd_key *key = assignment->key < SRD_KEYS ? &srd_keys[assignment->key] : NULL;
+    const srd_key *key = srd_key_at(assignment->key);
     char *items = srd_ok(error) ? srd_duplicate(assignment->typed, error) : NULL;
     if (!items)
         return false;

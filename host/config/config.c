@@ -51,12 +51,12 @@ static bool check_value(reading *r, srd_key_id key, const cJSON *value) {
 
 static bool check_scan(reading *r, srd_key_id key, const cJSON *list) {
     if (key >= SRD_KEY_INITIAL && key < srd_key_group_end(SRD_KEY_INITIAL))
-        return srd_refuse(r->error, "%s cannot be scanned", srd_keys[key].name);
+        return srd_refuse(r->error, "%s cannot be scanned", srd_key_at(key)->name);
     if (!cJSON_IsArray(list) || !list->child)
         return srd_refuse(r->error,
                           "the scan of %s is %s, but must be a list of values, or a range such as "
                           "\"30:150:15\"",
-                          srd_keys[key].name, srd_json_excerpt(list).text);
+                          srd_key_at(key)->name, srd_json_excerpt(list).text);
     for (const cJSON *value = list->child; value; value = value->next)
         if (!check_value(r, key, value))
             return false;
@@ -65,7 +65,7 @@ static bool check_scan(reading *r, srd_key_id key, const cJSON *list) {
 
 static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     /* A group's name alone stands for its first member, and so leaves the others as they are. */
-    key += srd_keys[key].type == SRD_TYPE_GROUP && cJSON_IsString(value) && !is_scan;
+    key += srd_key_at(key)->type == SRD_TYPE_GROUP && cJSON_IsString(value) && !is_scan;
     srd_setting *setting = &r->fresh.settings[key];
     free(setting->doubt);
     setting->doubt = srd_doubt_of(key, r->typed, value, is_scan, r->error);
@@ -80,7 +80,7 @@ static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     *place = copy;
     if (is_scan)
         setting->order = ++r->fresh.scans;
-    if (copy && r->folder && (key == SRD_KEY_INITIAL || srd_keys[key].type == SRD_TYPE_PATH))
+    if (copy && r->folder && (key == SRD_KEY_INITIAL || srd_key_at(key)->type == SRD_TYPE_PATH))
         anchor_paths(r, copy);
     if (r->name && !setting->origin)
         setting->origin = srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error);
@@ -221,14 +221,15 @@ u32 srd_config_scanned(const srdcl_config *config, srd_key_id *keys) {
 }
 
 void srd_config_write(srd_json object, const srdcl_config *config) {
-    for (srd_key_id key = 0; key < SRD_KEYS; key++)
-        if (config->settings[key].value)
-            srd_json_add(object, srd_keys[key].name,
-                         cJSON_Duplicate(config->settings[key].value, true));
+    const srd_key_list keys = srd_keys_in_order();
+    for (const srd_key_id *key = keys.at; key < keys.at + keys.count; key++)
+        if (config->settings[*key].value)
+            srd_json_add(object, srd_key_at(*key)->name,
+                         cJSON_Duplicate(config->settings[*key].value, true));
     srd_key_id scanned[SRD_KEYS];
     const u32 count = srd_config_scanned(config, scanned);
     const srd_json scan = srd_json_object(object, "scan");
     for (u32 i = 0; i < count; i++)
-        srd_json_add(scan, srd_keys[scanned[i]].name,
+        srd_json_add(scan, srd_key_at(scanned[i])->name,
                      cJSON_Duplicate(config->settings[scanned[i]].scan, true));
 }

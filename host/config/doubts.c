@@ -19,7 +19,7 @@ static bool has_decimal_comma(const srd_key *key, const char *text) {
     if (lead == 0 || text[lead] != ',')
         return false;
     const char *rest = text + lead + 1;
-    const bool odd_zero = (lead == 1 && text[0] == '0' && key != &srd_keys[SRD_KEY_ALPHA]) ||
+    const bool odd_zero = (lead == 1 && text[0] == '0' && strcmp(key->name, "alpha") != 0) ||
                           (rest[0] == '0' && rest[1] != '\0');
     return odd_zero && rest[0] != '\0' && rest[strspn(rest, digits)] == '\0';
 }
@@ -55,7 +55,7 @@ static srd_label replaced(const char *text, const char *marks, char by) {
 
 static srd_label likely_meaning(srd_key_id id, const char *typed, const cJSON *value,
                                 bool is_scan) {
-    const srd_key *key = &srd_keys[id];
+    const srd_key *key = srd_key_at(id);
     const bool counts = key->type == SRD_TYPE_WHOLE || key->type == SRD_TYPE_INTERVAL;
     const bool counts_steps = counts && key->high >= 1e12 && id != SRD_KEY_SEED;
     if ((is_grouped(typed, ',') && (counts_steps || (counts && strstr(typed, ",0")))) ||
@@ -81,7 +81,7 @@ char *srd_doubt_of(srd_key_id key, const char *typed, const cJSON *value, bool i
     if (!meaning.text[0])
         return NULL;
     srd_text text = {0};
-    srd_text_print(&text, "%s%s%s was read as %s %s; %s", srd_keys[key].name, typed ? "=" : "",
+    srd_text_print(&text, "%s%s%s was read as %s %s; %s", srd_key_at(key)->name, typed ? "=" : "",
                    typed ? srd_excerpt(typed).text : "",
                    is_scan                ? "a scan of"
                    : cJSON_IsArray(value) ? "the one vector"

@@ -1,7 +1,8 @@
 /* Values that can be read, but were likely meant otherwise. */
 #ifndef SRD_DOUBTS_H
 #define SRD_DOUBTS_H
-#include "config/keys.h"
+#include "base/json.h"
+#include "physics/keys.h"
 
 /* Says how the value was read and how to write the likely meaning, for free(); or NULL. `typed` is
  * the text after the equals sign, or NULL for a value from a file. */

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <strings.h>
 
-/* Names are joined by spaces. Those of one letter must match in case too. */
+/* Names are as for srd_is_among(). */
 typedef struct {
     const char *names, *hint;
 } known_name;
@@ -33,32 +33,22 @@ static const known_name other_keys[] = {
     {"dim dimension dimensions", "models A and B are 3D, and model=2D is 2D"}};
 
 static const struct {
-    srd_key_id key;
+    const char *key;
     known_name known;
 } other_values[] = {
-    {SRD_KEY_MODEL,
+    {"model",
      {"AT AT-a AT+a MPC-AT MPCD-AT Andersen",
       "the Andersen rule is not among them: all three rotate"}},
-    {SRD_KEY_MODEL, {"3D 3", "A and B are both 3D, and A is the usual one"}},
-    {SRD_KEY_MODEL, {"SRD MPCD", "all three are SRD, and A is the usual one"}},
-    {SRD_KEY_THERMOSTAT, {"true on yes MBS", "\"cell\" is Maxwell-Boltzmann scaling in each cell"}},
-    {SRD_KEY_MEASURE, {"dynamic_viscosity", "it comes with \"viscosity\""}},
-    {SRD_KEY_MEASURE,
-     {"thermal_conductivity conductivity", "it comes with \"thermal_diffusivity\""}},
-    {SRD_KEY_MEASURE,
+    {"model", {"3D 3", "A and B are both 3D, and A is the usual one"}},
+    {"model", {"SRD MPCD", "all three are SRD, and A is the usual one"}},
+    {"thermostat", {"true on yes MBS", "\"cell\" is Maxwell-Boltzmann scaling in each cell"}},
+    {"measure", {"dynamic_viscosity", "it comes with \"viscosity\""}},
+    {"measure", {"thermal_conductivity conductivity", "it comes with \"thermal_diffusivity\""}},
+    {"measure",
      {"prandtl prandtl_number",
       "it comes with \"viscosity\" and \"thermal_diffusivity\" together"}},
-    {SRD_KEY_MEASURE,
+    {"measure",
      {"schmidt schmidt_number", "it comes with \"viscosity\" and \"self_diffusion\" together"}}};
-
-static bool is_among(const char *typed, const char *names) {
-    const size_t size = strlen(typed);
-    for (; *names; names += strcspn(names, " "), names += *names == ' ')
-        if (strcspn(names, " ") == size &&
-            (size == 1 ? *names == *typed : strncasecmp(names, typed, size) == 0))
-            return true;
-    return false;
-}
 
 enum { LONGEST_NAME = 40 };
 
@@ -97,52 +87,55 @@ static void guess(const char *typed, const char *const *names, srdcl_error *erro
         srd_error_append(error, " (did you mean \"%s\"?)", best);
 }
 
-static void hint_at_key(const char *typed, const char *const *names, srdcl_error *error) {
+static void hint_at_key(const char *typed, srdcl_error *error) {
     for (size_t i = 0; i < SRD_COUNT(other_keys); i++) {
-        if (is_among(typed, other_keys[i].names)) {
+        if (srd_is_among(typed, other_keys[i].names)) {
             srd_error_append(error, " (%s)", other_keys[i].hint);
             return;
         }
     }
+    const srd_key_list keys = srd_keys_in_order();
+    const char *names[SRD_KEYS + 2] = {0};
+    for (u32 i = 0; i < keys.count; i++)
+        names[i] = srd_key_at(keys.at[i])->name;
+    names[keys.count] = "scan";
     guess(typed, names, error);
 }
 
 srd_key_id srd_key_find(const char *name, srdcl_error *error) {
-    const char *names[SRD_KEYS + 2] = {[SRD_KEYS] = "scan"};
-    for (srd_key_id key = 0; key < SRD_KEYS; key++) {
-        names[key] = srd_keys[key].name;
-        if (strcasecmp(name, names[key]) == 0)
-            return key;
-    }
-    if (srd_ok(error)) {
+    const srd_key_id id = srd_key_named(name);
+    if (id == SRD_KEYS && srd_ok(error)) {
         srd_error_set(error, SRDCL_BAD_INPUT, "unknown key \"%s\"", srd_excerpt(name).text);
-        hint_at_key(name, names, error);
+        hint_at_key(name, error);
         srd_error_append(error, "; `srdcl keys` lists them all");
     }
-    return SRD_KEYS;
+    return id;
 }
 
 static void hint_at_choice(const srd_key *key, const char *typed, srdcl_error *error) {
     for (size_t i = 0; i < SRD_COUNT(other_values); i++) {
-        if (key == &srd_keys[other_values[i].key] && is_among(typed, other_values[i].known.names)) {
+        if (strcmp(key->name, other_values[i].key) == 0 &&
+            srd_is_among(typed, other_values[i].known.names)) {
             srd_error_append(error, " (%s)", other_values[i].known.hint);
             return;
         }
     }
-    guess(typed, key->choices, error);
+    srd_choice_room room;
+    guess(typed, srd_key_choices(key, room), error);
 }
 
-void srd_hint_at_value(const srd_key *key, const cJSON *value, srdcl_error *error) {
+void srd_hint_at_value(srd_key_id id, const cJSON *value, srdcl_error *error) {
+    const srd_key *key = srd_key_at(id);
     const bool numeric = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE;
     const double number = cJSON_GetNumberValue(value);
-    if (key->choices)
+    if (key->choices || key->type == SRD_TYPE_MEASUREMENTS)
         hint_at_choice(key, srd_json_plain(value).text, error);
     else if (numeric && cJSON_IsString(value) && strchr(value->valuestring, ','))
         srd_error_append(error,
                          " (a comma is ambiguous: write a decimal point, and no separators)");
     else if (numeric && cJSON_IsArray(value))
         srd_error_append(error, " (several values go in \"scan\": {\"%s\": [...]})", key->name);
-    else if (key == &srd_keys[SRD_KEY_TARGET_ERROR] && number > key->high && number <= 50.0)
+    else if (id == SRD_KEY_TARGET_ERROR && number > key->high && number <= 50.0)
         srd_error_append(error, " (for %g per cent, write %g%% or %g)", number, number,
                          number / 100);
     else if (key->type == SRD_TYPE_WHOLE && cJSON_IsString(value))

@@ -28,20 +28,20 @@ static void next_combination(const srd_plan *plan, const srdcl_config *config,
 
 static bool make_point(srd_plan *plan, const cJSON *const *values, srd_purpose purpose,
                        srd_point *point, srd_key_id *blamed, srdcl_error *error) {
-    srd_draft draft = {.point = srd_default_point};
+    srd_draft draft = {.point = srd_default_point()};
     for (srd_key_id key = 0; key < SRD_KEYS; key++)
         if (values[key] && !srd_value_read(&draft, key, values[key], error))
             return false;
-    const bool starts_given = purpose == SRD_FOR_SIMULATION &&
-                              (draft.given[SRD_KEY_INITIAL] || draft.point.initial_positions ||
-                               draft.point.initial_velocities);
+    const bool has_initial = purpose == SRD_FOR_SIMULATION &&
+                             (draft.is_set[SRD_KEY_INITIAL] || draft.point.initial.positions ||
+                              draft.point.initial.velocities);
     *blamed = SRD_KEY_INITIAL;
-    if (starts_given && !srd_plan_given(plan) &&
-        !srd_given_read(&plan->given, draft.point.initial_positions, draft.point.initial_velocities,
-                        error))
+    if (has_initial && !srd_plan_initial(plan) &&
+        !srd_initial_read(&plan->initial, draft.point.initial.positions,
+                          draft.point.initial.velocities, error))
         return false;
     const bool resolved =
-        srd_resolve(&draft, starts_given ? &plan->given : NULL, purpose, blamed, error);
+        srd_resolve(&draft, has_initial ? &plan->initial : NULL, purpose, blamed, error);
     *point = draft.point;
     return resolved;
 }
@@ -73,12 +73,12 @@ bool srd_plan_make(srd_plan *plan, const srdcl_config *config, srd_purpose purpo
 
 void srd_plan_free(srd_plan *plan) {
     free(plan->points);
-    srd_given_free(&plan->given);
+    srd_initial_free(&plan->initial);
     *plan = (srd_plan){0};
 }
 
-const srd_particles *srd_plan_given(const srd_plan *plan) {
-    return plan->given.particles.positions ? &plan->given.particles : NULL;
+const srd_particles *srd_plan_initial(const srd_plan *plan) {
+    return plan->initial.particles.positions ? &plan->initial.particles : NULL;
 }
 
 srd_label srd_plan_label(const srd_plan *plan, size_t index) {
@@ -86,7 +86,7 @@ srd_label srd_plan_label(const srd_plan *plan, size_t index) {
     srd_label label = {""};
     const srd_json values = srd_json_root(cJSON_CreateObject(), &ignored);
     for (u32 i = 0; i < plan->scanned_count; i++)
-        srd_value_write(values, srd_keys[plan->scanned[i]].name, &plan->points[index],
+        srd_value_write(values, srd_key_at(plan->scanned[i])->name, &plan->points[index],
                         plan->scanned[i]);
     for (const cJSON *value = values.node ? values.node->child : NULL; value; value = value->next)
         label = srd_label_print("%s%s%s=%s", label.text, label.text[0] ? " " : "", value->string,
@@ -97,5 +97,5 @@ srd_label srd_plan_label(const srd_plan *plan, size_t index) {
 
 void srd_plan_write_scanned(srd_json list, const srd_plan *plan) {
     for (u32 i = 0; i < plan->scanned_count; i++)
-        srd_json_string(list, NULL, srd_keys[plan->scanned[i]].name);
+        srd_json_string(list, NULL, srd_key_at(plan->scanned[i])->name);
 }

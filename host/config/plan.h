@@ -10,7 +10,7 @@ typedef struct {
     size_t count;
     srd_key_id scanned[SRD_KEYS];
     u32 scanned_count;
-    srd_given given;
+    srd_initial initial;
     const char *doubts[SRD_KEYS]; /* of values that may not have been read as they were meant */
 } srd_plan;
 
@@ -20,7 +20,7 @@ bool srd_plan_make(srd_plan *plan, const srdcl_config *config, srd_purpose purpo
 void srd_plan_free(srd_plan *plan);
 
 /* The particles that every replica starts from, or NULL. */
-const srd_particles *srd_plan_given(const srd_plan *plan);
+const srd_particles *srd_plan_initial(const srd_plan *plan);
 
 /* Adds the names of the scanned keys to a list. */
 void srd_plan_write_scanned(srd_json list, const srd_plan *plan);

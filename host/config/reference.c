@@ -1,6 +1,7 @@
 #include "config/reference.h"
 
-#include "config/keys.h"
+#include "base/json.h"
+#include "config/allowed.h"
 
 static void describe_number(srd_json schema, const srd_key *key) {
     const bool real = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_VECTOR;
@@ -9,9 +10,16 @@ static void describe_number(srd_json schema, const srd_key *key) {
     srd_json_number(schema, "maximum", key->high);
 }
 
-static void describe_choice(srd_json schema, const srd_key *key) {
+static int count_choices(const char *const *choices) {
+    int count = 0;
+    while (choices[count])
+        count++;
+    return count;
+}
+
+static void describe_choice(srd_json schema, const char *const *choices) {
     const srd_json names = srd_json_array(schema, "enum");
-    for (const char *const *name = key->choices; *name; name++)
+    for (const char *const *name = choices; *name; name++)
         srd_json_string(names, NULL, *name);
 }
 
@@ -40,11 +48,11 @@ static void refer(srd_json schema, const srd_key *key) {
 static void describe_group(srd_json schema, srd_key_id group) {
     const srd_json members = describe_object(schema);
     for (srd_key_id id = group + 1; id < srd_key_group_end(group); id++)
-        refer(srd_json_object(members, strchr(srd_keys[id].name, '.') + 1), &srd_keys[id]);
+        refer(srd_json_object(members, strchr(srd_key_at(id)->name, '.') + 1), srd_key_at(id));
 }
 
 static void describe_key(srd_json schema, srd_key_id id) {
-    const srd_key *key = &srd_keys[id];
+    const srd_key *key = srd_key_at(id);
     const srd_key_type type = key->type;
     srd_json_string(schema, "description", key->help);
     const srd_json forms = srd_json_array(schema, "anyOf");
@@ -53,10 +61,13 @@ static void describe_key(srd_json schema, srd_key_id id) {
         describe_number(srd_json_object(forms, NULL), key);
     if (type == SRD_TYPE_BOX || type == SRD_TYPE_VECTOR)
         describe_number(describe_list(srd_json_object(forms, NULL), 2, 3), key);
-    if (key->choices)
-        describe_choice(srd_json_object(forms, NULL), key);
-    if (type == SRD_TYPE_CHOICES)
-        describe_choice(describe_list(srd_json_object(forms, NULL), 0, SRD_QUANTITIES), key);
+    srd_choice_room room;
+    const char *const *choices = srd_key_choices(key, room);
+    if (choices)
+        describe_choice(srd_json_object(forms, NULL), choices);
+    if (type == SRD_TYPE_MEASUREMENTS)
+        describe_choice(describe_list(srd_json_object(forms, NULL), 0, count_choices(choices)),
+                        choices);
     if (type == SRD_TYPE_FLAG || type == SRD_TYPE_INTERVAL || type == SRD_TYPE_PATH)
         srd_json_string(srd_json_object(forms, NULL), "type",
                         type == SRD_TYPE_PATH ? "string" : "boolean");
@@ -66,7 +77,7 @@ static void describe_key(srd_json schema, srd_key_id id) {
     }
     if (id == SRD_KEY_TARGET_ERROR)
         describe_pattern(srd_json_object(forms, NULL), "^[0-9.]+ ?%$");
-    if (srd_key_takes_null(id))
+    if (srd_key_at(id)->takes_null)
         srd_json_string(srd_json_object(forms, NULL), "type", "null");
 }
 
@@ -77,8 +88,10 @@ static char *schema_text(srdcl_error *error) {
     const srd_json properties = describe_object(root), definitions = srd_json_object(root, "$defs");
     srd_json_string(srd_json_object(properties, "$schema"), "type", "string");
     const srd_json scans = describe_object(srd_json_object(properties, "scan"));
-    for (srd_key_id id = 0; id < SRD_KEYS; id++) {
-        const srd_key *key = &srd_keys[id];
+    const srd_key_list keys = srd_keys_in_order();
+    for (u32 i = 0; i < keys.count; i++) {
+        const srd_key_id id = keys.at[i];
+        const srd_key *key = srd_key_at(id);
         describe_key(srd_json_object(definitions, key->name), id);
         refer(srd_json_object(properties, key->name), key);
         if (id == SRD_KEY_INITIAL || key->type == SRD_TYPE_PATH)
@@ -99,10 +112,12 @@ char *srd_key_reference(srdcl_format format, srdcl_error *error) {
     srd_text text = {0};
     if (table)
         srd_text_print(&text, "| key | meaning | allowed | default |\n|---|---|---|---|\n");
-    for (const srd_key *key = srd_keys; key < srd_keys + SRD_KEYS; key++) {
+    const srd_key_list keys = srd_keys_in_order();
+    for (u32 i = 0; i < keys.count; i++) {
+        const srd_key *key = srd_key_at(keys.at[i]);
         srd_text_print(&text, table ? "| `%s` | %s | " : "%s\n    %s\n    Allowed: ", key->name,
                        key->help);
-        srd_key_allowed(&text, key);
+        srd_key_allowed(&text, keys.at[i]);
         srd_text_print(&text, table ? " | %s |\n" : ".\n    Default: %s.\n", key->fallback);
     }
     if (!table)

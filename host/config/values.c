@@ -1,6 +1,8 @@
 #include "config/values.h"
 
+#include "config/allowed.h"
 #include "config/hints.h"
+#include "physics/modules.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -15,24 +17,14 @@ bool srd_number_parse(const char *text, double *number) {
 
 /* A number followed by its key's own unit: 1% of error, or 90deg. */
 static bool read_with_unit(const srd_key *key, const char *text, double *number) {
-    static const struct {
-        srd_key_id key;
-        const char *unit;
-        double divisor;
-    } units[] = {{SRD_KEY_TARGET_ERROR, "%", 100},
-                 {SRD_KEY_ALPHA, "deg", 1},
-                 {SRD_KEY_ALPHA, "degrees", 1},
-                 {SRD_KEY_ALPHA, "\xc2\xb0", 1}};
     const size_t size = strspn(text, " +-.0123456789eE");
-    for (size_t i = 0; i < SRD_COUNT(units) && size < 90; i++) {
-        if (key != &srd_keys[units[i].key] || strcasecmp(text + size, units[i].unit) != 0 ||
-            !srd_number_parse(srd_label_print("%.*s", (int)size, text).text, number))
-            continue;
-        /* Rounded, so that 0.3% is the 0.003 that a user would type. */
-        *number = strtod(srd_label_print("%.15g", *number / units[i].divisor).text, NULL);
-        return true;
-    }
-    return false;
+    if (!key->units || size >= 90 || !srd_is_among(text + size, key->units) ||
+        !srd_number_parse(srd_label_print("%.*s", (int)size, text).text, number))
+        return false;
+    /* Rounded, so that 0.3% is the 0.003 that a user would type. */
+    if (text[size] == '%')
+        *number = strtod(srd_label_print("%.15g", *number / 100.0).text, NULL);
+    return true;
 }
 
 static bool read_number(const srd_key *key, const cJSON *value, bool whole, double *number) {
@@ -85,14 +77,16 @@ static bool read_box(srd_draft *draft, const srd_key *key, const cJSON *value) {
     return true;
 }
 
-static bool read_choices(const srd_key *key, const cJSON *value, u32 *set) {
+static bool read_measurements(const srd_key *key, const cJSON *value, u64 *set) {
+    srd_choice_room room;
+    const char *const *names = srd_key_choices(key, room);
     const bool list = cJSON_IsArray(value);
     *set = 0;
     for (const cJSON *item = list ? value->child : value; item; item = list ? item->next : NULL) {
         u32 index = 0;
-        if (!read_name(key->choices, item, &index))
+        if (!read_name(names, item, &index))
             return false;
-        *set |= 1U << index;
+        *set |= srd_measurement_bit(names[index]);
     }
     return true;
 }
@@ -112,8 +106,9 @@ static bool read_interval(const srd_key *key, const cJSON *value, u64 *interval)
     return true;
 }
 
-static bool read_field(srd_draft *draft, const srd_key *key, const cJSON *value) {
-    void *field = (char *)&draft->point + key->offset;
+static bool read_field(srd_draft *draft, srd_key_id id, const cJSON *value) {
+    const srd_key *key = srd_key_at(id);
+    void *field = (char *)&draft->point + srd_key_offset(id);
     switch (key->type) {
     case SRD_TYPE_CHOICE:
         return read_name(key->choices, value, field);
@@ -128,8 +123,8 @@ static bool read_field(srd_draft *draft, const srd_key *key, const cJSON *value)
     case SRD_TYPE_VECTOR:
         draft->flow_axes = read_axes(key, value, false, field);
         return draft->flow_axes > 0;
-    case SRD_TYPE_CHOICES:
-        return read_choices(key, value, field);
+    case SRD_TYPE_MEASUREMENTS:
+        return read_measurements(key, value, field);
     case SRD_TYPE_INTERVAL:
         return read_interval(key, value, field);
     case SRD_TYPE_PATH:
@@ -142,18 +137,20 @@ static bool read_field(srd_draft *draft, const srd_key *key, const cJSON *value)
 
 static const cJSON *first_unknown(const srd_key *key, const cJSON *value) {
     u32 index = 0;
-    if (key->type == SRD_TYPE_CHOICES && cJSON_IsArray(value))
-        for (value = value->child; read_name(key->choices, value, &index);)
+    srd_choice_room room;
+    if (key->type == SRD_TYPE_MEASUREMENTS && cJSON_IsArray(value))
+        for (value = value->child; read_name(srd_key_choices(key, room), value, &index);)
             value = value->next;
     return value;
 }
 
-static bool refuse_value(const srd_key *key, const cJSON *value, srdcl_error *error) {
+static bool refuse_value(srd_key_id id, const cJSON *value, srdcl_error *error) {
+    const srd_key *key = srd_key_at(id);
     srd_text allowed = {0};
-    srd_key_allowed(&allowed, key);
+    srd_key_allowed(&allowed, id);
     srd_error_set(error, SRDCL_BAD_INPUT, "%s is %s, but must be %s", key->name,
                   srd_json_excerpt(value).text, allowed.data ? allowed.data : "something else");
-    srd_hint_at_value(key, first_unknown(key, value), error);
+    srd_hint_at_value(id, first_unknown(key, value), error);
     free(allowed.data);
     return false;
 }
@@ -163,7 +160,8 @@ static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object
     const cJSON *member = NULL;
     cJSON_ArrayForEach (member, object) {
         const srd_key_id key = srd_key_find(
-            srd_label_print("%s.%s", srd_keys[group].name, srd_excerpt(member->string).text).text,
+            srd_label_print("%s.%s", srd_key_at(group)->name, srd_excerpt(member->string).text)
+                .text,
             error);
         if (key == SRD_KEYS || !srd_value_read(draft, key, member, error))
             return false;
@@ -172,32 +170,30 @@ static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object
 }
 
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error) {
-    if (cJSON_IsNull(value) && srd_key_takes_null(key))
+    if (cJSON_IsNull(value) && srd_key_at(key)->takes_null)
         return true;
-    if (srd_keys[key].type == SRD_TYPE_GROUP && cJSON_IsString(value))
+    if (srd_key_at(key)->type == SRD_TYPE_GROUP && cJSON_IsString(value))
         return srd_value_read(draft, key + 1, value, error);
-    if (!read_field(draft, &srd_keys[key], value))
-        return refuse_value(&srd_keys[key], value, error);
-    draft->given[key] = true;
-    return srd_keys[key].type != SRD_TYPE_GROUP || read_members(draft, key, value, error);
+    if (!read_field(draft, key, value))
+        return refuse_value(key, value, error);
+    draft->is_set[key] = true;
+    return srd_key_at(key)->type != SRD_TYPE_GROUP || read_members(draft, key, value, error);
 }
 
 static void write_group(srd_json parent, const char *name, const srd_point *point,
                         srd_key_id group) {
-    const bool present = group == SRD_KEY_FORCE   ? point->force_kind != SRD_FORCE_NONE
-                         : group == SRD_KEY_WALLS ? point->walls != 0
-                                                  : point->initial_positions != NULL;
+    const bool present = group == SRD_KEY_INITIAL ? point->initial.positions != NULL
+                                                  : srd_point_value(point, group + 1) != 0.0;
     const srd_json object =
         srd_json_add(parent, name, present ? cJSON_CreateObject() : cJSON_CreateNull());
     for (srd_key_id key = group + 1; present && key < srd_key_group_end(group); key++)
-        srd_value_write(object, strchr(srd_keys[key].name, '.') + 1, point, key);
+        srd_value_write(object, strchr(srd_key_at(key)->name, '.') + 1, point, key);
 }
 
 static void write_list(srd_json list, const srd_point *point, const srd_key *key) {
-    if (key->type == SRD_TYPE_CHOICES) {
-        for (srd_quantity q = 0; q < SRD_QUANTITIES; q++)
-            if (srd_measures(point, q))
-                srd_json_string(list, NULL, key->choices[q]);
+    if (key->type == SRD_TYPE_MEASUREMENTS) {
+        FOR_MEASUREMENTS_OF (point, i)
+            srd_json_string(list, NULL, srd_measurement_at(i)->name);
         return;
     }
     for (u32 k = 0; k < point->dimensions; k++)
@@ -205,8 +201,8 @@ static void write_list(srd_json list, const srd_point *point, const srd_key *key
 }
 
 void srd_value_write(srd_json parent, const char *name, const srd_point *point, srd_key_id id) {
-    const srd_key *key = &srd_keys[id];
-    const void *field = (const char *)point + key->offset;
+    const srd_key *key = srd_key_at(id);
+    const void *field = (const char *)point + srd_key_offset(id);
     if (key->type == SRD_TYPE_CHOICE) {
         srd_json_string(parent, name, key->choices[*(const u32 *)field]);
     } else if (key->type == SRD_TYPE_FLAG) {
@@ -216,8 +212,7 @@ void srd_value_write(srd_json parent, const char *name, const srd_point *point, 
         srd_json_bool(parent, name, point->snapshot != 0);
     } else if (key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE ||
                key->type == SRD_TYPE_INTERVAL) {
-        const double number =
-            key->type == SRD_TYPE_REAL ? *(const double *)field : (double)*(const u64 *)field;
+        const double number = srd_point_value(point, id);
         srd_json_number(parent, name, number == 0.0 && key->low > 0.0 ? NAN : number);
     } else if (key->type == SRD_TYPE_PATH) {
         srd_json_string(parent, name, *(const char *const *)field);
@@ -229,6 +224,8 @@ void srd_value_write(srd_json parent, const char *name, const srd_point *point, 
 }
 
 void srd_point_write(srd_json object, const srd_point *point) {
-    for (srd_key_id key = 0; key < SRD_KEYS; key = srd_key_group_end(key))
-        srd_value_write(object, srd_keys[key].name, point, key);
+    const srd_key_list keys = srd_keys_in_order();
+    for (const srd_key_id *id = keys.at; id < keys.at + keys.count; id++)
+        if (!strchr(srd_key_at(*id)->name, '.'))
+            srd_value_write(object, srd_key_at(*id)->name, point, *id);
 }

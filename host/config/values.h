@@ -1,12 +1,13 @@
 /* Between JSON values and the fields of a point. */
 #ifndef SRD_VALUES_H
 #define SRD_VALUES_H
-#include "config/keys.h"
+#include "base/json.h"
+#include "physics/keys.h"
 
 /* A point whose keys are being filled in. */
 typedef struct {
     srd_point point;
-    bool given[SRD_KEYS];
+    bool is_set[SRD_KEYS];
     u32 box_axes, flow_axes; /* lengths of the lists given, or 0 */
 } srd_draft;
 

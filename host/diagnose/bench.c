@@ -4,10 +4,8 @@
 #include "base/system.h"
 #include "diagnose/bench_table.h"
 #include "engine/batch.h"
-#include "engine/fluid.h"
 #include "engine/native.h"
-#include "engine/pipelines.h"
-#include "run/study.h"
+#include "schedule/study.h"
 
 #include <stdlib.h>
 
@@ -46,19 +44,18 @@ static double median(double *values) {
 static double measure_bandwidth(const srd_device *device, srdcl_error *error) {
     const srdcl_options defaults = SRDCL_OPTIONS_INIT;
     const u64 bytes = srd_min(384 << 20, srd_min(device->largest_buffer, device->memory / 2));
-    const srd_shape shape = {
+    const srd_slot_size slot_size = {
         .features = SRD_FLUXES, .particles = (u32)(bytes / 24 / 16 * 16), .cells = 1};
     srd_method method;
     srd_backend *backend = srd_method_from_options(device, &defaults, &method, error)
                                ? srd_backend_open(device, error)
                                : NULL;
-    srd_engine *engine = backend ? srd_engine_create(backend, method, shape, 1, error) : NULL;
+    srd_engine *engine = backend ? srd_engine_create(backend, method, slot_size, 1, error) : NULL;
     double rates[REPEATS] = {0};
     for (int i = -1; engine && i < REPEATS; i++) {
         const double start = srd_seconds();
-        if (srd_pipeline_queue_bandwidth(engine, error) && backend->finish(backend, error) &&
-            i >= 0)
-            rates[i] = 48.0 * shape.particles / (srd_seconds() - start);
+        if (srd_engine_queue_bandwidth(engine, error) && backend->finish(backend, error) && i >= 0)
+            rates[i] = 48.0 * slot_size.particles / (srd_seconds() - start);
     }
     srd_engine_destroy(engine);
     if (backend)
@@ -68,7 +65,7 @@ static double measure_bandwidth(const srd_device *device, srdcl_error *error) {
 
 /* The least that an update moves to and from global memory; docs/performance.md has the count. */
 static double traffic_of(const srd_engine *engine, const srd_point *point) {
-    const double particle = 4.0 * srd_particle_fields(engine->shape.features),
+    const double particle = 4.0 * srd_particle_fields(engine->slot_size.features),
                  m = srd_occupancy(point);
     if (engine->method.pipeline == SRD_SORTED)
         return 5.0 * particle + 8.0 + 96.0 / m;
@@ -103,7 +100,7 @@ static u64 pilot(srd_json row, const setting *s) {
         steps = interval ? srd_round_up(steps, interval) + 1 : steps;
         srd_json_string(row, "method", srd_method_label(batch.engine).text);
         srd_json_number(row, "memory_bytes_per_particle",
-                        srd_layout_bytes(&batch.engine->layout) / particles);
+                        srd_total_bytes(&batch.engine->buffers) / particles);
         srd_json_number(row, "traffic_bytes_per_update", traffic_of(batch.engine, s->point));
         if (srd_ok(s->error))
             profile_kernels(row, &batch, steps, s->error);
@@ -219,7 +216,7 @@ char *srd_bench(const srdcl_config *config, const srdcl_options *options, srdcl_
                 srdcl_error *error) {
     const srd_json root = srd_json_root(cJSON_CreateObject(), error);
     srd_json_number(root, "format", 1);
-    srd_json_string(root, "version", srdcl_version());
+    srd_json_string(root, "version", SRDCL_VERSION);
     bench b = {.options = options, .rows = srd_json_array(root, "results")};
     if (gather_devices(&b, error) && config)
         add_config(&b, config, "config");

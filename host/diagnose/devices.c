@@ -1,6 +1,6 @@
 #include "diagnose/diagnose.h"
 
-#include "output/grid.h"
+#include "output/columns.h"
 
 bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devices,
                             srdcl_error *error) {
@@ -51,25 +51,25 @@ char *srd_devices_report(srdcl_format format, srdcl_error *error) {
     srd_devices_find(&devices);
     if (format == SRDCL_JSON)
         return as_json(&devices, error);
-    srd_grid grid = {.key_columns = 1};
+    srd_columns table = {.key_columns = 1};
     srd_text text = {0};
     bool has_gpu = false;
     for (size_t i = 0; i < SRD_COUNT(headings); i++)
-        srd_grid_cell(&grid, headings[i]);
-    srd_grid_end_row(&grid);
+        srd_columns_cell(&table, headings[i]);
+    srd_columns_end_row(&table);
     for (const srd_device *device = devices.at; device < devices.at + devices.count; device++) {
-        srd_grid_cell(&grid, device->id.text);
-        srd_grid_cell(&grid, srd_device_kind_name(device->kind));
-        srd_grid_number(&grid, "%.0f", device->compute_units);
-        srd_grid_cell(&grid, srd_bytes_label((double)device->memory).text);
-        srd_grid_cell(&grid, device->name.text);
-        srd_grid_cell(&grid, device->platform.text);
+        srd_columns_cell(&table, device->id.text);
+        srd_columns_cell(&table, srd_device_kind_name(device->kind));
+        srd_columns_number(&table, "%.0f", device->compute_units);
+        srd_columns_cell(&table, srd_bytes_label((double)device->memory).text);
+        srd_columns_cell(&table, device->name.text);
+        srd_columns_cell(&table, device->platform.text);
         if (device->unusable)
-            srd_grid_cell(&grid, srd_label_print("cannot be used: %s", device->unusable).text);
-        srd_grid_end_row(&grid);
+            srd_columns_cell(&table, srd_label_print("cannot be used: %s", device->unusable).text);
+        srd_columns_end_row(&table);
         has_gpu |= device->kind == SRD_DEVICE_GPU && !device->unusable;
     }
-    srd_grid_print(&grid, &text);
+    srd_columns_print(&table, &text);
     if (!has_gpu) {
         srd_text_print(&text, "\nNo GPU was found.\n");
         srd_text_add_wrapped(&text, srd_driver_advice().text);

@@ -1,7 +1,7 @@
 #include "diagnose/known_answers.h"
 
 #include "diagnose/diagnose.h"
-#include "run/study.h"
+#include "schedule/study.h"
 
 typedef struct {
     const char *path;

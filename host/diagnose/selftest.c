@@ -37,7 +37,7 @@ static void describe_failure(srd_text *report, const srd_device *device, const c
                    "on %s %s %s\n"
                    "      device: %s\n      platform: %s, driver %s\n"
                    "      %u compute units, groups up to %u, %llu bytes of local memory\n",
-                   words, srdcl_version(), srd_native_best()->instruction_set, system.sysname,
+                   words, SRDCL_VERSION, srd_native_best()->instruction_set, system.sysname,
                    system.release, system.machine, device->name.text, device->platform.text,
                    device->driver.text, device->compute_units, device->max_group,
                    (unsigned long long)device->local_memory);
@@ -130,7 +130,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0xb63e4c25f33af053U;
+    const u64 known = 0x7608ab5555f11127U;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)

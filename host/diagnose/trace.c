@@ -1,7 +1,6 @@
 #include "diagnose/trace.h"
 
 #include "engine/batch.h"
-#include "engine/fluid.h"
 #include "engine/method.h"
 
 #include <stdlib.h>
@@ -49,17 +48,17 @@ static u64 hash_float(u64 hash, u32 bits) {
     return srd_mix(hash, bits == 0x80000000U ? 0 : bits);
 }
 
-/* Unlike the census, this takes particles in flight, and whatever a faulty device made of them. */
+/* Unlike the totals, this takes particles in flight, and whatever a faulty device made of them. */
 static void hash_particles(srd_batch *batch, u64 *hashes, srdcl_error *error) {
-    srd_piece *piece = batch->piece;
+    srd_particle_piece *piece = batch->piece;
     for (u32 r = 0; r < batch->count; r++) {
-        srd_piece_rewind(piece, batch->engine->shape.features, batch->point.particles);
+        srd_piece_rewind(piece, batch->engine->slot_size.features, batch->point.particles);
         while (srd_ok(error) && srd_piece_next(piece) &&
                srd_piece_download(batch->engine, r, piece, error)) {
             for (u32 i = 0; i < piece->count; i++) {
                 const u32 *home = piece->words + srd_particle_offset(i, piece->features);
                 u64 hash = 0;
-                for (size_t f = 0; f < SRD_ORIGIN; f++)
+                for (size_t f = 0; f < SRD_CORE_PARTICLE_FIELDS; f++)
                     hash = hash_float(hash, home[srd_field_offset(f)]);
                 hashes[r] += hash;
             }
@@ -67,31 +66,32 @@ static void hash_particles(srd_batch *batch, u64 *hashes, srdcl_error *error) {
     }
 }
 
-static void hash_rules(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *error) {
+static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *error) {
     srd_backend *backend = batch->engine->backend;
-    const size_t words = (size_t)batch->replicas[r].job.fluid.cells * SRD_RULE_WORDS;
-    const size_t first = (size_t)r * batch->engine->layout.launch.cell_stride * SRD_RULE_WORDS;
-    u32 *rules = batch->piece->words;
+    const size_t words = (size_t)batch->replicas[r].job.constants.core.cells * SRD_COLLISION_ROW;
+    const size_t first = (size_t)r * batch->engine->buffers.launch.cell_stride * SRD_COLLISION_ROW *
+                         srd_collision_tables(batch->point.features);
+    u32 *fields = batch->piece->words;
     if (batch->engine->resident ||
-        !backend->read(backend, SRD_BUFFER_RULES, first * sizeof(u32), words * sizeof(u32), rules,
-                       error) ||
+        !backend->read(backend, SRD_BUFFER_COLLISIONS, first * sizeof(u32), words * sizeof(u32),
+                       fields, error) ||
         !backend->finish(backend, error))
         return;
     for (size_t i = 0; i < words; i++) {
-        const size_t field = i % SRD_RULE_WORDS, stage = CELL_MEANS + field / 3;
+        const size_t field = i % SRD_COLLISION_ROW, stage = CELL_MEANS + field / 3;
         if (field < 7)
-            t->hash[stage][r] = hash_float(t->hash[stage][r], rules[i]);
+            t->hash[stage][r] = hash_float(t->hash[stage][r], fields[i]);
     }
 }
 
 static void hash_sums(const srd_batch *batch, u64 *hashes) {
-    const size_t count = (size_t)batch->engine->steps * SRD_CHANNELS;
+    const size_t count = (size_t)batch->engine->steps * srd_channels_in_use(batch->point.features);
     for (u32 r = 0; r < batch->count; r++)
         hashes[r] = hash_words(hashes[r], batch->engine->sums + r * count, count);
 }
 
 static void hash_bins(srd_batch *batch, u32 r, u64 *hashes, srdcl_error *error) {
-    const u32 count = srd_point_bins(&batch->point);
+    const u32 count = batch->point.traits.bins;
     i64 *bins = srd_allocate((size_t)count * SRD_BIN_VALUES, sizeof *bins, error);
     if (bins && count &&
         srd_engine_take_bins(batch->engine, &batch->replicas[r], count, bins, error))
@@ -131,11 +131,12 @@ srd_label srd_trace_take(srd_backend *backend, srd_method method, const srd_poin
     if (srd_ok(error) && launch(&batch, 0, false, error)) {
         hash_particles(&batch, t->hash[STREAMING], error);
         for (u32 r = 0; r < batch.count; r++)
-            t->hash[KINETIC][r] = hash_words(0, batch.replicas[r].streamed, SRD_CHANNELS);
+            t->hash[KINETIC][r] =
+                hash_words(0, batch.replicas[r].streamed, srd_channels_in_use(point->features));
     }
     if (srd_ok(error) && launch(&batch, 1, true, error)) {
         for (u32 r = 0; r < batch.count; r++)
-            hash_rules(&batch, r, t, error);
+            hash_collisions(&batch, r, t, error);
         hash_particles(&batch, t->hash[COLLISION], error);
         hash_sums(&batch, t->hash[COLLISIONAL]);
         trace_later_steps(&batch, t, error);

@@ -3,6 +3,7 @@
 #ifndef SRD_BACKEND_H
 #define SRD_BACKEND_H
 #include "engine/device.h"
+#include "kernels/step/launch.h"
 
 typedef enum { SRD_DIRECT_CPU, SRD_DIRECT_GPU, SRD_SORTED } srd_pipeline;
 
@@ -12,7 +13,7 @@ typedef enum {
     SRD_BUFFER_PARTICLES,
     SRD_BUFFER_SPARE,
     SRD_BUFFER_SUMS,
-    SRD_BUFFER_RULES,
+    SRD_BUFFER_COLLISIONS,
     SRD_BUFFER_SCRATCH,
     SRD_BUFFER_SERIES,
     SRD_BUFFER_BINS,

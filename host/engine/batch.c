@@ -1,32 +1,35 @@
 #include "engine/batch.h"
 
 #include "base/system.h"
+#include "physics/keys.h"
+#include "physics/modules.h"
 
 #include <stdlib.h>
 
 bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
                     const srd_point *point, u32 extra_features, u32 count,
-                    const srd_particles *given, srdcl_error *error) {
-    srd_shape shape = {0};
-    srd_shape_include(&shape, point);
-    shape.features |= extra_features;
+                    const srd_particles *initial, srdcl_error *error) {
+    srd_slot_size slot_size = {0};
+    srd_slot_size_include(&slot_size, point);
+    slot_size.features |= extra_features;
     *batch = (srd_batch){.point = *point};
-    const u32 slots = srd_slots_that_fit(&backend->device, method.pipeline, shape, count);
+    const u32 slots = srd_slots_that_fit(&backend->device, method.pipeline, slot_size, count);
     if (slots == 0)
         return srd_refuse_too_big(&backend->device, method.pipeline, point, error);
-    batch->count = srd_layout_of(&backend->device, method.pipeline, shape, slots).batch;
+    batch->count =
+        srd_buffer_sizes_of(&backend->device, method.pipeline, slot_size, slots).launch_replicas;
     batch->replicas = srd_allocate(batch->count, sizeof(srd_replica), error);
     batch->list = srd_allocate(batch->count, sizeof(srd_replica *), error);
     batch->piece = srd_piece_create(error);
     if (!srd_ok(error) ||
-        !(batch->engine = srd_engine_create(backend, method, shape, batch->count, error)))
+        !(batch->engine = srd_engine_create(backend, method, slot_size, batch->count, error)))
         return false;
     for (u32 i = 0; i < batch->count; i++) {
-        srd_census census;
+        srd_particle_totals totals;
         batch->replicas[i] = srd_replica_of(point, i, i, 0);
         batch->list[i] = &batch->replicas[i];
-        if (!srd_particles_start(batch->engine, point, batch->list[i], given, batch->piece, &census,
-                                 error) ||
+        if (!srd_particles_start(batch->engine, point, batch->list[i], initial, batch->piece,
+                                 &totals, error) ||
             !srd_engine_arrange(batch->engine, batch->list[i], error))
             return false;
     }
@@ -72,11 +75,13 @@ double srd_batch_time(srd_batch *batch, double seconds, srdcl_error *error) {
 srd_point srd_trial_point(const srd_point *point, u32 most_particles) {
     srd_point trial = *point;
     trial.warmup = 0;
-    trial.force_amplitude = 0; /* it costs the same, and cannot run away */
+    srd_point_set(&trial, srd_key_named("force.amplitude"),
+                  0); /* it costs the same, and cannot run away */
     for (u32 axis = 0; trial.particles > most_particles && trial.cells > 8; axis = (axis + 1) % 3) {
         trial.box[axis] = (trial.box[axis] + 1) / 2;
         trial.cells = trial.box[0] * trial.box[1] * trial.box[2];
         trial.particles = (u32)fmax(2.0, round(srd_occupancy(point) * trial.cells));
     }
+    srd_point_derive(&trial);
     return trial;
 }

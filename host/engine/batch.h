@@ -8,14 +8,14 @@ typedef struct {
     srd_engine *engine;
     srd_replica *replicas, **list;
     u32 count;
-    srd_piece *piece;
+    srd_particle_piece *piece;
 } srd_batch;
 
 /* Starts up to `count` replicas, as many as one launch takes. `extra_features` adds to the point's.
  * The batch must be closed even if this fails. */
 bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
                     const srd_point *point, u32 extra_features, u32 count,
-                    const srd_particles *given, srdcl_error *error);
+                    const srd_particles *initial, srdcl_error *error);
 void srd_batch_close(srd_batch *batch);
 
 /* Makes one launch of at most `steps` steps. It ends settled if it makes them all. */

@@ -126,7 +126,11 @@ static void locate_card(srd_device *device) {
                             unified;
     if (clGetDeviceInfo(handle, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL) == CL_SUCCESS)
         device->vendor = vendor;
-    if (clGetDeviceInfo(handle, PCI_BUS_INFO, sizeof bus, bus, NULL) == CL_SUCCESS)
+    char extensions[8192] = "";
+    if (clGetDeviceInfo(handle, CL_DEVICE_EXTENSIONS, sizeof extensions - 1, extensions, NULL) ==
+            CL_SUCCESS &&
+        strstr(extensions, "cl_khr_pci_bus_info") &&
+        clGetDeviceInfo(handle, PCI_BUS_INFO, sizeof bus, bus, NULL) == CL_SUCCESS)
         device->bus_address = 1ULL << 63 | (u64)bus[0] << 24 | bus[1] << 16 | bus[2] << 8 | bus[3];
 }
 

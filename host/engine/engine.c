@@ -1,8 +1,7 @@
 #include "engine/engine.h"
 
 #include "base/system.h"
-#include "engine/fluid.h"
-#include "engine/pipelines.h"
+#include "physics/constants.h"
 
 #include <stdlib.h>
 
@@ -15,11 +14,23 @@ const char *srd_pipeline_name(srd_pipeline pipeline) {
     return pipeline == SRD_SORTED ? "sorted" : "direct";
 }
 
+static srd_queue queue_of(const srd_engine *engine, u32 count, srdcl_error *error) {
+    return (srd_queue){engine->backend,        engine->method, engine->slot_size,
+                       engine->buffers.launch, count,          engine->resident,
+                       engine->kernel_seconds, error};
+}
+
+bool srd_engine_queue_bandwidth(srd_engine *engine, srdcl_error *error) {
+    const srd_queue queue = queue_of(engine, 1, error);
+    return srd_pipeline_queue_bandwidth(&queue);
+}
+
 /* An empty launch, since some drivers finish compiling a kernel only when it is first used. */
 static bool warm_up(srd_engine *engine, srdcl_error *error) {
-    srd_replica nobody = {.job.fluid = {.box = {1, 1, 1}, .tiles = {1, 1, 1}, .place_bits = 16},
-                          .settle = true,
-                          .sort_interval = engine->shape.tiles};
+    srd_replica nobody = {
+        .job.constants.core = {.box = {1, 1, 1}, .tiles = {1, 1, 1}, .place_bits = 16},
+        .settle = true,
+        .sort_interval = engine->slot_size.tiles};
     srd_replica *const list[] = {&nobody};
     const bool ran = srd_engine_start(engine, list, 1, 1, error) && srd_engine_wait(engine, error);
     engine->rate = engine->launch_updates = 0;
@@ -29,11 +40,11 @@ static bool warm_up(srd_engine *engine, srdcl_error *error) {
 bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *error) {
     engine->method = wish;
     srd_method *method = &engine->method;
-    const srd_shape shape = engine->shape;
+    const srd_slot_size slot_size = engine->slot_size;
     const bool cpu_shape = method->pipeline == SRD_DIRECT_CPU;
     srd_kernel_limits limits;
     if (!engine->backend->compile(engine->backend, method->pipeline, srd_lanes(wish),
-                                  shape.features, &limits, error))
+                                  slot_size.features, &limits, error))
         return false;
     const u32 wanted = cpu_shape            ? 1
                        : method->group_size ? method->group_size
@@ -43,28 +54,28 @@ bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *err
         method->group_size *= 2;
     /* One group takes a whole replica, so a step must stay far below a watchdog's patience. */
     engine->resident = method->pipeline == SRD_DIRECT_GPU && !method->global_cells &&
-                       shape.particles <= 512 * method->group_size &&
-                       sizeof(u32) * shape.cells * srd_local_cell_words(shape.features) <=
+                       slot_size.particles <= 512 * method->group_size &&
+                       sizeof(u32) * slot_size.cells * srd_local_cell_words(slot_size.features) <=
                            limits.free_local_memory;
     return warm_up(engine, error);
 }
 
-srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_shape shape, u32 slots,
-                              srdcl_error *error) {
+srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_slot_size slot_size,
+                              u32 slots, srdcl_error *error) {
     srd_engine *engine = srd_allocate(1, sizeof *engine, error);
     if (!engine)
         return NULL;
     engine->backend = backend;
-    engine->shape = shape;
-    engine->layout = srd_layout_of(&backend->device, method.pipeline, shape, slots);
-    const srd_layout *layout = &engine->layout;
-    engine->replicas = srd_allocate(layout->batch, sizeof(srd_replica *), error);
-    engine->jobs = srd_allocate(layout->batch, sizeof(srd_job), error);
-    engine->faults = srd_allocate(layout->batch, sizeof(u32), error);
-    engine->series = srd_allocate(layout->bytes[SRD_BUFFER_SERIES], 1, error);
-    engine->sums =
-        srd_allocate((size_t)layout->batch * layout->max_steps, SRD_CHANNELS * sizeof(i64), error);
-    if (srd_ok(error) && backend->allocate(backend, layout->bytes, error) &&
+    engine->slot_size = slot_size;
+    engine->buffers = srd_buffer_sizes_of(&backend->device, method.pipeline, slot_size, slots);
+    const srd_buffer_sizes *buffers = &engine->buffers;
+    engine->replicas = srd_allocate(buffers->launch_replicas, sizeof(srd_replica *), error);
+    engine->jobs = srd_allocate(buffers->launch_replicas, sizeof(srd_job), error);
+    engine->faults = srd_allocate(buffers->launch_replicas, sizeof(u32), error);
+    engine->series = srd_allocate(buffers->bytes[SRD_BUFFER_SERIES], 1, error);
+    engine->sums = srd_allocate((size_t)buffers->launch_replicas * buffers->max_steps,
+                                srd_channels_in_use(slot_size.features) * sizeof(i64) + 1, error);
+    if (srd_ok(error) && backend->allocate(backend, buffers->bytes, error) &&
         srd_engine_set_method(engine, method, error))
         return engine;
     srd_engine_destroy(engine);
@@ -86,7 +97,7 @@ void srd_engine_destroy(srd_engine *engine) {
 
 srd_replica srd_replica_of(const srd_point *point, u32 number, u32 slot, u64 steps_done) {
     const u64 measure_from = point->first_step + point->warmup;
-    return (srd_replica){.job = {.fluid = srd_fluid_of(point),
+    return (srd_replica){.job = {.constants = srd_constants_of(point),
                                  .slot = slot,
                                  .replica = number,
                                  .measure_low = (u32)measure_from,
@@ -102,7 +113,7 @@ static bool sorts(const srd_engine *engine, const srd_replica *replica) {
 static double particles_in(srd_replica *const *replicas, u32 count) {
     double particles = 0;
     for (u32 i = 0; i < count; i++)
-        particles += replicas[i]->job.fluid.particles;
+        particles += replicas[i]->job.constants.core.particles;
     return particles;
 }
 
@@ -116,7 +127,7 @@ u32 srd_engine_width(const srd_engine *engine, u32 count, u64 steps_ahead) {
     if (engine->method.pipeline != SRD_DIRECT_CPU)
         return count;
     const double cores = engine->backend->device.compute_units;
-    const double each = (double)engine->shape.particles * (double)srd_min(steps_ahead, 256);
+    const double each = (double)engine->slot_size.particles * (double)srd_min(steps_ahead, 256);
     const double rounds = floor(affordable_updates(engine, SRD_LAUNCH_SECONDS) / (each * cores));
     /* Several launches to a review also let the host take in one while the next runs. */
     return (u32)fmin(count, srd_clamp(rounds, 1.0, 8.0) * cores);
@@ -125,8 +136,9 @@ u32 srd_engine_width(const srd_engine *engine, u32 count, u64 steps_ahead) {
 u32 srd_engine_stride(const srd_engine *engine, srd_replica *const *replicas, u32 count,
                       double seconds) {
     const double updates = affordable_updates(engine, seconds);
+    const srd_queue queue = queue_of(engine, count, NULL);
     u64 steps = (u64)srd_clamp(updates / particles_in(replicas, count), 1.0,
-                               srd_pipeline_step_limit(engine, count));
+                               fmin(engine->buffers.max_steps, srd_pipeline_step_limit(&queue)));
     for (u32 i = 0; i < count; i++)
         if (sorts(engine, replicas[i]))
             steps = srd_min(steps, replicas[i]->steps_to_sort ? replicas[i]->steps_to_sort
@@ -163,14 +175,15 @@ bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 coun
     engine->steps = steps;
     engine->started = srd_seconds();
     const bool sort_due = fill_jobs(engine, replicas);
-    const size_t series_bytes =
-        sizeof(i64) * SRD_ROW * engine->layout.launch.copies * (steps + 1) * count;
+    const size_t series_bytes = sizeof(i64) * srd_row_length(engine->slot_size.features) *
+                                engine->buffers.launch.copies * (steps + 1) * count;
+    srd_queue queue = queue_of(engine, count, error);
     const size_t fault_bytes = sizeof(u32) * count;
     return backend->write(backend, SRD_BUFFER_JOBS, 0, sizeof(srd_job) * count, engine->jobs,
                           error) &&
            backend->clear(backend, SRD_BUFFER_SERIES, 0, series_bytes, error) &&
            backend->clear(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, error) &&
-           srd_pipeline_queue(engine, sort_due, error) &&
+           srd_pipeline_queue(&queue, steps, sort_due) &&
            backend->read(backend, SRD_BUFFER_SERIES, 0, series_bytes, engine->series, error) &&
            backend->read(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, engine->faults, error) &&
            backend->flush(backend, error);
@@ -184,36 +197,38 @@ static bool check_faults(const srd_engine *engine, u32 index, srdcl_error *error
                         "overflow by step %llu: a velocity is NaN or above %g sqrt(kT), the most "
                         "that the sums can hold. A driven fluid needs walls or a sine force, a "
                         "thermostat, and a gentler drive",
-                        step, sqrt((double)job->fluid.speed_limit_squared));
+                        step, sqrt((double)job->constants.core.speed_limit_squared));
     if (engine->faults[index])
         return srd_fail(error,
                         "overflow by step %llu: a cell holds more than %u particles, the most that "
                         "its sums can hold",
-                        step, job->fluid.crowd_limit);
+                        step, job->constants.core.crowd_limit);
     return true;
 }
 
 /* A step's sums come from two passes: its streaming from one, its collision from the next. */
 static bool join_passes(srd_engine *engine, u32 index, srdcl_error *error) {
-    const u32 copies = engine->layout.launch.copies;
-    const i64 *row = engine->series + (size_t)index * (engine->steps + 1) * copies * SRD_ROW;
+    const u32 copies = engine->buffers.launch.copies, features = engine->slot_size.features;
+    const u32 channels = srd_channels_in_use(features),
+              of_collision = srd_row_place(features, SRD_IN_FLIGHT, 0);
+    const i64 *row = engine->series + (size_t)index * (engine->steps + 1) * copies * (channels + 1);
     i64 *streamed = engine->replicas[index]->streamed;
     for (u32 pass = 0; pass <= engine->steps; pass++) {
-        i64 total[SRD_ROW] = {0};
-        for (u32 copy = 0; copy < copies; copy++, row += SRD_ROW)
-            for (int c = 0; c < SRD_ROW; c++)
+        i64 total[SRD_HALVES * SRD_CHANNELS + 1] = {0};
+        for (u32 copy = 0; copy < copies; copy++, row += channels + 1)
+            for (u32 c = 0; c <= channels; c++)
                 total[c] += row[c];
         if (pass == 0 && !engine->jobs[index].starts_settled)
             continue;
-        if (total[SRD_PARTICLES_SEEN] != engine->jobs[index].fluid.particles)
+        if (total[channels] != engine->jobs[index].constants.core.particles)
             return srd_fail(error, "%s did not finish a launch; run `srdcl selftest` on it",
                             engine->backend->device.name.text);
         if (pass > 0) {
-            i64 *sums = engine->sums + ((size_t)index * engine->steps + pass - 1) * SRD_CHANNELS;
-            for (int c = 0; c < SRD_CHANNELS; c++)
-                sums[c] = c < SRD_STRESS_KINETIC ? total[c] : streamed[c];
+            i64 *sums = engine->sums + ((size_t)index * engine->steps + pass - 1) * channels;
+            for (u32 c = 0; c < channels; c++)
+                sums[c] = c < of_collision ? total[c] : streamed[c];
         }
-        memcpy(streamed, total, sizeof(i64) * SRD_CHANNELS);
+        memcpy(streamed, total, sizeof(i64) * channels);
     }
     return true;
 }
@@ -244,7 +259,7 @@ bool srd_engine_arrange(srd_engine *engine, srd_replica *replica, srdcl_error *e
 bool srd_engine_take_bins(srd_engine *engine, const srd_replica *replica, u32 bins, i64 *totals,
                           srdcl_error *error) {
     srd_backend *backend = engine->backend;
-    const srd_launch *launch = &engine->layout.launch;
+    const srd_launch *launch = &engine->buffers.launch;
     const size_t values = (size_t)bins * SRD_BIN_VALUES, size = values * sizeof(i64);
     i64 *copy = srd_allocate(values, sizeof(i64), error);
     for (size_t c = 0; copy && c < launch->copies && srd_ok(error); c++) {

@@ -69,12 +69,12 @@ srd_label srd_method_label(const srd_engine *engine) {
 }
 
 /* A choice holds for one driver and version, and for sizes within a factor of two. */
-static srd_path memory_path(const srd_device *device, const srdcl_options *options, srd_shape shape,
-                            u32 slots) {
+static srd_path memory_path(const srd_device *device, const srdcl_options *options,
+                            srd_slot_size slot_size, u32 slots) {
     u64 hash = srd_mix_text(srd_mix_text(srd_mix_text(0, device->name.text), device->driver.text),
-                            srdcl_version());
-    const u64 facts[] = {shape.features, (u64)ilogb(shape.particles), (u64)ilogb(shape.cells),
-                         (u64)ilogb(slots), options->work_group_size};
+                            SRDCL_VERSION);
+    const u64 facts[] = {slot_size.features, (u64)ilogb(slot_size.particles),
+                         (u64)ilogb(slot_size.cells), (u64)ilogb(slots), options->work_group_size};
     for (size_t i = 0; i < SRD_COUNT(facts); i++)
         hash = srd_mix(hash, facts[i]);
     return srd_path_print("%s/tuning-%016llx", options->cache_folder, (unsigned long long)hash);
@@ -91,12 +91,12 @@ typedef struct {
 } candidates;
 
 static candidates list_candidates(const srd_device *device, const srdcl_options *options,
-                                  srd_shape shape, u32 slots) {
+                                  srd_slot_size slot_size, u32 slots) {
     static const srd_method kinds[] = {
         {SRD_DIRECT_GPU, 0, false}, {SRD_DIRECT_GPU, 0, true}, {SRD_SORTED, 0, false}};
     candidates list = {0};
     for (size_t k = 0; k < SRD_COUNT(kinds); k++) {
-        if (srd_slots_that_fit(device, kinds[k].pipeline, shape, slots) < slots)
+        if (srd_slots_that_fit(device, kinds[k].pipeline, slot_size, slots) < slots)
             continue;
         for (u32 group = SRD_MAX_GROUP;
              group >= (options->work_group_size ? SRD_MAX_GROUP : SRD_LEAST_TUNED_GROUP);
@@ -150,14 +150,14 @@ static bool race(srd_backend *backend, const srd_point *point, u32 slots, const 
 }
 
 bool srd_method_tune(srd_backend *backend, const srdcl_options *options, const srd_point *point,
-                     srd_shape shape, u32 slots, srd_method *method, srdcl_error *error) {
+                     srd_slot_size slot_size, u32 slots, srd_method *method, srdcl_error *error) {
     const srd_device *device = &backend->device;
     if (method->pipeline != SRD_DIRECT_GPU || !is(options->pipeline, "auto") ||
         device->kind == SRD_DEVICE_OTHER)
         return true;
-    const candidates list = list_candidates(device, options, shape, slots);
+    const candidates list = list_candidates(device, options, slot_size, slots);
     const srd_path path =
-        options->cache_folder ? memory_path(device, options, shape, slots) : (srd_path){""};
+        options->cache_folder ? memory_path(device, options, slot_size, slots) : (srd_path){""};
     if (recall(path.text, &list, method))
         return true;
     srd_tell(options, SRDCL_NOTE, "timing the pipelines on %s", device->name.text);

@@ -13,7 +13,7 @@ bool srd_method_from_options(const srd_device *device, const srdcl_options *opti
 /* Where the options leave a GPU's pipeline open, times the candidates on boxes like
  * `point`, or recalls having done so. `slots` of `shape` must fit the one it picks. */
 bool srd_method_tune(srd_backend *backend, const srdcl_options *options, const srd_point *point,
-                     srd_shape shape, u32 slots, srd_method *method, srdcl_error *error);
+                     srd_slot_size slot_size, u32 slots, srd_method *method, srdcl_error *error);
 
 /* Such as "sorted, groups of 128". */
 srd_label srd_method_label(const srd_engine *engine);

@@ -1,10 +1,11 @@
 /* Compiled once for each instruction set, which SRD_INSTRUCTION_SET names. */
+#define SRD_KERNEL_CODE
 #include "engine/native.h"
 
-#include <bandwidth.cl>
-#include <direct_cpu.cl>
-#include <locality.cl>
-#include <start.h>
+#include "kernels/core/start.h"
+#include "kernels/pipelines/bandwidth.cl"
+#include "kernels/pipelines/direct_cpu.cl"
+#include "kernels/pipelines/locality.cl"
 
 /* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Builds
  * with sanitizers keep only that one, as each copy takes them half a minute to compile. */
@@ -28,9 +29,9 @@ static void run_direct(const srd_view *view, const srd_launch *launch) {
 
 static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
     const srd_launch *launch = &work->launch;
-    const srd_view view = view_of_group(group % launch->parts, group / launch->parts, buffers[0],
-                                        buffers[1], buffers[2], buffers[3], buffers[4], buffers[5],
-                                        buffers[6], buffers[7], buffers[8], *launch);
+    const srd_view view = view_of_group(group % launch->portions, group / launch->portions,
+                                        buffers[0], buffers[1], buffers[2], buffers[3], buffers[4],
+                                        buffers[5], buffers[6], buffers[7], buffers[8], *launch);
     if (work->kernel == SRD_KERNEL_DIRECT_CPU)
         run_direct(&view, launch);
     else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)
@@ -45,12 +46,13 @@ static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
 
 static void draw(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
                  u32 count, u32 *blocks) {
-    const random_source source = {{job->fluid.key[0], job->fluid.key[1]}, job->replica, 0};
+    const srd_core *core = &job->constants.core;
+    const random_source source = {{core->philox_key[0], core->philox_key[1]}, job->replica, 0};
     for (u32 i = 0; i < count; i += LANES) {
         const word index = first + i + LANE_NUMBERS;
-        srd_particle particle = {.velocity = start_velocity(&job->fluid, source, index, one_speed)};
+        srd_particle particle = {.velocity = start_velocity(core, source, index, one_speed)};
         if (positions)
-            start_position(&job->fluid, source, index, particle.position);
+            start_position(core, source, index, particle.position);
         particle_store(blocks + srd_particle_offset(i, features), &particle);
     }
 }

@@ -250,8 +250,8 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
         if (!CALL(clSetKernelArg, kernel, b, sizeof(cl_mem), &self->buffers[b]))
             return false;
     self->has_buffers[work->kernel] = true;
-    const size_t items[] = {work->launch.parts * work->group_size,
-                            work->groups / work->launch.parts};
+    const size_t items[] = {work->launch.portions * work->group_size,
+                            work->groups / work->launch.portions};
     const size_t group[] = {work->group_size, 1};
     return CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
            (!work->local_bytes ||

@@ -4,37 +4,39 @@
 #define SRD_PARTICLES_H
 #include "engine/engine.h"
 
-enum { SRD_PIECE = 16384, SRD_PIECE_WORDS = SRD_PIECE * 10 };
+enum { SRD_PIECE = 16384, SRD_PIECE_WORDS = SRD_PIECE * SRD_MOST_PARTICLE_FIELDS };
 
 /* Particles `first` to `first + count` in the device's block layout, with padding. */
 typedef struct {
     _Alignas(64) u32 words[SRD_PIECE_WORDS];
     u32 features, total, first, count;
-} srd_piece;
+} srd_particle_piece;
 
-srd_piece *srd_piece_create(srdcl_error *error); /* for free() */
+srd_particle_piece *srd_piece_create(srdcl_error *error); /* for free() */
 
 /* for (srd_piece_rewind(...); srd_piece_next(piece);) visits a replica's pieces. */
-void srd_piece_rewind(srd_piece *piece, u32 features, u32 particles);
-bool srd_piece_next(srd_piece *piece);
-size_t srd_piece_bytes(const srd_piece *piece);
+void srd_piece_rewind(srd_particle_piece *piece, u32 features, u32 particles);
+bool srd_piece_next(srd_particle_piece *piece);
+size_t srd_piece_bytes(const srd_particle_piece *piece);
 
-bool srd_piece_upload(srd_engine *engine, u32 slot, const srd_piece *piece, srdcl_error *error);
-bool srd_piece_download(srd_engine *engine, u32 slot, srd_piece *piece, srdcl_error *error);
+bool srd_piece_upload(srd_engine *engine, u32 slot, const srd_particle_piece *piece,
+                      srdcl_error *error);
+bool srd_piece_download(srd_engine *engine, u32 slot, srd_particle_piece *piece,
+                        srdcl_error *error);
 
 /* Fails on a coordinate or a velocity that no sound run can have. */
-bool srd_census_add(srd_census *census, const srd_fluid *fluid, const srd_piece *piece,
-                    srdcl_error *error);
-bool srd_census_take(srd_engine *engine, const srd_replica *replica, srd_piece *piece,
-                     srd_census *census, srdcl_error *error);
+bool srd_totals_add(srd_particle_totals *totals, const srd_core *core,
+                    const srd_particle_piece *piece, srdcl_error *error);
+bool srd_totals_take(srd_engine *engine, const srd_replica *replica, srd_particle_piece *piece,
+                     srd_particle_totals *totals, srdcl_error *error);
 
-/* Draws a fresh replica with zero momentum and exact energy, but for what `given` holds. */
+/* Draws a fresh replica with zero momentum and exact energy, but for what `initial` holds. */
 bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                         const srd_particles *given, srd_piece *piece, srd_census *census,
-                         srdcl_error *error);
+                         const srd_particles *initial, srd_particle_piece *piece,
+                         srd_particle_totals *totals, srdcl_error *error);
 
 /* Needs SRD_LABELS, by which it puts each particle back in its first place. */
 bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                         srd_piece *piece, srd_particles *out, srdcl_error *error);
+                         srd_particle_piece *piece, srd_particles *out, srdcl_error *error);
 
 #endif

@@ -1,20 +1,20 @@
 /* The CSV files. Each has one header line, and an empty field where there is no value. */
 #ifndef SRD_CSV_H
 #define SRD_CSV_H
-#include "analysis/summary.h"
 #include "base/json.h"
+#include "physics/summary.h"
 
-/* The files with several rows for each point. */
-typedef enum {
-    SRD_CSV_CORRELATIONS,
-    SRD_CSV_RELAXATION,
-    SRD_CSV_PROFILE,
-    SRD_CSV_FILES
-} srd_csv_file;
+/* The files with several rows for each point. The first is written even if it has none. */
+enum { SRD_MOST_CURVE_FILES = 8 };
 
-const char *srd_csv_name(srd_csv_file file);
-const char *srd_csv_header(srd_csv_file file);
-void srd_csv_rows(srd_text *text, srd_csv_file file, size_t index, const srd_summary *summary);
+typedef struct {
+    const srd_curve_file *at[SRD_MOST_CURVE_FILES];
+    size_t count;
+} srd_curve_files;
+
+srd_curve_files srd_curve_files_list(void);
+void srd_csv_rows(srd_text *text, const srd_curve_file *file, size_t index,
+                  const srd_summary *summary);
 
 /* results.csv, with a row for each entry of results.json's "points". */
 void srd_csv_results(srd_text *text, const cJSON *points);

@@ -1,6 +1,7 @@
 #include "output/results.h"
 
 #include "base/files.h"
+#include "output/point_files.h"
 #include "output/point_json.h"
 #include "output/table.h"
 
@@ -20,7 +21,7 @@ srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
 
 void srd_results_drop(srdcl_results *results, size_t index) {
     cJSON_Delete(results->points[index].json);
-    for (int file = 0; file < SRD_CSV_FILES; file++)
+    for (int file = 0; file < SRD_MOST_CURVE_FILES; file++)
         free(results->points[index].rows[file]);
     results->points[index] = (srd_finished_point){0};
 }
@@ -36,16 +37,28 @@ void srd_results_free(srdcl_results *results) {
     free(results);
 }
 
-bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
-                     srdcl_error *error) {
+static srd_finished_point entry_of(size_t index, const srd_summary *summary, srdcl_error *error) {
+    const srd_curve_files files = srd_curve_files_list();
     const srd_json object = srd_json_root(cJSON_CreateObject(), error);
-    srd_finished_point fresh = {object.node};
+    srd_finished_point entry = {object.node};
     srd_point_json(object, index, summary);
-    for (srd_csv_file file = 0; file < SRD_CSV_FILES; file++) {
+    for (size_t file = 0; file < files.count; file++) {
         srd_text rows = {0};
-        srd_csv_rows(&rows, file, index, summary);
-        fresh.rows[file] = srd_text_finish(&rows, error);
+        srd_csv_rows(&rows, files.at[file], index, summary);
+        entry.rows[file] = srd_text_finish(&rows, error);
     }
+    return entry;
+}
+
+bool srd_results_add(srdcl_results *results, size_t index, const srd_records *records,
+                     const char *folder, srdcl_error *error) {
+    if (folder && !srd_point_files_finish(srd_point_folder(folder, index).text, records, error))
+        return false;
+    srd_summary *summary = srd_summarise(records, error);
+    if (!summary)
+        return false;
+    const srd_finished_point fresh = entry_of(index, summary, error);
+    srd_summary_free(summary);
     /* A half-made entry must not replace a whole one. */
     const srd_finished_point kept = srd_ok(error) ? fresh : results->points[index];
     if (!srd_ok(error))
@@ -60,7 +73,7 @@ bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *su
 static cJSON *assemble(const srdcl_results *results, srdcl_error *error) {
     const srd_json root = srd_json_root(cJSON_CreateObject(), error);
     srd_json_number(root, "format", SRD_RESULTS_FORMAT);
-    srd_json_string(root, "version", srdcl_version());
+    srd_json_string(root, "version", SRDCL_VERSION);
     srd_json_bool(root, "complete", results->finished == results->count);
     srd_json_string(root, "device", results->device);
     srd_json_string(root, "pipeline", results->pipeline.text[0] ? results->pipeline.text : NULL);
@@ -91,16 +104,17 @@ static void save_text(const char *folder, const char *name, srd_text *text, srdc
     srd_file_close(&file, NULL);
 }
 
-static void save_rows(const srdcl_results *results, const char *folder, srd_csv_file file,
+static void save_rows(const srdcl_results *results, const char *folder, size_t file,
                       srdcl_error *error) {
     srd_text text = {0};
-    srd_text_print(&text, "%s", srd_csv_header(file));
+    const srd_curve_file *curves = srd_curve_files_list().at[file];
+    srd_text_print(&text, "%s", curves->header);
     for (size_t i = 0; i < results->count; i++)
         if (results->points[i].rows[file])
             srd_text_add(&text, results->points[i].rows[file],
                          strlen(results->points[i].rows[file]));
-    if (file == SRD_CSV_CORRELATIONS || text.size > strlen(srd_csv_header(file)))
-        save_text(folder, srd_csv_name(file), &text, error);
+    if (file == 0 || text.size > strlen(curves->header))
+        save_text(folder, curves->name, &text, error);
     free(text.data);
 }
 
@@ -109,7 +123,7 @@ bool srd_results_save(const srdcl_results *results, const char *folder, srdcl_er
     cJSON *document = assemble(results, error);
     if (srd_ok(error)) {
         srd_text text = {0};
-        for (srd_csv_file file = 0; file < SRD_CSV_FILES; file++)
+        for (size_t file = 0; file < srd_curve_files_list().count; file++)
             save_rows(results, folder, file, error);
         srd_csv_results(&text, srd_json_find(document, "points"));
         save_text(folder, "results.csv", &text, error);

@@ -8,7 +8,7 @@ enum { SRD_RESULTS_FORMAT = 1 };
 
 typedef struct {
     cJSON *json; /* NULL until the point has finished once */
-    char *rows[SRD_CSV_FILES];
+    char *rows[SRD_MOST_CURVE_FILES];
 } srd_finished_point;
 
 struct srdcl_results {
@@ -25,9 +25,10 @@ srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error);
 void srd_results_free(srdcl_results *results);
 void srd_results_drop(srdcl_results *results, size_t index);
 
-/* Counts the point as finished, and replaces any earlier entry. */
-bool srd_results_add(srdcl_results *results, size_t index, const srd_summary *summary,
-                     srdcl_error *error);
+/* Counts the point as finished, and replaces any earlier entry. With a run's folder, it also writes
+ * the point's files that need every replica. */
+bool srd_results_add(srdcl_results *results, size_t index, const srd_records *records,
+                     const char *folder, srdcl_error *error);
 
 /* The text of results.json, or the table. */
 char *srd_results_render(const srdcl_results *results, srdcl_format format, srdcl_error *error);

@@ -1,6 +1,6 @@
 #include "output/table.h"
 
-#include "base/numbers.h"
+#include "physics/modules.h"
 
 #include <stdlib.h>
 
@@ -64,13 +64,13 @@ void srd_table_preamble(srd_text *text, const cJSON *document) {
     describe_drive(text, document);
 }
 
-void srd_table_scanned(srd_grid *grid, const cJSON *document, const cJSON *point) {
+void srd_table_scanned(srd_columns *table, const cJSON *document, const cJSON *point) {
     const cJSON *name = NULL;
-    grid->key_columns = (size_t)cJSON_GetArraySize(srd_json_find(document, "scan"));
+    table->key_columns = (size_t)cJSON_GetArraySize(srd_json_find(document, "scan"));
     cJSON_ArrayForEach (name, srd_json_find(document, "scan")) {
         const srd_label value =
             short_form(srd_json_find(srd_json_find(point, "parameters"), name->valuestring));
-        srd_grid_cell(grid, !point ? name->valuestring : value.text[0] ? value.text : "none");
+        srd_columns_cell(table, !point ? name->valuestring : value.text[0] ? value.text : "none");
     }
 }
 
@@ -90,71 +90,64 @@ static srd_label with_error(const cJSON *estimate) {
     return srd_label_print("%.*e +- %.1e", digits, value, error);
 }
 
-typedef enum { ESTIMATE, JUDGED_ESTIMATE, NUMBER, DEVIATION, VERDICT } cell_kind;
-
-typedef struct {
-    const char *heading, *path;
-    cell_kind kind;
-} column;
-
 static bool is_doubtful(const cJSON *estimate) {
     return !isnan(srd_json_number_at(estimate, "value")) &&
            !cJSON_IsTrue(srd_json_find(estimate, "converged"));
 }
 
-static void add_cell(srd_grid *grid, const cJSON *entry, const column *c) {
+static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c) {
     const cJSON *node = srd_json_find(entry, c->path);
-    if (c->kind == ESTIMATE)
-        srd_grid_cell(grid, with_error(node).text);
-    else if (c->kind == JUDGED_ESTIMATE)
-        srd_grid_cell(grid, srd_label_print("%s%s", with_error(node).text,
-                                            is_doubtful(node) ? " (not converged)" : "")
-                                .text);
-    else if (c->kind == NUMBER)
-        srd_grid_number(grid, "%.5g", srd_json_number_at(node, ""));
-    else if (c->kind == DEVIATION)
-        srd_grid_number(
-            grid, "%+.1f %%",
+    if (c->kind == SRD_ESTIMATE_CELL)
+        srd_columns_cell(table, with_error(node).text);
+    else if (c->kind == SRD_JUDGED_CELL)
+        srd_columns_cell(table, srd_label_print("%s%s", with_error(node).text,
+                                                is_doubtful(node) ? " (not converged)" : "")
+                                    .text);
+    else if (c->kind == SRD_NUMBER_CELL)
+        srd_columns_number(table, "%.5g", srd_json_number_at(node, ""));
+    else if (c->kind == SRD_DEVIATION_CELL)
+        srd_columns_number(
+            table, "%+.1f %%",
             100.0 * (srd_json_number_at(node, "value") / srd_json_number_at(node, "theory") - 1.0));
     else
-        srd_grid_cell(grid, cJSON_IsTrue(node) ? "yes" : "NO");
+        srd_columns_cell(table, cJSON_IsTrue(node) ? "yes" : "NO");
 }
 
 /* A column that only restates another is left out where it would be empty. */
-static bool is_worth_showing(const cJSON *points, const char *quantity, const column *c) {
+static bool is_worth_showing(const cJSON *points, const char *quantity, const srd_column *c) {
     for (const cJSON *point = points->child; point; point = point->next) {
         const cJSON *node = srd_json_find(srd_json_find(point, quantity), c->path);
-        if (node && (c->kind != JUDGED_ESTIMATE || !isnan(srd_json_number_at(node, "value"))))
+        if (node && (c->kind != SRD_JUDGED_CELL || !isnan(srd_json_number_at(node, "value"))))
             return true;
     }
     return false;
 }
 
 static void add_section(srd_text *text, const cJSON *results, const char *title,
-                        const char *quantity, const column *columns) {
+                        const char *quantity, const srd_column *columns) {
     const cJSON *points = srd_json_find(results, "points");
-    const column *shown[16];
+    const srd_column *shown[16];
     size_t count = 0;
     for (; columns->heading; columns++)
         if (is_worth_showing(points, quantity, columns))
             shown[count++] = columns;
     if (count == 0)
         return;
-    srd_grid grid = {0};
-    srd_table_scanned(&grid, results, NULL);
+    srd_columns table = {0};
+    srd_table_scanned(&table, results, NULL);
     for (size_t i = 0; i < count; i++)
-        srd_grid_cell(&grid, shown[i]->heading);
-    srd_grid_end_row(&grid);
+        srd_columns_cell(&table, shown[i]->heading);
+    srd_columns_end_row(&table);
     for (const cJSON *point = points->child; point; point = point->next) {
         if (!srd_json_find(point, quantity))
             continue;
-        srd_table_scanned(&grid, results, point);
+        srd_table_scanned(&table, results, point);
         for (size_t i = 0; i < count; i++)
-            add_cell(&grid, srd_json_find(point, quantity), shown[i]);
-        srd_grid_end_row(&grid);
+            add_cell(&table, srd_json_find(point, quantity), shown[i]);
+        srd_columns_end_row(&table);
     }
     srd_text_print(text, "\n%s\n", title);
-    srd_grid_print(&grid, text);
+    srd_columns_print(&table, text);
 }
 
 /* The preamble gives the config's kT, which such a fluid does not have. */
@@ -177,36 +170,20 @@ static void note_temperatures(srd_text *text, const cJSON *results) {
 }
 
 void srd_results_table(srd_text *text, const cJSON *results) {
-    static const column coefficient[] = {{"measured", "", ESTIMATE},
-                                         {"converged", "converged", VERDICT},
-                                         {"theory", "theory", NUMBER},
-                                         {"off by", "", DEVIATION},
-                                         {"2003", "theory_2003", NUMBER},
-                                         {"window", "window", NUMBER},
-                                         {"kinetic", "kinetic.value", NUMBER},
-                                         {"collisional", "collisional.value", NUMBER},
-                                         {0}};
-    static const column profile[] = {{"kinematic viscosity", "viscosity", ESTIMATE},
-                                     {"converged", "converged", VERDICT},
-                                     {"theory", "viscosity.theory", NUMBER},
-                                     {"off by", "viscosity", DEVIATION},
-                                     {"slip length", "slip_length", ESTIMATE},
-                                     {"dynamic viscosity", "dynamic_viscosity", JUDGED_ESTIMATE},
-                                     {"kT", "kT", NUMBER},
-                                     {0}};
-    static const column derived[] = {{"dynamic viscosity", "dynamic_viscosity", JUDGED_ESTIMATE},
-                                     {"conductivity", "thermal_conductivity", JUDGED_ESTIMATE},
-                                     {"Prandtl", "prandtl_number", JUDGED_ESTIMATE},
-                                     {"Schmidt", "schmidt_number", JUDGED_ESTIMATE},
-                                     {0}};
+    static const srd_column derived[] = {
+        {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
+        {"conductivity", "thermal_conductivity", SRD_JUDGED_CELL},
+        {"Prandtl", "prandtl_number", SRD_JUDGED_CELL},
+        {"Schmidt", "schmidt_number", SRD_JUDGED_CELL},
+        {0}};
     srd_table_preamble(text, results);
     note_temperatures(text, results);
-    add_section(text, results, "Viscosity (kinematic)", "viscosity", coefficient);
-    add_section(text, results, "Thermal diffusivity", "thermal_diffusivity", coefficient);
-    add_section(text, results, "Self-diffusion", "self_diffusion", coefficient);
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++) {
+        const srd_measurement *measurement = srd_measurement_at(i);
+        if (measurement->name)
+            add_section(text, results, measurement->title, measurement->name, measurement->columns);
+    }
     add_section(text, results, "Derived", "", derived);
-    add_section(text, results, "Relaxation time", "relaxation", coefficient);
-    add_section(text, results, "Profile", "profile", profile);
     const double updates = srd_json_number_at(results, "updates"),
                  seconds = srd_json_number_at(results, "seconds");
     srd_text_print(text, "\n%.3g particle updates in %.3g s (%.3g a second)\n", updates, seconds,

@@ -1,20 +1,40 @@
 #include "output/theory_report.h"
 
 #include "output/table.h"
+#include "physics/modules.h"
 #include "theory/theory.h"
 
-static void add_coefficient(srd_json object, const srd_point *point, srd_quantity q) {
-    const srd_theory_2003 paper = srd_theory_of_2003(point, q);
+static double viscosity_at(srd_point point, double alpha) {
+    srd_point_set(&point, srd_key_named("alpha"), alpha);
+    srd_point_derive(&point);
+    return srd_theory(&point, SRD_VISCOSITY);
+}
+
+/* The total is convex in cos(alpha), so it has one minimum, below the kinetic part's. */
+static double least_viscosity_angle(const srd_point *point) {
+    double low = 0.0, high = point->traits.least_kinetic_angle;
+    while (high - low > 1e-5) {
+        const double left = low + (high - low) / 3.0, right = high - (high - low) / 3.0;
+        if (viscosity_at(*point, left) < viscosity_at(*point, right))
+            high = right;
+        else
+            low = left;
+    }
+    return round(500.0 * (low + high)) / 1000.0;
+}
+
+static void add_coefficient(srd_json object, const srd_point *point, srd_coefficient q) {
+    const srd_formula_2003 paper = point->formulas_2003[q];
     srd_json_number(object, "theory", srd_theory(point, q));
     srd_json_number(object, "kinetic", srd_theory_kinetic(point, q));
-    srd_json_number(object, "collisional", srd_theory_collisional(point, q));
+    srd_json_number(object, "collisional", point->formulas.collisional[q]);
     srd_json_number(object, "theory_2003", paper.value);
     srd_json_number(object, "kinetic_2003", paper.kinetic);
     if (q == SRD_VISCOSITY) {
         srd_json_number(object, "cell_size_term_2003", paper.cell_size_term);
         srd_json_number(object, "small_path_2003", paper.small_path);
-        srd_json_number(object, "least_angle", srd_least_viscosity_angle(point));
-        srd_json_number(object, "least_kinetic_angle", srd_least_kinetic_viscosity_angle(point));
+        srd_json_number(object, "least_angle", least_viscosity_angle(point));
+        srd_json_number(object, "least_kinetic_angle", point->traits.least_kinetic_angle);
     }
     if (isnan(srd_theory(point, q)))
         srd_json_string(object, "reason", "a thermostat does not let heat diffuse");
@@ -23,12 +43,13 @@ static void add_coefficient(srd_json object, const srd_point *point, srd_quantit
 }
 
 static void add_point(srd_json object, const srd_point *point) {
+    static const char *const names[] = {"viscosity", "thermal_diffusivity", "self_diffusion"};
     const double viscosity = srd_theory(point, SRD_VISCOSITY),
                  heat = srd_theory(point, SRD_THERMAL_DIFFUSIVITY);
     const srd_json parameters = srd_json_object(object, "parameters");
     srd_point_write(parameters, point);
-    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++)
-        add_coefficient(srd_json_object(object, srd_quantity_names[q]), point, q);
+    for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++)
+        add_coefficient(srd_json_object(object, names[q]), point, q);
     srd_json_number(srd_json_object(object, "dynamic_viscosity"), "theory",
                     srd_occupancy(point) * viscosity);
     srd_json_number(srd_json_object(object, "thermal_conductivity"), "theory",
@@ -36,26 +57,27 @@ static void add_point(srd_json object, const srd_point *point) {
     srd_json_number(srd_json_object(object, "prandtl_number"), "theory", viscosity / heat);
     srd_json_number(srd_json_object(object, "schmidt_number"), "theory",
                     viscosity / srd_theory(point, SRD_SELF_DIFFUSION));
-    srd_json_number(srd_json_object(object, "relaxation"), "theory", srd_theory_relaxation(point));
+    srd_json_number(srd_json_object(object, "relaxation"), "theory",
+                    point->formulas.relaxation_time);
 }
 
 /* `columns` holds headings and paths in turn. */
 static void add_section(srd_text *text, const cJSON *document, const char *title,
                         const char *const *columns) {
-    srd_grid grid = {0};
-    srd_table_scanned(&grid, document, NULL);
+    srd_columns table = {0};
+    srd_table_scanned(&table, document, NULL);
     for (const char *const *c = columns; *c; c += 2)
-        srd_grid_cell(&grid, c[0]);
-    srd_grid_end_row(&grid);
+        srd_columns_cell(&table, c[0]);
+    srd_columns_end_row(&table);
     const cJSON *point = NULL;
     cJSON_ArrayForEach (point, srd_json_find(document, "points")) {
-        srd_table_scanned(&grid, document, point);
+        srd_table_scanned(&table, document, point);
         for (const char *const *c = columns; *c; c += 2)
-            srd_grid_number(&grid, "%.6g", srd_json_number_at(point, c[1]));
-        srd_grid_end_row(&grid);
+            srd_columns_number(&table, "%.6g", srd_json_number_at(point, c[1]));
+        srd_columns_end_row(&table);
     }
     srd_text_print(text, "\n%s\n", title);
-    srd_grid_print(&grid, text);
+    srd_columns_print(&table, text);
 }
 
 static char *as_table(const cJSON *document, srdcl_error *error) {

@@ -1,4 +1,3 @@
-/* These are taken from the formulas of the fluid without its thermostat. */
 #include "theory/pinned.h"
 
 #include "theory/scales.h"
@@ -9,7 +8,7 @@ static u32 power_between(double x, double low, double high) {
 }
 
 /* The longest lag that a window and its check could need. */
-static double longest_lag(const srd_point *point, srd_quantity coefficient) {
+static double longest_lag(const srd_point *point, srd_coefficient coefficient) {
     const double memory = srd_memory_steps(point, coefficient);
     if (!isfinite(memory))
         return 0.0;
@@ -18,7 +17,7 @@ static double longest_lag(const srd_point *point, srd_quantity coefficient) {
 }
 
 static srd_sampling sampling_of(const srd_point *point) {
-    const double relaxation = srd_theory_relaxation(point) / point->tau;
+    const double relaxation = point->formulas.relaxation_time / point->tau;
     double reach =
         fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
     if (srd_has_short_path(point))
@@ -40,17 +39,18 @@ static srd_sampling sampling_of(const srd_point *point) {
     return sampling;
 }
 
-srd_sampling srd_sampling_of(const srd_point *point) {
-    const srd_point bare = srd_without_thermostat(point);
-    return sampling_of(&bare);
+static srd_point with_pinned_formulas(const srd_point *point) {
+    srd_point pinned = *point;
+    pinned.formulas = point->pinned_formulas;
+    return pinned;
 }
 
-double srd_pinned_peak_flow(const srd_point *point) {
-    const srd_point bare = srd_without_thermostat(point);
-    return srd_peak_flow(&bare);
+srd_sampling srd_sampling_of(const srd_point *point) {
+    const srd_point pinned = with_pinned_formulas(point);
+    return sampling_of(&pinned);
 }
 
 double srd_pinned_flow_steps(const srd_point *point) {
-    const srd_point bare = srd_without_thermostat(point);
-    return srd_flow_steps(&bare);
+    const srd_point pinned = with_pinned_formulas(point);
+    return srd_flow_steps(&pinned);
 }

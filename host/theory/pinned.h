@@ -1,8 +1,9 @@
 /* Scales that stored runs and state hashes rest on. They can never change for a config that a
- * release has accepted, even when the formulas behind them are corrected. */
+ * release has accepted, even when the formulas behind them are corrected. So they come from a
+ * point's `pinned_formulas`, which leave such corrections out. */
 #ifndef SRD_PINNED_H
 #define SRD_PINNED_H
-#include "base/point.h"
+#include "model/point.h"
 
 /* How a point's observables are sampled, which shapes its checkpoints. */
 typedef struct {
@@ -13,9 +14,6 @@ typedef struct {
 } srd_sampling;
 
 srd_sampling srd_sampling_of(const srd_point *point);
-
-/* As srd_peak_flow(). It sets the range of the integer sums, and so their rounding. */
-double srd_pinned_peak_flow(const srd_point *point);
 
 /* As srd_flow_steps(). It sets a driven flow's default warm-up and steps. */
 double srd_pinned_flow_steps(const srd_point *point);

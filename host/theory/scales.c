@@ -2,17 +2,17 @@
 
 #include "theory/theory.h"
 
-double srd_memory_steps(const srd_point *point, srd_quantity coefficient) {
-    const double kept = fabs(1.0 - srd_theory_loss(point, coefficient));
+double srd_decay_steps(double loss) {
+    const double kept = fabs(1.0 - loss);
     return kept >= 1.0 ? INFINITY : -1.0 / log(fmax(kept, 0.05));
 }
 
-/* A thermostat scales some velocities more than others, and the directions of the least scaled
- * outlast the first decay: nearly as they would without it, or up to five times as long. */
-double srd_slow_memory_steps(const srd_point *point, srd_quantity coefficient) {
-    const srd_point bare = srd_without_thermostat(point);
-    const double memory = srd_memory_steps(point, coefficient);
-    return srd_clamp(srd_memory_steps(&bare, coefficient), memory, 5.0 * memory);
+double srd_memory_steps(const srd_point *point, srd_coefficient coefficient) {
+    return srd_decay_steps(point->formulas.loss[coefficient]);
+}
+
+double srd_slow_memory_steps(const srd_point *point, srd_coefficient coefficient) {
+    return fmax(srd_memory_steps(point, coefficient), point->formulas.slow_steps[coefficient]);
 }
 
 /* Mode coupling: a pair of hydrodynamic modes of wave number k adds weight kT / N to the flux
@@ -21,7 +21,7 @@ typedef struct {
     double weight, damping;
 } mode_pair;
 
-static mode_pair modes_of(const srd_point *point, srd_quantity coefficient) {
+static mode_pair modes_of(const srd_point *point, srd_coefficient coefficient) {
     const double d = point->dimensions;
     const double damping = srd_theory(point, SRD_VISCOSITY) + srd_theory(point, coefficient);
     const double weight =
@@ -33,7 +33,7 @@ static u32 longest_side(const srd_point *point) {
     return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
 }
 
-double srd_slowest_mode_steps(const srd_point *point, srd_quantity coefficient) {
+double srd_slowest_mode_steps(const srd_point *point, srd_coefficient coefficient) {
     return srd_square(longest_side(point) / (2.0 * SRD_PI)) / modes_of(point, coefficient).damping;
 }
 
@@ -47,7 +47,7 @@ static double mode_sum(const srd_point *point, double spread) {
     return product - 1.0;
 }
 
-double srd_tail_share(const srd_point *point, srd_quantity coefficient, double lag) {
+double srd_tail_share(const srd_point *point, srd_coefficient coefficient, double lag) {
     const mode_pair modes = modes_of(point, coefficient);
     if (!isfinite(modes.damping))
         return 0.0;
@@ -69,7 +69,7 @@ static u32 shortest_side(const srd_point *point) {
 }
 
 /* The long waves of a slender or flat box have few particles behind them, and so weigh too much. */
-static double thin_box_excess(const srd_point *point, srd_quantity coefficient) {
+static double thin_box_excess(const srd_point *point, srd_coefficient coefficient) {
     if (longest_side(point) < 2 * shortest_side(point))
         return 0.0;
     srd_point cube = *point;
@@ -85,7 +85,7 @@ static double thin_box_excess(const srd_point *point, srd_quantity coefficient) 
 }
 
 /* What the box lacks of an infinite one's long waves; negative if it has too much. */
-static double long_wave_share(const srd_point *point, srd_quantity coefficient) {
+static double long_wave_share(const srd_point *point, srd_coefficient coefficient) {
     const mode_pair modes = modes_of(point, coefficient);
     const double side = shortest_side(point);
     /* The lattice sum of a periodic cube; in 2D, what one doubling of the box adds. */
@@ -99,12 +99,12 @@ static double long_wave_share(const srd_point *point, srd_quantity coefficient) 
     return isfinite(hydrodynamic) ? hydrodynamic - thin_box_excess(point, coefficient) : 0.0;
 }
 
-double srd_thin_box_share(const srd_point *point, srd_quantity coefficient) {
+double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient) {
     return fmax(-long_wave_share(point, coefficient), 0.0);
 }
 
 /* Fixing the momentum and the energy costs a share of order 1 / N as well. */
-double srd_box_share(const srd_point *point, srd_quantity coefficient) {
+double srd_box_share(const srd_point *point, srd_coefficient coefficient) {
     return fabs(long_wave_share(point, coefficient)) +
            (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
 }
@@ -115,7 +115,7 @@ double srd_spreading_steps(const srd_point *point) {
     const double viscosity = srd_theory(point, SRD_VISCOSITY);
     const double slowest = fmin(0.5 * viscosity, srd_theory(point, SRD_THERMAL_DIFFUSIVITY));
     return fmax(srd_square(longest_side(point) / (2.0 * SRD_PI)) / (slowest * point->tau),
-                2.0 * srd_theory_collisional(point, SRD_VISCOSITY) / (point->kT * point->tau));
+                2.0 * point->formulas.collisional[SRD_VISCOSITY] / (point->kT * point->tau));
 }
 
 double srd_mixing_steps(const srd_point *point) {
@@ -135,7 +135,7 @@ double srd_unmixed_share(const srd_point *point, double steps) {
 }
 
 static double flow_wave_number(const srd_point *point) {
-    return (point->walls ? 1.0 : 2.0) * SRD_PI / srd_height(point);
+    return (srd_has_walls(point) ? 1.0 : 2.0) * SRD_PI / srd_height(point);
 }
 
 double srd_flow_steps(const srd_point *point) {
@@ -145,7 +145,7 @@ double srd_flow_steps(const srd_point *point) {
 }
 
 double srd_stress_flight(const srd_point *point) {
-    return point->mean_free_path / srd_theory_loss(point, SRD_VISCOSITY);
+    return point->mean_free_path / point->formulas.loss[SRD_VISCOSITY];
 }
 
 double srd_knudsen_number(const srd_point *point) {
@@ -155,56 +155,6 @@ double srd_knudsen_number(const srd_point *point) {
 
 double srd_mach_number(const srd_point *point, double speed) {
     const double stiffness =
-        point->thermostat ? 1.0 : (point->dimensions + 2.0) / point->dimensions;
+        point->traits.holds_temperature ? 1.0 : (point->dimensions + 2.0) / point->dimensions;
     return speed / sqrt(stiffness * point->kT);
-}
-
-/* The peak of the flow that the force alone drives. */
-static double forced_flow(const srd_point *point) {
-    const double drive = fabs(point->force_amplitude) / srd_theory(point, SRD_VISCOSITY);
-    if (point->force_kind == SRD_FORCE_SINE)
-        return drive * srd_square(srd_height(point) / (2.0 * SRD_PI));
-    if (point->force_amplitude == 0.0)
-        return 0.0;
-    return point->walls ? drive * srd_square(srd_height(point)) / 8.0 : INFINITY;
-}
-
-double srd_peak_flow(const srd_point *point) {
-    return forced_flow(point) + fabs(point->wall_velocity);
-}
-
-static double green_kubo_variance(const srd_point *point, srd_quantity coefficient) {
-    const double memory = srd_memory_steps(point, coefficient);
-    const double window = srd_has_short_path(point) ? 12.0 + 8.0 * memory : 4.0 + 4.0 * memory;
-    if (coefficient == SRD_SELF_DIFFUSION)
-        return 8.0 * window * window / ((double)point->dimensions * point->particles);
-    const double components = point->dimensions == 3 ? 3 : coefficient == SRD_VISCOSITY ? 1 : 2;
-    return 2.0 * (2.0 * window + 1.0) / components;
-}
-
-/* A window must pass most of the tail. That of self-diffusion reaches half the spacing of the time
- * origins, which takes 16 spacings of each replica. */
-static double steps_for_tail(const srd_point *point, srd_quantity coefficient, double share) {
-    double lag = 8;
-    while (lag < 2048 && srd_tail_share(point, coefficient, lag) > share)
-        lag *= 2;
-    return coefficient == SRD_SELF_DIFFUSION ? 32.0 * lag * (double)point->replicas : 50.0 * lag;
-}
-
-double srd_steps_for_error(const srd_point *point, double relative_error) {
-    double steps = 256;
-    for (srd_quantity q = 0; q < SRD_COEFFICIENTS; q++) {
-        if (!srd_measures(point, q))
-            continue;
-        steps = fmax(steps, green_kubo_variance(point, q) / srd_square(relative_error));
-        steps = fmax(steps, 400.0 * srd_memory_steps(point, q));
-        steps = fmax(steps, steps_for_tail(point, q, relative_error));
-    }
-    if (srd_measures(point, SRD_PROFILE)) {
-        const double flow = forced_flow(point);
-        const double variance = flow > 0.0 ? 8.0 * point->kT / (point->particles * flow * flow) : 0;
-        steps =
-            fmax(steps, srd_flow_steps(point) * fmax(64.0, variance / srd_square(relative_error)));
-    }
-    return steps;
 }

@@ -1,26 +1,28 @@
 /* Rough time scales and sizes of a point, from theory. They size buffers, pick defaults and bound
- * biases; none of them is ever added to a measured value. Times count steps. */
+ * biases; none is ever added to a measured value. Times count steps. */
 #ifndef SRD_SCALES_H
 #define SRD_SCALES_H
-#include "base/point.h"
+#include "model/point.h"
 
-/* The decay time of a coefficient's kinetic correlation; infinite if it never decays. */
-double srd_memory_steps(const srd_point *point, srd_quantity coefficient);
+/* The decay time of a correlation with this loss, or of a coefficient's kinetic one; infinite if it
+ * never decays. */
+double srd_decay_steps(double loss);
+double srd_memory_steps(const srd_point *point, srd_coefficient coefficient);
 
-/* The same for its slowest part, which is longer only with a thermostat. */
-double srd_slow_memory_steps(const srd_point *point, srd_quantity coefficient);
+/* The same for its slowest part. */
+double srd_slow_memory_steps(const srd_point *point, srd_coefficient coefficient);
 
 /* The decay time of the longest waves that carry part of a coefficient. */
-double srd_slowest_mode_steps(const srd_point *point, srd_quantity coefficient);
+double srd_slowest_mode_steps(const srd_point *point, srd_coefficient coefficient);
 
 /* The share of a coefficient that hydrodynamic modes add beyond the given lag, in this box. */
-double srd_tail_share(const srd_point *point, srd_quantity coefficient, double lag);
+double srd_tail_share(const srd_point *point, srd_coefficient coefficient, double lag);
 
 /* The share by which the coefficient may differ from that of an infinite box. */
-double srd_box_share(const srd_point *point, srd_quantity coefficient);
+double srd_box_share(const srd_point *point, srd_coefficient coefficient);
 
 /* The share by which a slender or flat box raises it above that of an infinite one. */
-double srd_thin_box_share(const srd_point *point, srd_quantity coefficient);
+double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient);
 
 /* The time in which an uneven density spreads out over the box. */
 double srd_spreading_steps(const srd_point *point);
@@ -44,11 +46,5 @@ double srd_mach_number(const srd_point *point, double speed);
 /* Past these, a fitted viscosity is not the fluid's. */
 #define SRD_KNUDSEN_LIMIT 0.1
 #define SRD_MACH_LIMIT 0.5
-
-/* The steady flow's highest speed; infinite if the force accelerates the fluid for ever. */
-double srd_peak_flow(const srd_point *point);
-
-/* Measured steps, summed over replicas, that should bring every quantity to a relative error. */
-double srd_steps_for_error(const srd_point *point, double relative_error);
 
 #endif

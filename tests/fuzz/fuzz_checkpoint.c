@@ -1,9 +1,9 @@
 /* Feeds the checkpoint reader, and then the analysis with whatever it accepts. An input's checksum
  * is repaired first, or almost nothing would get past it. */
+#include "base/crc32.h"
 #include "diagnose/diagnose.h"
-#include "engine/fluid.h"
 #include "output/results.h"
-#include "run/checkpoint.h"
+#include "storage/checkpoint.h"
 
 #include <stdlib.h>
 
@@ -13,29 +13,23 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 static const char words[] =
     "box=2x2x3 density=1 steps=130 measure=self_diffusion,relaxation,profile warmup=0";
 
-static void analyse(const srd_plan *plan, const srd_record_layout *layout, srd_record *record) {
-    const srd_fluid fluid = srd_fluid_of(plan->points);
-    const srd_ensemble ensemble = {layout, &record, record->steps, srd_units_of(&fluid)};
+static void analyse(const srd_plan *plan, const srd_records *records) {
     srdcl_error error = {0};
     srdcl_results *results = srd_results_create(plan, &error);
-    srd_summary *summary = srd_summarise(&ensemble, &error);
-    if (results && summary && srd_results_add(results, 0, summary, &error))
+    if (results && srd_results_add(results, 0, records, NULL, &error))
         free(srd_results_render(results, SRDCL_TEXT, &error));
-    srd_summary_free(summary);
     srd_results_free(results);
 }
 
 static void read_checkpoint(const srd_plan *plan, void *bytes, size_t size) {
     srdcl_error error = {0};
-    const srd_record_layout layout = srd_record_layout_of(plan->points);
-    const srd_shard shard = srd_shard_at(&layout, 0, 0);
-    srd_record *record = srd_record_create(&layout, &error);
-    srd_piece *piece = srd_piece_create(&error);
-    if (record && piece &&
-        srd_checkpoint_verify(fmemopen(bytes, size, "rb"), &shard, piece, &record, &error) &&
-        record->steps > 0)
-        analyse(plan, &layout, record);
-    free(record);
+    srd_records *records = srd_records_create(plan->points, &error);
+    srd_particle_piece *piece = srd_piece_create(&error);
+    if (records && piece && (records->at[0] = srd_record_create(&records->layout, &error)) &&
+        srd_checkpoint_verify(fmemopen(bytes, size, "rb"), records, 0, piece, &error) &&
+        records->at[0]->steps > 0)
+        analyse(plan, records);
+    srd_records_free(records);
     free(piece);
 }
 

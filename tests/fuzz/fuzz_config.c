@@ -1,5 +1,5 @@
 /* Feeds the config reader, the command line's assignments and the reader of run.json. */
-#include "run/folder.h"
+#include "storage/folder.h"
 
 #include <stdlib.h>
 

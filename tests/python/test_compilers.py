@@ -23,7 +23,7 @@ COMPILE = (
     "-fsyntax-only",
     f"-I{ROOT}/include",
     f"-I{ROOT}/host",
-    f"-I{ROOT}/kernels",
+    f"-I{ROOT}",
 )
 
 

@@ -68,7 +68,7 @@ def test_replicas_that_do_not_fit_together_take_turns():
     assert "replicas" in srdcl("run", *words, "target_error=0.1", env=small, status=2).stderr
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_the_tuner_times_once_and_remembers():
     words = ("box=3x5x7", "density=2", "steps=50", "--shape", "gpu")
     kernels = Path.home() / ".cache" / "pocl" / "kcache"
@@ -92,11 +92,11 @@ def test_the_selftest_passes():
     assert report.count("ok: ") == 3
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("right", "wrong", "stage"),
     [
-        ("velocity * fluid->flight", "velocity + fluid->flight", "streaming"),
+        ("velocity * core->flight", "velocity + core->flight", "streaming"),
         ("rotate(x, (word)(bits))", "rotate(x, (word)(31U ))", "binning"),
         pytest.param(
             "real_of(0x1p-13f)", "real_of(0x1p-12f)", "rotation axes", marks=pytest.mark.slow
@@ -143,7 +143,7 @@ def test_an_unusable_pocl_cache_is_named(folder, status):
     assert "pocl-opencl-icd" not in told
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_bench_reports_every_pipeline():
     rows = json.loads(srdcl("bench", "box=3x5x7", "--json", "--device", "0").stdout)["results"]
     assert [row["pipeline"] for row in rows] == ["native", "direct", "sorted"]

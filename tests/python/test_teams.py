@@ -73,7 +73,7 @@ def test_ranks_share_a_scan(name):
     assert results(folder)["points"] == run("b", *words, *NATIVE)
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_a_job_resumes_on_another_number_of_ranks():
     words = ("box=4", "alpha=40,100", "target_error=0.006")
     process = start(

@@ -1,35 +1,35 @@
-/* Prints the hash of a short native run. It needs neither OpenCL nor cJSON, so it can be built for
+/* Prints the hash of a short native run. It calls neither OpenCL nor cJSON, so it can be built for
  * another processor with a bare cross-compiler. */
 #include "engine/batch.h"
 #include "engine/native.h"
+#include "physics/keys.h"
+#include "physics/modules.h"
 
 #include <stdio.h>
 
 int main(void) {
-    const srd_point point = {.thermostat = 1,
-                             .walls = 1,
-                             .force_kind = SRD_FORCE_SINE,
-                             .box = {3, 4, 5},
-                             .alpha = 130,
-                             .tau = 1,
-                             .kT = 1,
-                             .mean_free_path = 1,
-                             .force_amplitude = 0.1,
-                             .grid_shift = true,
-                             .dimensions = 3,
-                             .cells = 60,
-                             .particles = 300};
+    srd_point point = srd_default_point();
+    memcpy(point.box, (const u32[]){3, 4, 5}, sizeof point.box);
+    point.mean_free_path = 1;
+    point.dimensions = 3;
+    point.cells = 60;
+    point.particles = 300;
+    srd_point_set(&point, srd_key_named("thermostat"), 1);
+    srd_point_set(&point, srd_key_named("walls.kind"), 1);
+    srd_point_set(&point, srd_key_named("force.kind"), SRD_FORCE_SINE);
+    srd_point_set(&point, srd_key_named("force.amplitude"), 0.1);
+    srd_point_derive(&point);
     const srd_device device = srd_native_device();
     srdcl_error error = {0};
-    srd_census census = {0};
+    srd_particle_totals totals = {0};
     srd_batch batch = {0};
     srd_backend *backend = srd_native_open(&device, &error);
     if (backend &&
         srd_batch_open(&batch, backend, (srd_method){SRD_DIRECT_CPU, 0, false, true}, &point, 0, 1,
                        NULL, &error) &&
         srd_batch_advance(&batch, 50, &error))
-        srd_census_take(batch.engine, batch.replicas, batch.piece, &census, &error);
-    printf("%016llx%s\n", (unsigned long long)census.hash, error.message);
+        srd_totals_take(batch.engine, batch.replicas, batch.piece, &totals, &error);
+    printf("%016llx%s\n", (unsigned long long)totals.hash, error.message);
     srd_batch_close(&batch);
     if (backend)
         backend->close(backend);

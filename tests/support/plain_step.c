@@ -1,13 +1,13 @@
 #include "plain_step.h"
 
-#include "engine/fluid.h"
+#include "physics/constants.h"
 
 #include <Random123/philox.h>
 
 enum { SHIFT_STREAM = 2, ROTATION_STREAM = 3 };
 
 static philox4x32_ctr_t draw(const srd_point *point, u32 item, u64 step, u32 stream) {
-    const u64 key = srd_point_key(point);
+    const u64 key = srd_philox_key(point);
     return (philox4x32_R)(10, (philox4x32_ctr_t){{item, (u32)step, (u32)(step >> 32), stream}},
                           (philox4x32_key_t){{(u32)key, (u32)(key >> 32)}});
 }
@@ -76,7 +76,7 @@ static double stream(test_fluid *f, size_t i, const double *shift, plain_particl
 
 static void add_fluxes(const test_fluid *f, const plain_particle *p, const double *after,
                        srdcl_fluxes *fluxes) {
-    const bool cell_form = f->point.flux_form == SRD_FORM_CELL;
+    const bool cell_form = srd_point_value(&f->point, srd_key_named("flux_form")) != 0.0;
     const double tau = f->point.tau, kT = f->point.kT, capacity = 0.5 * (double)f->d;
     const double *arm = cell_form ? p->offset : p->place;
     double energy = 0, gain = 0;
@@ -116,7 +116,7 @@ double plain_step(test_fluid *f, u64 step, srdcl_fluxes *fluxes) {
         draw_axis(point, (u32)p->cell, step, axis);
         for (size_t k = 0; k < 3; k++)
             relative[k] = p->w[k] - sums[p->cell][k] / sums[p->cell][3];
-        rotate(axis, point->alpha, relative, after);
+        rotate(axis, srd_point_value(point, srd_key_named("alpha")), relative, after);
         for (size_t k = 0; k < 3; k++)
             after[k] += p->w[k] - relative[k];
         for (size_t k = 0; k < f->d && k < 3; k++)

@@ -2,6 +2,8 @@
 # Installs what is missing, and builds. Sourced by the scripts in tools/ and .ci/.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+test_jobs=$((cores < 8 ? cores : 8))
 
 say() {
     printf '%s\n' "$*" >&2
@@ -50,7 +52,7 @@ build() {
     read -ra targets <<<"${TARGETS:-all}"
     say "Building in ${folder#"$root"/}"
     log=$({ cmake -S "$root" -B "$folder" "$@" &&
-        cmake --build "$folder" --target "${targets[@]}" --parallel "$(getconf _NPROCESSORS_ONLN)"; } 2>&1) || {
+        cmake --build "$folder" --target "${targets[@]}" --parallel "$cores"; } 2>&1) || {
         say "$log"
         return 1
     }
@@ -63,6 +65,15 @@ need_venv() {
     [[ -x $python ]] || python=python3
     say "Installing tools/requirements.txt into build/venv"
     "$python" -m venv "$venv"
-    "$venv/bin/python" -m pip install --quiet --requirement "$root/tools/requirements.txt"
+    "$venv/bin/python" -m pip install --quiet --no-compile --requirement "$root/tools/requirements.txt"
     cp "$root/tools/requirements.txt" "$venv/requirements.txt"
+}
+
+# Tests run side by side, so an idle OpenMP thread must not spin.
+run_ctest() {
+    (cd "$1" && OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$test_jobs" "${@:2}")
+}
+
+run_pytest() {
+    (cd "$root" && OMP_WAIT_POLICY=passive build/venv/bin/python -m pytest -n "$test_jobs" "$@")
 }

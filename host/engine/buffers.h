@@ -1,0 +1,40 @@
+/* How much of a device some replicas take, and how many fill it. */
+#ifndef SRD_ENGINE_BUFFERS_H
+#define SRD_ENGINE_BUFFERS_H
+#include "engine/backend.h"
+#include "model/point.h"
+
+/* What every slot must be able to hold. */
+typedef struct {
+    u32 features, particles, cells, bins, tiles;
+} srd_slot_size;
+
+/* The buffers for some slots on a device. */
+typedef struct {
+    srd_launch launch;
+    u32 slots, launch_replicas; /* the most that one launch takes */
+    u32 max_steps;
+    size_t bytes[SRD_BUFFERS];
+} srd_buffer_sizes;
+
+/* Widens a zeroed slot_size, or one with the same features, to hold the point. */
+void srd_slot_size_include(srd_slot_size *slot_size, const srd_point *point);
+srd_buffer_sizes srd_buffer_sizes_of(const srd_device *device, srd_pipeline pipeline,
+                                     srd_slot_size slot_size, u32 slots);
+double srd_total_bytes(const srd_buffer_sizes *buffers);
+
+/* The most slots, up to `wanted`, that the device can hold. */
+u32 srd_slots_that_fit(const srd_device *device, srd_pipeline pipeline, srd_slot_size slot_size,
+                       u32 wanted);
+
+/* Explains that not even one replica of the point fits. Returns false. */
+bool srd_refuse_too_big(const srd_device *device, srd_pipeline pipeline, const srd_point *point,
+                        srdcl_error *error);
+
+/* Replicas that it takes to keep the device busy. */
+u32 srd_replicas_to_fill(const srd_device *device, srd_pipeline pipeline, srd_slot_size slot_size);
+
+/* Steps between the CPU pipeline's sorts, or 0 if sorting would not pay. */
+u32 srd_sort_interval(const srd_point *point);
+
+#endif

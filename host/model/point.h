@@ -1,0 +1,149 @@
+/* One point of a scan, fully resolved: the plain data that every other part of the host reads. */
+#ifndef SRD_MODEL_POINT_H
+#define SRD_MODEL_POINT_H
+#include "base/numbers.h"
+#include "kernels/step/launch.h"
+
+/* The transport coefficients that have closed formulas. */
+typedef enum {
+    SRD_VISCOSITY,
+    SRD_THERMAL_DIFFUSIVITY,
+    SRD_SELF_DIFFUSION,
+    SRD_COEFFICIENTS
+} srd_coefficient;
+
+/* The value of `snapshot: true`. */
+#define SRD_LAST_STEP_ONLY UINT64_MAX
+
+/* A module has room for so many config keys, and so many measurements. */
+enum {
+    SRD_OWN_KEYS = 4,
+    SRD_OWN_MEASUREMENTS = 4,
+    SRD_MEASUREMENTS = SRD_MODULES * SRD_OWN_MEASUREMENTS
+};
+#define SRD_MEASURE(module, number)                                                                \
+    ((u64)1 << (SRD_MODULE_##module * SRD_OWN_MEASUREMENTS + (number)))
+_Static_assert(SRD_MEASUREMENTS <= 64, "a point's measurements are the bits of one word");
+
+/* The value of a module's key. */
+typedef union {
+    u32 choice;
+    double real;
+    u64 whole;
+    bool flag;
+} srd_value;
+
+/* What molecular chaos says of a fluid, and bounds on what it misses. Times count steps. */
+typedef struct {
+    double loss[SRD_COEFFICIENTS]; /* the share of a kinetic correlation that a collision removes */
+    double cell_loss[SRD_COEFFICIENTS]; /* the same for velocities relative to their cell */
+    double collisional[SRD_COEFFICIENTS];
+    double
+        exchange[SRD_COEFFICIENTS]; /* times 1 / M, the share passed to higher moments and back */
+    double slow_share[SRD_COEFFICIENTS], slow_steps[SRD_COEFFICIENTS]; /* a second, slower decay */
+    double relaxation_time;                                            /* of S4, in units of time */
+    double forced_flow, peak_flow; /* the highest steady speed: from the force alone, and in all */
+} srd_formulas;
+
+/* The formulas of Tuezel, Strauss, Ihle and Kroll (2003); NaN where they give none. */
+typedef struct {
+    double value;
+    double kinetic, cell_size_term; /* the parts of the formula for a large mean free path */
+    double small_path;              /* the viscosity's other formula */
+} srd_formula_2003;
+
+/* What the user's own starting particles are like. */
+typedef struct {
+    const char *positions, *velocities; /* the files */
+    double kT_ratio;                    /* their kT over the config's, if it replaced that */
+    double top_speed;                   /* over sqrt(kT) */
+    u32 crowd;                          /* the most in one cell */
+    bool frozen, uneven;
+    u32 odd_axis;
+    double odd_span; /* along that axis, where it is not the box's side; else 0 */
+} srd_initial_survey;
+
+/* What modules say of a point, so that nothing else need ask which modules it has. */
+typedef struct {
+    bool holds_temperature;   /* so energy is not conserved */
+    bool keeps_axis_energies; /* collisions pass none between the velocity components */
+    bool starts_at_one_speed;
+    bool uses_green_kubo;
+    bool bins_by_block; /* the bins must be read at the end of each block of time */
+    u32 bins, force_kind;
+    double force, wall_velocity; /* along x */
+    double least_kinetic_angle;  /* at which the kinetic viscosity is least, in degrees */
+} srd_traits;
+
+/* Vectors use the user's axes, so a 2D fluid has x and y. */
+typedef struct {
+    /* The config keys. */
+    u32 model, box[3];
+    double density, tau, kT, mean_free_path, target_error, flow[3];
+    u64 steps, warmup, replicas, seed, measure, window, first_step, snapshot;
+    bool grid_shift;
+    srd_initial_survey initial;
+    srd_value own[SRD_MODULES][SRD_OWN_KEYS];
+
+    /* What follows from them. */
+    u32 dimensions, cells, particles, features;
+    srd_traits traits;
+    srd_formulas formulas, pinned_formulas; /* see theory/pinned.h */
+    srd_formula_2003 formulas_2003[SRD_COEFFICIENTS];
+} srd_point;
+
+static inline bool srd_has_walls(const srd_point *point) {
+    return (point->features & SRD_CLOSED_AXIS) != 0;
+}
+
+static inline bool srd_is_driven(const srd_point *point) {
+    return srd_has_motions(point->features);
+}
+
+static inline bool srd_is_moving(const srd_point *point) {
+    return point->flow[0] != 0.0 || point->flow[1] != 0.0 || point->flow[2] != 0.0;
+}
+
+/* Cells along the last axis, across which walls, forces and profiles vary. */
+static inline u32 srd_height(const srd_point *point) {
+    return point->box[point->dimensions - 1];
+}
+
+/* N / cells, which differs from `density` by the rounding of N. */
+static inline double srd_occupancy(const srd_point *point) {
+    return (double)point->particles / point->cells;
+}
+
+/* c_p, for one particle. */
+static inline double srd_heat_capacity(const srd_point *point) {
+    return 0.5 * point->dimensions + 1.0;
+}
+
+/* Whether particles stay in a cell long enough to meet again, which the formulas ignore. */
+static inline bool srd_has_short_path(const srd_point *point) {
+    return point->mean_free_path < 0.7;
+}
+
+/* The device's axis for one of the user's. */
+static inline u32 srd_device_axis(const srd_point *point, u32 axis) {
+    return point->dimensions == 2 ? 2 * axis : axis;
+}
+
+/* Particles in the user's units and axes: `dimensions` numbers each. */
+typedef struct {
+    double *positions, *velocities;
+} srd_particles;
+
+/* Sums over a replica's particles that do not depend on their order. */
+typedef struct {
+    u64 hash;
+    i64 squares, momentum[3];
+} srd_particle_totals;
+
+/* What a count of 1 stands for in the device's integer sums, in units of sqrt(kT) or kT. */
+typedef struct {
+    double bin_momentum, bin_squares;
+    double total_momentum, total_squares;
+} srd_units;
+
+#endif

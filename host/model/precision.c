@@ -1,0 +1,23 @@
+#include "model/precision.h"
+
+/* No particle of a fluid in equilibrium comes near 16; a driven one needs
+ * room for its flow, and without a thermostat for its heating too. */
+double srd_speed_limit(const srd_point *point) {
+    const double flow = point->pinned_formulas.peak_flow / sqrt(point->kT);
+    double limit =
+        fmax(12.0 + 2.0 * (isfinite(flow) ? flow : 26.0), 2.0 * point->initial.top_speed);
+    if (flow > 0.0 && !point->traits.holds_temperature)
+        limit *= 4.0;
+    return srd_power_above(fmin(limit, 65536.0));
+}
+
+bool srd_box_is_binary(const srd_point *point) {
+    const bool keeps_precision = point->mean_free_path * srd_speed_limit(point) <= 1024.0;
+    return !srd_has_walls(point) && (point->cells & (point->cells - 1)) == 0 && keeps_precision;
+}
+
+srd_units srd_units_of(const srd_core *core) {
+    const double limit = core->speed_limit_squared;
+    return (srd_units){core->momentum_quantum, core->square_quantum, 0x1p-34 * sqrt(limit),
+                       0x1p-34 * limit};
+}

@@ -1,0 +1,170 @@
+/* What the host knows of a collision rule, a boundary or force, or an observable.
+ *
+ * Each is one file that defines `srd_NAME_module`, for its row in kernels/step/modules.h. Any
+ * function but `describe` may be NULL. Apart from that and `check`, they are called only for a
+ * point whose features switch the module on. */
+#ifndef SRD_MODULE_MODULE_H
+#define SRD_MODULE_MODULE_H
+#include "analysis/self_check.h"
+#include "base/json.h"
+#include "model/key.h"
+
+#include <stdio.h>
+
+/* Limits on what a particle can do, in units of sqrt(kT). They set the range of the integer sums.
+ */
+typedef struct {
+    double speed;
+    double kick, energy_gain; /* in one collision; the rules set these for the observables */
+} srd_bounds;
+
+enum { SRD_WARNING_SIZE = 400 };
+
+/* A warning that can be given before a point runs. It writes its text if the point earns it, and
+ * returns how badly: 0 for not at all. */
+typedef double srd_advice(const srd_point *point, char *warning);
+
+#define SRD_WARN_IF(condition, badness, ...)                                                       \
+    ((condition) && snprintf(warning, SRD_WARNING_SIZE, __VA_ARGS__) > 0 ? (badness) : 0.0)
+
+/* An observable's own sums in one step. */
+typedef struct {
+    const i64 *quanta[SRD_HALVES];
+    const float *magic[SRD_HALVES];
+} srd_own_sums;
+
+/* An observable's own words in a replica's record. During the warm-up there is no block. */
+typedef struct {
+    const srd_record_layout *layout;
+    double *kept, *working, *block;
+} srd_own_record;
+
+/* One replica's files in its point's folder. */
+typedef struct {
+    const char *folder;
+    const srd_record_layout *layout;
+    u32 replica;
+    srdcl_error *error;
+} srd_replica_files;
+
+/* The defaults of a point's lengths. */
+typedef struct {
+    u64 replicas, warmup, steps;
+    bool ends_by_itself; /* a target cannot lengthen it */
+} srd_lengths;
+
+/* What every measurement gives. Its own result is a struct that starts with this. */
+typedef struct {
+    srd_estimate estimate;
+    double theory;
+    srd_verdict verdict;
+    /* Its error over the one that target_error asks for, and over the least that a run can reach.
+     */
+    double miss, avoidable_miss;
+    bool is_final; /* more steps would not change it */
+} srd_outcome;
+
+typedef enum {
+    SRD_ESTIMATE_CELL,
+    SRD_JUDGED_CELL,
+    SRD_NUMBER_CELL,
+    SRD_DEVIATION_CELL,
+    SRD_VERDICT_CELL
+} srd_cell_kind;
+
+/* A column of the table, filled from a path in the measurement's JSON. */
+typedef struct {
+    const char *heading, *path;
+    srd_cell_kind kind;
+} srd_column;
+
+/* A CSV file with several rows for each point. Measurements may share one. */
+typedef struct {
+    const char *name, *header;
+} srd_curve_file;
+
+/* Something that `measure` can name. */
+typedef struct srd_measurement srd_measurement;
+struct srd_measurement {
+    const char *name, *title;
+    srd_coefficient coefficient; /* if it is one */
+    bool needs_equilibrium;
+    bool (*is_default)(const srd_point *);
+
+    void (*wish_lengths)(const srd_point *, srd_lengths *);
+    /* Measured steps, summed over replicas, that should bring it to the point's target. */
+    double (*steps_for_target)(const srd_measurement *, const srd_point *);
+
+    /* For free(). Without `in_full`, enough to decide whether to go on. */
+    srd_outcome *(*estimate)(const srd_measurement *, const srd_ensemble *, bool in_full,
+                             srdcl_error *);
+    /* Holds the run against exact values. All that have this share what any of them finds. */
+    bool (*check_run)(const srd_measurement *, const srd_ensemble *, srd_self_check *,
+                      srd_verdict *, srdcl_error *);
+
+    /* Adds its entry to the point's JSON, and any warnings beyond its verdict to their list. */
+    void (*write)(const srd_measurement *, const srd_point *, const srd_outcome *, srd_json entry,
+                  srd_json warnings);
+    const srd_column *columns; /* up to one with no heading */
+    const srd_curve_file *curves;
+    /* Each row begins with `start`. */
+    void (*write_curves)(const srd_measurement *, const srd_point *, const srd_outcome *,
+                         const char *start, srd_text *);
+};
+
+typedef struct {
+    srd_key keys[SRD_OWN_KEYS];
+    /* Sets its feature bits and the point's traits. */
+    void (*describe)(srd_point *);
+    /* Refuses what it cannot be combined with. */
+    bool (*check)(const srd_resolver *);
+    srd_advice *advice[4];
+
+    /* Adds to the formulas of the modules before it. */
+    void (*formulas)(srd_point *);
+    bool is_pinned_out; /* its formulas came after a release had stored runs with it */
+
+    /* Fills in its part of the kernels' constants. */
+    void (*configure)(const srd_point *, srd_bounds *, srd_constants *);
+
+    /* The rest is for observables. */
+    srd_measurement measurements[SRD_OWN_MEASUREMENTS];
+    srd_record_slice (*record_words)(const srd_point *, const srd_sampling *);
+    void (*add_step)(const srd_own_record *, u64 step, const srd_own_sums *); /* warm-up included */
+    void (*add_bins)(const srd_own_record *, const i64 *bins);
+
+    /* Files in the point's own folder: their size after so many measured steps, 0 for none. */
+    double (*file_bytes)(const srd_point *, double steps);
+    /* Writes `count` measured steps from `first` on, whose sums lie `stride` apart. */
+    void (*write_steps)(const srd_replica_files *, u64 first, size_t count, srd_own_sums,
+                        size_t stride);
+    /* Makes them last, and if the replica has ended, cuts them off at its steps. */
+    void (*secure_steps)(const srd_replica_files *, u64 steps, bool has_ended);
+    void (*write_point)(const char *folder, const srd_ensemble *, srdcl_error *);
+} srd_module;
+
+#define SRD_DECLARE_MODULE(name, ...) extern const srd_module srd_##name##_module;
+SRD_ALL_MODULES(SRD_DECLARE_MODULE)
+
+/* The magic number for terms up to `bound`, which then take 22 bits. */
+static inline float srd_magic_for(double bound) {
+    return (float)(3.0 * srd_power_above(bound));
+}
+
+static inline double srd_quantum_of(float magic) {
+    return magic / 12582912.0;
+}
+
+/* Bounds the terms of `count` channels. */
+static inline void srd_bound_channels(srd_constants *constants, int half_step, int first, int count,
+                                      double bound) {
+    for (int channel = first; channel < first + count; channel++)
+        constants->magic[half_step][channel] = srd_magic_for(bound);
+}
+
+static inline double srd_channel_value(const srd_own_sums *sums, int half_step, u32 channel) {
+    return (double)sums->quanta[half_step][channel] *
+           srd_quantum_of(sums->magic[half_step][channel]);
+}
+
+#endif

@@ -1,0 +1,66 @@
+#include "module/reporting.h"
+
+#include <stdarg.h>
+
+srd_json srd_write_estimate(srd_json parent, const char *name, srd_estimate estimate,
+                            const char *reason) {
+    const srd_json object = srd_json_object(parent, name);
+    srd_json_number(object, "value", estimate.value);
+    srd_json_number(object, "error", estimate.error);
+    if (reason)
+        srd_json_string(object, "reason", reason);
+    return object;
+}
+
+void srd_write_verdict(srd_json object, const srd_verdict *verdict) {
+    srd_json_bool(object, "converged", srd_verdict_converged(verdict));
+    if (srd_verdict_converged(verdict))
+        return;
+    if (!srd_json_find(object.node, "reason"))
+        srd_json_string(object, "reason", srd_verdict_reason(verdict));
+    const srd_json unmet = srd_json_array(object, "unmet");
+    for (srd_condition c = 0; c < SRD_CONDITIONS; c++)
+        if (srd_verdict_unmet(verdict) & SRD_NEEDS(c))
+            srd_json_string(unmet, NULL, srd_condition_name(c));
+}
+
+srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome *outcome) {
+    const srd_json object = srd_write_estimate(parent, name, outcome->estimate, NULL);
+    srd_write_verdict(object, &outcome->verdict);
+    srd_json_number(object, "theory", outcome->theory);
+    return object;
+}
+
+srd_outcome srd_outcome_times(const srd_outcome *outcome, double factor) {
+    srd_outcome scaled = *outcome;
+    scaled.estimate.value *= factor;
+    scaled.estimate.error *= factor;
+    scaled.theory *= factor;
+    return scaled;
+}
+
+void srd_write_warning(srd_json list, const char *format, ...) {
+    char warning[SRD_WARNING_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning, sizeof warning, format, arguments);
+    va_end(arguments);
+    srd_json_string(list, NULL, warning);
+}
+
+void srd_write_row(srd_text *text, const char *start, const double *numbers, size_t count) {
+    srd_text_print(text, "%s", start);
+    for (size_t i = 0; i < count; i++)
+        srd_text_print(text, isfinite(numbers[i]) ? ",%.9g" : ",", numbers[i]);
+    srd_text_add(text, "\n", 1);
+}
+
+const srd_column srd_coefficient_columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
+                                              {"converged", "converged", SRD_VERDICT_CELL},
+                                              {"theory", "theory", SRD_NUMBER_CELL},
+                                              {"off by", "", SRD_DEVIATION_CELL},
+                                              {"2003", "theory_2003", SRD_NUMBER_CELL},
+                                              {"window", "window", SRD_NUMBER_CELL},
+                                              {"kinetic", "kinetic.value", SRD_NUMBER_CELL},
+                                              {"collisional", "collisional.value", SRD_NUMBER_CELL},
+                                              {0}};

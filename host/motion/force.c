@@ -1,0 +1,78 @@
+/* A body force along x. */
+#include "module/module.h"
+
+#include "theory/theory.h"
+
+enum { GROUP, KIND, AMPLITUDE };
+
+static void describe(srd_point *point) {
+    srd_value *own = point->own[SRD_MODULE_force];
+    point->features |= own[KIND].choice ? SRD_FORCE : 0;
+    point->traits.force_kind = own[KIND].choice;
+    point->traits.force = own[AMPLITUDE].real = own[KIND].choice ? own[AMPLITUDE].real : 0.0;
+}
+
+static bool check(const srd_resolver *r) {
+    const srd_point *p = r->point;
+    const srd_key_id group = SRD_OWN_KEY(force, GROUP);
+    const bool *is_set = r->is_set + group;
+    if ((is_set[GROUP] || is_set[AMPLITUDE]) && !is_set[KIND])
+        return SRD_REFUSE(r, group, "force needs a \"kind\": \"constant\" or \"sine\"");
+    if (p->traits.force_kind && !is_set[AMPLITUDE])
+        return SRD_REFUSE(r, group, "force needs an \"amplitude\", such as force.amplitude=0.01");
+    const double kick = fabs(p->traits.force) * p->tau;
+    if (kick > 0.0 && kick < 1e-6 * sqrt(p->kT))
+        return SRD_REFUSE(r, group,
+                          "force.amplitude is %g, which would be lost in the rounding of "
+                          "velocities; it must be 0 or at least %g",
+                          p->traits.force, 1e-6 * sqrt(p->kT) / p->tau);
+    return true;
+}
+
+static double runaway(const srd_point *p, char *warning) {
+    return SRD_WARN_IF(isinf(p->formulas.peak_flow), fabs(p->traits.force),
+                       "a constant force without walls accelerates the fluid for ever, so its Mach "
+                       "number has no bound and no viscosity can be fitted");
+}
+
+static double forced_flow(const srd_point *point) {
+    const double drive = fabs(point->traits.force) / srd_theory(point, SRD_VISCOSITY);
+    if (point->traits.force_kind == SRD_FORCE_SINE)
+        return drive * srd_square(srd_height(point) / (2.0 * SRD_PI));
+    if (point->traits.force == 0.0)
+        return 0.0;
+    return srd_has_walls(point) ? drive * srd_square(srd_height(point)) / 8.0 : INFINITY;
+}
+
+static void formulas(srd_point *point) {
+    point->formulas.forced_flow = forced_flow(point);
+    point->formulas.peak_flow += point->formulas.forced_flow;
+}
+
+static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
+    (void)bounds;
+    srd_force *own = &constants->force;
+    double half_kick = 0.5 * point->traits.force * point->tau / sqrt(point->kT);
+    own->kind = point->traits.force_kind;
+    if (own->kind == SRD_FORCE_CONSTANT) {
+        const double sizes = half_kick / SRD_KICK_STEP;
+        own->kick_fraction = (u32)fmin(0x1p32 * (sizes - floor(sizes)), UINT32_MAX);
+        half_kick = floor(sizes) * SRD_KICK_STEP;
+    }
+    own->half_kick = (float)half_kick;
+    own->wave_turns = (float)(1.0 / constants->core.period[2]);
+}
+
+const srd_module srd_force_module = {
+    .keys = {[GROUP] = {"force", SRD_TYPE_GROUP, 0, 0, NULL, "none", "An acceleration along x.",
+                        .takes_null = true},
+             [KIND] = {"force.kind", SRD_TYPE_CHOICE, 0, 0, SRD_CHOICES("none", "constant", "sine"),
+                       "\"none\"", "A sine force has one period along the last axis."},
+             [AMPLITUDE] = {"force.amplitude", SRD_TYPE_REAL, -1e9, 1e9, NULL, "none",
+                            "Its size, F."}},
+    .describe = describe,
+    .check = check,
+    .advice = {runaway},
+    .formulas = formulas,
+    .configure = configure,
+};

@@ -1,0 +1,63 @@
+#include "physics/modules.h"
+
+#include "model/precision.h"
+
+#define ROW(name, ...) &srd_##name##_module,
+const srd_module *const srd_modules[SRD_MODULES] = {SRD_ALL_MODULES(ROW)};
+
+u64 srd_measurement_bit(const char *name) {
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++)
+        if (srd_measurement_at(i)->name && strcmp(srd_measurement_at(i)->name, name) == 0)
+            return (u64)1 << i;
+    return 0;
+}
+
+u64 srd_default_measure(const srd_point *point) {
+    u64 measure = 0;
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++)
+        if (srd_measurement_at(i)->is_default && srd_measurement_at(i)->is_default(point))
+            measure |= (u64)1 << i;
+    return measure;
+}
+
+void srd_point_describe(srd_point *point) {
+    point->features = 0;
+    point->traits = (srd_traits){0};
+    for (srd_module_id id = 0; id < SRD_MODULES; id++)
+        srd_modules[id]->describe(point);
+}
+
+static void work_out_formulas(srd_point *point, bool pinned) {
+    point->formulas = (srd_formulas){0};
+    FOR_MODULES_OF (point, id)
+        if (srd_modules[id]->formulas && !(pinned && srd_modules[id]->is_pinned_out))
+            srd_modules[id]->formulas(point);
+}
+
+void srd_point_derive(srd_point *point) {
+    srd_point_describe(point);
+    work_out_formulas(point, true);
+    point->pinned_formulas = point->formulas;
+    work_out_formulas(point, false);
+    point->features |=
+        (srd_box_is_binary(point) ? SRD_BINARY_BOX : 0U) | (point->snapshot ? SRD_LABELS : 0U);
+}
+
+static bool check_equilibrium(const srd_resolver *r) {
+    const srd_point *p = r->point;
+    FOR_MEASUREMENTS_OF (p, i)
+        if (srd_measurement_at(i)->needs_equilibrium && srd_is_driven(p))
+            return SRD_REFUSE(
+                r, SRD_KEY_MEASURE,
+                "%s cannot be measured with %s: Green-Kubo relations and relaxation need "
+                "a periodic fluid in equilibrium. Measure \"profile\" instead",
+                srd_measurement_at(i)->name, srd_has_walls(p) ? "walls" : "a force");
+    return true;
+}
+
+bool srd_check_modules(const srd_resolver *resolver) {
+    for (srd_module_id id = 0; id < SRD_MODULES; id++)
+        if (srd_modules[id]->check && !srd_modules[id]->check(resolver))
+            return false;
+    return check_equilibrium(resolver);
+}

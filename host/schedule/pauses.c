@@ -1,0 +1,76 @@
+#include "schedule/pauses.h"
+
+#include "output/point_files.h"
+#include "output/snapshots.h"
+#include "schedule/cohort.h"
+
+#include <stdlib.h>
+
+/* Steps between a replica's frames, or 0. */
+static u64 frame_interval(const srd_running_replica *slot) {
+    const u64 snapshot = slot->cohort->active->point->snapshot;
+    return slot->replica.job.replica == 0 && snapshot != SRD_LAST_STEP_ONLY ? snapshot : 0;
+}
+
+u64 srd_next_pause(const srd_running_replica *slot) {
+    const srd_active_point *active = slot->cohort->active;
+    const srd_point *point = active->point;
+    const u64 steps = srd_steps_launched(slot), measured = srd_measured_steps(point, steps);
+    u64 pause = slot->cohort->goal;
+    if (point->traits.bins_by_block)
+        pause = srd_min(pause, point->warmup + srd_block_end(&active->records->layout, measured));
+    const u64 interval = frame_interval(slot);
+    if (interval)
+        pause =
+            srd_min(pause, point->warmup +
+                               (steps < point->warmup ? 0 : srd_round_up(measured + 1, interval)));
+    return pause;
+}
+
+static bool take_bins(srd_member *member, srd_running_replica *slot) {
+    const u32 count = slot->cohort->active->point->traits.bins;
+    if (count == 0)
+        return true;
+    i64 *bins = srd_allocate((size_t)count * SRD_BIN_VALUES, sizeof *bins, member->error);
+    if (bins && srd_engine_take_bins(member->engine, &slot->replica, count, bins, member->error))
+        srd_record_add_bins(&slot->cohort->active->records->layout, slot->record, bins);
+    free(bins);
+    return srd_ok(member->error);
+}
+
+/* `frame` is UINT64_MAX for none. */
+static bool write_particles(srd_member *member, const srd_running_replica *slot, u64 frame,
+                            bool arrays) {
+    const srd_point *point = slot->cohort->active->point;
+    const size_t values = (size_t)point->particles * point->dimensions;
+    srdcl_error *error = member->error;
+    if (!member->options.folder)
+        return true;
+    const srd_path folder = srd_point_folder(member->options.folder, slot->cohort->active->index);
+    srd_particles particles = {srd_allocate(values, sizeof(double), error),
+                               srd_allocate(values, sizeof(double), error)};
+    if (srd_ok(error) && srd_particles_fetch(member->engine, point, &slot->replica, member->piece,
+                                             &particles, error)) {
+        if (frame != UINT64_MAX)
+            srd_frame_write(folder.text, point, frame, slot->replica.step, &particles, error);
+        if (arrays)
+            srd_snapshot_write(folder.text, point, &particles, error);
+    }
+    free(particles.positions);
+    free(particles.velocities);
+    return srd_ok(error);
+}
+
+bool srd_replica_paused(srd_member *member, srd_running_replica *slot) {
+    const u64 steps = slot->record->steps, warmup = slot->cohort->active->point->warmup;
+    const u64 interval = frame_interval(slot);
+    const bool frame_due = interval && steps >= warmup && (steps - warmup) % interval == 0;
+    return take_bins(member, slot) &&
+           (!frame_due || write_particles(member, slot, (steps - warmup) / interval, false));
+}
+
+bool srd_replica_ended(srd_member *member, const srd_running_replica *slot) {
+    if (slot->replica.job.replica != 0 || !slot->cohort->active->point->snapshot)
+        return true;
+    return write_particles(member, slot, frame_interval(slot) ? UINT64_MAX : 0, true);
+}

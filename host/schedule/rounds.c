@@ -1,0 +1,223 @@
+#include "schedule/rounds.h"
+
+#include "base/system.h"
+#include "engine/method.h"
+#include "physics/lengths.h"
+#include "schedule/admit.h"
+#include "schedule/advance.h"
+#include "schedule/cohort.h"
+#include "schedule/pauses.h"
+#include "schedule/progress.h"
+#include "schedule/transfer.h"
+
+#include <stdlib.h>
+
+static const double round_seconds = 0.25;
+
+/* What a meeting adds up: the team's updates, one number a member, then two a cohort. */
+enum { UPDATES, FIRST_LOAD };
+
+static double own_load(const srd_member *member) {
+    double load = 0;
+    for (u32 s = 0; s < member->engine->buffers.slots; s++) {
+        const srd_running_replica *slot = &member->slots[s];
+        if (slot->cohort)
+            load += (fmax(slot->cohort->active->expected_steps, (double)slot->cohort->goal) -
+                     (double)srd_steps_launched(slot)) *
+                    slot->replica.job.constants.core.particles;
+    }
+    return load;
+}
+
+static bool meet(srd_member *member, u64 *sums) {
+    const srdcl_team *team = member->team;
+    if (!srd_team_agree(team, member->error))
+        return false;
+    u64 *loads = sums + FIRST_LOAD, *cohorts = loads + team->members;
+    const size_t count = (size_t)(cohorts - sums) + 2 * member->cohort_count;
+    memset(sums, 0, count * sizeof(u64));
+    sums[UPDATES] = (u64)member->own_updates;
+    loads[team->member] = srd_double_bits(own_load(member));
+    for (size_t i = 0; i < member->cohort_count; i++) {
+        cohorts[2 * i] = srd_cohort_waiting(member->cohorts[i]);
+        cohorts[2 * i + 1] = member->cohorts[i]->slots[0] ? member->cohorts[i]->goal : 0;
+    }
+    srd_team_sum(team, sums, count, member->error);
+    member->updates = (double)sums[UPDATES];
+    for (int other = 0; other < team->members; other++)
+        member->capacities[other].load = srd_double_from_bits(loads[other]);
+    for (size_t i = 0; i < member->cohort_count; i++) {
+        member->cohorts[i]->at_goal = cohorts[2 * i] == 0;
+        member->cohorts[i]->goal = cohorts[2 * i + 1];
+    }
+    return srd_ok(member->error);
+}
+
+/* A shared cohort at its goal either ends, or gets its next one. */
+static void review_shared(srd_member *member) {
+    for (size_t i = 0; i < member->cohort_count; i++) {
+        srd_cohort *cohort = member->cohorts[i];
+        srd_active_point *active = cohort->active;
+        if (!cohort->at_goal || !cohort->is_shared || active->point->target_error == 0.0)
+            continue;
+        srd_cohort_gather(member, cohort);
+        const bool done = srd_leads(member) && srd_active_point_review(active, member->error);
+        cohort->at_goal = srd_team_decide(member->team, done, member->error);
+        if (!cohort->at_goal)
+            cohort->goal = srd_review_from(active->point, cohort->goal + 1);
+    }
+}
+
+static bool retire(srd_member *member, const srd_cohort *cohort) {
+    if (cohort->slots[0] && srd_ok(member->error))
+        srd_replica_ended(member, cohort->slots[0]);
+    if (!srd_cohort_save(member, cohort, true))
+        return false;
+    if (srd_leads(member) &&
+        cohort->active->retired + cohort->count == cohort->active->point->replicas)
+        srd_progress_add_point(member, cohort->active);
+    return srd_team_agree(member->team, member->error);
+}
+
+static bool retire_finished(srd_member *member) {
+    size_t kept = 0;
+    bool sound = srd_team_agree(member->team, member->error);
+    for (size_t i = 0; i < member->cohort_count; i++) {
+        srd_cohort *cohort = member->cohorts[i];
+        if (sound && cohort->at_goal && (sound = retire(member, cohort)))
+            srd_cohort_free(member, cohort);
+        else
+            member->cohorts[kept++] = cohort;
+    }
+    member->cohort_count = kept;
+    return sound;
+}
+
+static bool save_all(srd_member *member) {
+    const double start = srd_seconds();
+    for (size_t i = 0; i < member->cohort_count && srd_keeps_checkpoints(member); i++)
+        if (!srd_cohort_save(member, member->cohorts[i], false))
+            return false;
+    if (srd_leads(member))
+        srd_progress_time_next_checkpoint(member, srd_seconds() - start);
+    return true;
+}
+
+/* Other members have no progress to report, but may be the ones that got a signal. */
+static srdcl_action ask_callers(srd_member *member) {
+    const srdcl_progress unknown = {.size = sizeof unknown, .seconds_left = -1.0};
+    srdcl_action action = SRDCL_CONTINUE;
+    if (srd_leads(member))
+        action = srd_progress_report(member);
+    else if (member->options.on_progress)
+        action = member->options.on_progress(member->options.user, &unknown);
+    u64 asks[] = {action == SRDCL_CANCEL, action == SRDCL_CHECKPOINT};
+    srd_team_sum(member->team, asks, SRD_COUNT(asks), member->error);
+    return asks[0] ? SRDCL_CANCEL : asks[1] ? SRDCL_CHECKPOINT : SRDCL_CONTINUE;
+}
+
+/* The part of a round that counts towards the study's seconds. */
+static bool work_and_meet(srd_member *member, bool settling, u64 *sums) {
+    const double start = srd_seconds();
+    if (settling)
+        srd_settle_all(member);
+    else
+        srd_advance(member, round_seconds);
+    if (!meet(member, sums))
+        return false;
+    review_shared(member);
+    if (srd_leads(member))
+        member->study->results->seconds += srd_seconds() - start;
+    return true;
+}
+
+static bool run_round(srd_member *member, u64 *sums) {
+    if (!work_and_meet(member, false, sums))
+        return false;
+    const srdcl_action action = ask_callers(member);
+    const bool saves = action != SRDCL_CONTINUE;
+    if (saves && !work_and_meet(member, true, sums))
+        return false;
+    if (!retire_finished(member) || (saves && !save_all(member)))
+        return false;
+    if (srd_leads(member))
+        srd_progress_save_results(member, saves);
+    if (srd_team_agree(member->team, member->error) && action == SRDCL_CANCEL)
+        srd_error_set(member->error, SRDCL_CANCELLED, "the study was cancelled");
+    return srd_ok(member->error);
+}
+
+static bool open_engine(srd_member *member, const srd_similar_points *similar) {
+    srd_method method = member->method;
+    const u32 slots =
+        srd_slots_wanted(similar, member->device, method.pipeline, member->team->members);
+    srdcl_error *error = member->error;
+    if ((!member->backend && !(member->backend = srd_backend_open(member->device, error))) ||
+        !srd_method_tune(member->backend, &member->options,
+                         &member->study->plan->points[similar->points[0]], similar->slot_size,
+                         slots, &method, error) ||
+        !(member->engine =
+              srd_engine_create(member->backend, method, similar->slot_size, slots, error)))
+        return false;
+    if (srd_leads(member)) {
+        srd_label *told = &member->study->results->pipeline;
+        if (!member->study->told_pipeline ||
+            strcmp(told->text, srd_pipeline_name(method.pipeline)) != 0)
+            srd_tell(&member->options, SRDCL_NOTE, "pipeline: %s",
+                     srd_method_label(member->engine).text);
+        member->study->told_pipeline = true;
+        *told = srd_label_print("%s", srd_pipeline_name(method.pipeline));
+    }
+    member->slots = srd_allocate(slots, sizeof(srd_running_replica), error);
+    return srd_ok(error);
+}
+
+/* Tells every member how many replicas the others can hold and want. Returns the total slots. */
+static size_t share_capacities(srd_member *member) {
+    size_t total = 0;
+    for (int m = 0; m < member->team->members; m++) {
+        u64 counts[2] = {0};
+        if (m == member->team->member) {
+            counts[0] = member->engine->buffers.slots;
+            counts[1] = srd_replicas_to_fill(member->device, member->engine->method.pipeline,
+                                             member->similar->slot_size);
+        }
+        srd_team_sum(member->team, counts, 2, member->error);
+        member->capacities[m] =
+            (srd_capacity){counts[0], counts[1], .speed = member->capacities[m].speed};
+        total += counts[0];
+    }
+    return total;
+}
+
+static void close_engine(srd_member *member) {
+    srd_engine_destroy(member->engine);
+    for (size_t i = 0; i < member->cohort_count; i++)
+        srd_cohort_free(member, member->cohorts[i]);
+    srd_active_point_free(member->admitting);
+    free(member->cohorts);
+    free(member->slots);
+    member->engine = NULL;
+    member->admitting = NULL;
+    member->cohorts = NULL;
+    member->slots = NULL;
+    member->cohort_count = member->next_point = 0;
+}
+
+bool srd_run_rounds(srd_member *member, const srd_similar_points *similar) {
+    u64 *sums = NULL;
+    member->similar = similar;
+    open_engine(member, similar);
+    if (srd_team_agree(member->team, member->error)) {
+        const size_t slots = share_capacities(member);
+        member->cohorts = srd_allocate(slots, sizeof(srd_cohort *), member->error);
+        sums = srd_allocate(FIRST_LOAD + (size_t)member->team->members + 2 * slots, sizeof(u64),
+                            member->error);
+    }
+    bool going = srd_team_agree(member->team, member->error) && sums;
+    while (going)
+        going = srd_admit(member) && member->cohort_count > 0 && run_round(member, sums);
+    free(sums);
+    close_engine(member);
+    return srd_ok(member->error);
+}

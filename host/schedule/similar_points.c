@@ -1,0 +1,97 @@
+#include "schedule/similar_points.h"
+
+#include "physics/lengths.h"
+#include "storage/checkpoint.h"
+
+#include <stdlib.h>
+
+u32 srd_cohort_size(const srd_point *point) {
+    return point->target_error > 0.0 ? (u32)point->replicas : srd_checkpoint_replicas(point, 0);
+}
+
+typedef struct {
+    u64 kind; /* equal for points that can share an engine */
+    double cost;
+    size_t index;
+} entry;
+
+static int compare_entries(const void *left, const void *right) {
+    const entry *a = left, *b = right;
+    if (a->kind != b->kind)
+        return a->kind < b->kind ? -1 : 1;
+    if (a->cost != b->cost)
+        return a->cost > b->cost ? -1 : 1;
+    return a->index < b->index ? -1 : 1;
+}
+
+static entry entry_of(const srd_point *point, size_t index, bool costly_first) {
+    const u64 kind = (u64)point->features << 24 |
+                     (u64)(point->traits.bins > srd_height(point)) << 16 |
+                     (u64)ilogb(point->particles) << 8 | (u64)ilogb(point->cells);
+    return (entry){kind, costly_first ? srd_expected_steps(point) * point->particles : 0.0, index};
+}
+
+static void fill_sets(srd_schedule *schedule, const srd_plan *plan, const entry *entries,
+                      size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || entries[i].kind != entries[i - 1].kind)
+            schedule->sets[schedule->set_count++].points = schedule->order + i;
+        srd_similar_points *similar = &schedule->sets[schedule->set_count - 1];
+        const srd_point *point = &plan->points[entries[i].index];
+        schedule->order[i] = entries[i].index;
+        similar->count++;
+        similar->replicas += point->replicas;
+        similar->largest_cohort = (u32)srd_max(similar->largest_cohort, srd_cohort_size(point));
+        srd_slot_size_include(&similar->slot_size, point);
+    }
+}
+
+bool srd_schedule_make(srd_schedule *schedule, const srd_plan *plan, const bool *finished,
+                       bool costly_first, srdcl_error *error) {
+    entry *entries = srd_allocate(plan->count, sizeof *entries, error);
+    *schedule = (srd_schedule){srd_allocate(plan->count, sizeof(size_t), error),
+                               srd_allocate(plan->count, sizeof(srd_similar_points), error), 0};
+    if (entries && schedule->order && schedule->sets) {
+        size_t count = 0;
+        for (size_t i = 0; i < plan->count; i++)
+            if (!finished || !finished[i])
+                entries[count++] = entry_of(&plan->points[i], i, costly_first);
+        qsort(entries, count, sizeof *entries, compare_entries);
+        fill_sets(schedule, plan, entries, count);
+    }
+    free(entries);
+    return srd_ok(error);
+}
+
+void srd_schedule_free(srd_schedule *schedule) {
+    free(schedule->order);
+    free(schedule->sets);
+    *schedule = (srd_schedule){0};
+}
+
+u32 srd_slots_wanted(const srd_similar_points *similar, const srd_device *device,
+                     srd_pipeline pipeline, int members) {
+    /* A member of a team queues some work ahead, so as not to wait for the next meeting. */
+    const u64 ahead = members > 1 ? srd_min(256, (1U << 22) / similar->slot_size.particles) : 0;
+    const u64 wanted = similar->largest_cohort +
+                       srd_replicas_to_fill(device, pipeline, similar->slot_size) - 1 + ahead;
+    return srd_slots_that_fit(device, pipeline, similar->slot_size,
+                              (u32)srd_min(wanted, similar->replicas));
+}
+
+bool srd_check_room(const srd_similar_points *similar, const srd_plan *plan,
+                    const srd_device *device, srd_pipeline pipeline, u32 own_slots, u64 team_slots,
+                    srdcl_error *error) {
+    const srd_point *largest = &plan->points[similar->points[0]];
+    for (size_t i = 1; i < similar->count; i++)
+        if (plan->points[similar->points[i]].particles > largest->particles)
+            largest = &plan->points[similar->points[i]];
+    if (own_slots == 0)
+        return srd_refuse_too_big(device, pipeline, largest, error);
+    return team_slots >= similar->largest_cohort ||
+           srd_refuse(error,
+                      "replicas is too large: %u boxes of %u particles must be in memory together, "
+                      "but only %llu fit on %s",
+                      similar->largest_cohort, largest->particles, (unsigned long long)team_slots,
+                      device->name.text);
+}

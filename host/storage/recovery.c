@@ -1,0 +1,146 @@
+#include "storage/recovery.h"
+
+#include "output/point_files.h"
+#include "physics/lengths.h"
+#include "storage/checkpoint.h"
+#include "storage/stored_results.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    srd_plan *plan;
+    const srdcl_options *options;
+    srdcl_results *results;
+    srd_particle_piece *piece;
+    bool new_steps, new_target; /* given to this resumption */
+    bool was_complete;
+    size_t kept, unsaved, shortened; /* points */
+    srdcl_error *error;
+} recovery;
+
+/* Whether a stored entry is what running the point again would give. */
+static bool answers(const cJSON *stored, const srd_point *point) {
+    const double steps = srd_json_number_at(stored, "steps"),
+                 target = srd_json_number_at(stored, "parameters.target_error");
+    const bool ended_itself = steps < srd_json_number_at(stored, "parameters.steps") ||
+                              cJSON_IsTrue(srd_json_find(stored, "target_reached"));
+    return steps == (double)point->steps || (ended_itself && target <= point->target_error);
+}
+
+/* Fewer steps than an unfinished run has made end the point where it stands. */
+static bool allow_for(recovery *r, size_t index, u64 made) {
+    srd_point *point = &r->plan->points[index];
+    if (made <= point->steps)
+        return true;
+    if (r->was_complete)
+        return srd_refuse(r->error,
+                          "steps is %llu, but point %zu has already made %llu; a finished run can "
+                          "only be extended",
+                          (unsigned long long)point->steps, index, (unsigned long long)made);
+    point->steps = made;
+    r->shortened++;
+    return true;
+}
+
+/* For checkpoints that all stand at one step. A point's own files are finished as it retires, so
+ * they count as done only once its entry says so. */
+static bool is_done(const recovery *r, const srd_records *records, const cJSON *stored) {
+    const srd_point *point = records->layout.point;
+    const u64 steps = records->at[0]->steps;
+    const bool entered =
+        srd_json_number_at(stored, "steps") == (double)srd_measured_steps(point, steps);
+    if (entered && !r->new_steps && !r->new_target && answers(stored, point))
+        return true;
+    return (entered || !srd_has_files(point)) && steps == srd_review_from(point, steps) &&
+           srd_review(records, NULL, r->error);
+}
+
+/* Returns whether the point is finished. */
+static bool recover_point(recovery *r, size_t index, srd_records *records) {
+    const srd_point *point = records->layout.point;
+    const cJSON *stored = r->results->points[index].json;
+    const u64 stored_steps = stored ? (u64)srd_json_number_at(stored, "steps") : 0;
+    for (u32 first = 0; first < point->replicas; first += srd_checkpoint_replicas(point, first))
+        if (!srd_checkpoint_recover(r->options, records, index, first, r->piece, r->error))
+            return false;
+    u64 least = UINT64_MAX, most = 0;
+    double steps = 0;
+    for (size_t i = 0; i < point->replicas; i++) {
+        least = srd_min(least, records->at[i]->steps);
+        most = srd_max(most, records->at[i]->steps);
+        steps += (double)records->at[i]->steps;
+    }
+    if (!allow_for(r, index, srd_max(srd_measured_steps(point, most), stored_steps)))
+        return false;
+    /* Without its checkpoints, a stored entry is all that there is of the point. */
+    if (srd_measured_steps(point, least) < stored_steps &&
+        srd_measured_steps(point, most) <= stored_steps && answers(stored, point)) {
+        r->results->updates += srd_json_number_at(stored, "updates");
+        r->results->finished++;
+        r->kept++;
+        return true;
+    }
+    r->results->updates += steps * point->particles;
+    r->unsaved += most == 0;
+    return least == most && is_done(r, records, stored) &&
+           srd_results_add(r->results, index, records, r->options->folder, r->error);
+}
+
+static void explain_idleness(const recovery *r) {
+    const srd_point *point = r->plan->points;
+    if (r->new_steps && point->target_error > 0.0)
+        srd_tell(
+            r->options, SRDCL_WARNING,
+            "there is nothing to do: target_error=%g has ended every point, and with a target, "
+            "steps is only a limit. Resume with \"target_error=none steps=%llu\" to make that "
+            "many, or with a smaller target_error",
+            point->target_error, (unsigned long long)point->steps);
+    else if (r->new_target && point->target_error > 0.0)
+        srd_tell(
+            r->options, SRDCL_WARNING,
+            "there is nothing to do: every point has met target_error=%g, or more steps cannot "
+            "help it. Resume with a smaller one, or with \"target_error=none steps=N\"",
+            point->target_error);
+    else
+        srd_tell(r->options, r->new_steps ? SRDCL_WARNING : SRDCL_NOTE,
+                 "there is nothing to do: the run is complete. Resume with more steps or a smaller "
+                 "target_error to extend it");
+}
+
+static void report(const recovery *r) {
+    const size_t count = r->plan->count, finished = r->results->finished;
+    srd_tell(r->options, SRDCL_NOTE,
+             "resuming: of %zu points, %zu are finished, %zu go on from a checkpoint, and %zu "
+             "start from the beginning",
+             count, finished, count - finished - r->unsaved, r->unsaved);
+    if (r->shortened > 0)
+        srd_tell(r->options, SRDCL_WARNING,
+                 "%zu of %zu points have made more steps than that, and end at those they have "
+                 "reached",
+                 r->shortened, count);
+    if (finished == count && r->was_complete)
+        explain_idleness(r);
+}
+
+bool srd_recover(srd_plan *plan, const srdcl_config *changes, const srdcl_options *options,
+                 srdcl_results *results, bool *finished, bool *leaves_folder, srdcl_error *error) {
+    recovery r = {plan,
+                  options,
+                  results,
+                  srd_piece_create(error),
+                  changes && changes->settings[SRD_KEY_STEPS].value,
+                  changes && changes->settings[SRD_KEY_TARGET_ERROR].value,
+                  .error = error};
+    if (r.piece)
+        srd_results_restore(results, options, &r.was_complete, error);
+    for (size_t i = 0; i < plan->count && srd_ok(error); i++) {
+        srd_records *records = srd_records_create(&plan->points[i], error);
+        finished[i] = records && recover_point(&r, i, records);
+        srd_records_free(records);
+    }
+    free(r.piece);
+    *leaves_folder = r.was_complete && r.kept == plan->count;
+    if (srd_ok(error))
+        report(&r);
+    return srd_ok(error);
+}

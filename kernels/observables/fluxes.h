@@ -1,0 +1,99 @@
+/* The fluxes of momentum and heat, I2 and I5. Pairs (b, k) run xy, xz, yz, yx, zx, zy. */
+#ifndef SRD_KERNELS_OBSERVABLES_FLUXES_H
+#define SRD_KERNELS_OBSERVABLES_FLUXES_H
+#include "kernels/core/constants.h"
+
+enum { SRD_FLUXES = 1, SRD_CELL_FORM = 2 };
+
+/* The channels of a collision, and those of a flight. The particle form's kinetic stress is
+ * symmetric, and leaves out the last three. */
+enum { SRD_HEAT_CHANNEL = 0, SRD_STRESS_CHANNEL = 3, SRD_FLUX_CHANNELS = 9 };
+#define SRD_KINETIC_CHANNELS(features) ((features)&SRD_CELL_FORM ? 9 : 6)
+
+typedef struct {
+    float enthalpy; /* c_p */
+} srd_fluxes;
+
+#ifdef SRD_KERNEL_CODE
+#include "kernels/core/cell.h"
+#include "kernels/core/particle.h"
+
+/* Sums carried_b * distance_k over the pairs b != k: the first three, or all six. */
+SRD_INLINE void add_pairs(srd_channels channels, int first, vec3 carried, vec3 distance,
+                          bool all_six) {
+    UNROLL
+    for (int pair = 0; pair < 3; pair++) {
+        const int low = pair / 2, high = pair == 0 ? 1 : 2;
+        channel_add(channels, first, pair, carried.at[low], distance.at[high]);
+        if (all_six)
+            channel_add(channels, first, pair + 3, carried.at[high], distance.at[low]);
+    }
+}
+
+/* The place inside the collision cell, measured from the face that the grid shift moved: its whole
+ * part is xi - xi^s, and the rest is the place inside the unshifted cell. */
+SRD_INLINE word place_before_shift(srd_context in, const srd_particle *particle, int k) {
+    return place_in_cell(in.core, particle, k) - (u32)in.pass->shift[k];
+}
+
+/* Collisional fluxes: the momentum and energy that a kick moves, times its lever arm. The arm is
+ * xi - xi^s in the cell form. In the particle form it is the place in the cell, in coordinate
+ * units: measuring that from the corner and not the centre changes nothing, as a cell's kicks
+ * cancel. */
+SRD_INLINE void fluxes_in_collision(const srd_fluxes *own UNUSED, srd_context in,
+                                    const srd_particle *particle, srd_encounter encounter,
+                                    srd_channels channels) {
+    vec3 arm;
+    FOR_AXES (k) {
+        if (in.features & SRD_CELL_FORM)
+            arm.at[k] = real_from_sword(word_signed(place_before_shift(in, particle, k)) >>
+                                        in.core->place_bits);
+        else
+            arm.at[k] = real_from_word(place_in_cell(in.core, particle, k));
+    }
+    add_pairs(channels, SRD_STRESS_CHANNEL, encounter.kick, arm, true);
+    const real energy_gain = vec3_dot(encounter.mean, encounter.kick);
+    FOR_AXES (k)
+        channel_add(channels, SRD_HEAT_CHANNEL, k, energy_gain, arm.at[k]);
+}
+
+/* Kinetic fluxes, particle form: v_b v_k and (c_p - E) v_k. */
+SRD_INLINE void add_carried(const srd_fluxes *own, vec3 v, srd_channels channels) {
+    const real enthalpy_lack = real_fma(real_of(-0.5f), vec3_dot(v, v), real_of(own->enthalpy));
+    add_pairs(channels, SRD_STRESS_CHANNEL, v, v, false);
+    FOR_AXES (k)
+        channel_add(channels, SRD_HEAT_CHANNEL, k, enthalpy_lack, v.at[k]);
+}
+
+/* Kinetic fluxes, cell form: v_b dxi_k and (c_v - E) dxi_k + lambda v_k. */
+SRD_INLINE void add_crossings(srd_context in, const srd_particle *particle, srd_channels channels) {
+    const srd_core *core = in.core;
+    const vec3 v = particle->velocity;
+    vec3 crossed;
+    FOR_AXES (k) {
+        const srd_flight flight = flight_along(core, in.features, k, v.at[k]);
+        const word place = place_before_shift(in, particle, k) & ((1U << core->place_bits) - 1U);
+        crossed.at[k] = real_from_sword(word_signed(place + flight.rest) >> core->place_bits);
+        if (!(in.features & SRD_BINARY_BOX))
+            crossed.at[k] = real_fma(flight.laps, real_of((float)core->box[k]), crossed.at[k]);
+    }
+    add_pairs(channels, SRD_STRESS_CHANNEL, v, crossed, true);
+    const real energy_lack = real_fma(real_of(-0.5f), vec3_dot(v, v), real_of(core->heat_capacity));
+    FOR_AXES (k) {
+        const real work = real_fma(v.at[k], real_of(core->mean_free_path),
+                                   real_of(channels.magic[SRD_HEAT_CHANNEL]));
+        channels.sum[SRD_HEAT_CHANNEL + k] += real_bits(real_fma(energy_lack, crossed.at[k], work));
+    }
+}
+
+SRD_INLINE void fluxes_in_flight(const srd_fluxes *own, srd_context in,
+                                 const srd_particle *particle, global u32 *fields UNUSED,
+                                 srd_channels channels) {
+    if (in.features & SRD_CELL_FORM)
+        add_crossings(in, particle, channels);
+    else
+        add_carried(own, particle->velocity, channels);
+}
+
+#endif
+#endif

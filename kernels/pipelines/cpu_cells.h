@@ -1,0 +1,72 @@
+/* The CPU pipeline's cell stage: merge the cores' sums, and decide each cell's collision.
+ *
+ * A core adds its particles into its own copy of the cell sums. It notes which of 32 slabs of cells
+ * it touched, so that the merge reads little more than one copy however many cores there are. */
+#ifndef SRD_CPU_CELLS_H
+#define SRD_CPU_CELLS_H
+#include "kernels/step/step.h"
+
+/* A slab holds 2^slab_bits cells. */
+SRD_INLINE u32 slab_bits(u32 cells) {
+    u32 bits = 4;
+    while ((cells - 1U) >> bits >= 32U)
+        bits++;
+    return bits;
+}
+
+SRD_INLINE global u32 *slab_mask(const srd_view *view, u32 copy) {
+    return view->scratch + (size_t)copy * SRD_SLAB_MASK_SPACING;
+}
+
+SRD_INLINE global u32 *sums_copy(const srd_view *view, const srd_launch *launch, u32 features,
+                                 u32 copy) {
+    return view->sums + (size_t)copy * launch->cell_stride * srd_sum_words(features);
+}
+
+/* Adds one copy's sums of LANES cells to the total, and clears them for the next pass. */
+SRD_INLINE void sums_take(global u32 *first, u32 features, word *total) {
+    const u32 width = srd_sum_words(features);
+    UNROLL
+    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f += 4U) {
+        if (f >= srd_sum_fields(features))
+            continue;
+        word fields[4];
+        rows_load(first + f, width, fields);
+        UNROLL
+        for (u32 i = 0; i < 4U; i++)
+            if (f + i < SRD_MOST_SUM_FIELDS)
+                total[f + i] += fields[i];
+    }
+    for (u32 i = 0; i < width; i++)
+        word_store(first + (size_t)i * LANES, word_of(0U));
+}
+
+SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32 features,
+                             u32 pass) {
+    const srd_constants constants = view->job->constants;
+    const random_source source = pass_source(view->job, pass);
+    const i32 closed_shift = pass_closed_shift(view->job, features, pass);
+    const index_range range =
+        range_of_portion(constants.core.cells, view->portion, launch->portions);
+    const u32 slab_shift = slab_bits(constants.core.cells);
+    word crowd = word_of(0U);
+    for (u32 cell = range.begin; cell < range.end; cell += LANES) {
+        word total[SRD_MOST_SUM_FIELDS], fields[SRD_MOST_COLLISION_FIELDS];
+        UNROLL
+        for (int f = 0; f < SRD_MOST_SUM_FIELDS; f++)
+            total[f] = word_of(0U);
+        for (u32 copy = 0; copy < launch->copies; copy++)
+            if (launch->copies == 1U || (*slab_mask(view, copy) >> (cell >> slab_shift) & 1U))
+                sums_take(sums_copy(view, launch, features, copy) +
+                              (size_t)cell * srd_sum_words(features),
+                          features, total);
+        crowd = word_max(crowd, total[SRD_COUNT_SUM]);
+        cell_decide(&constants, features, source, closed_shift, cell + row_of_lane(), total,
+                    fields);
+        collisions_store(view, features, cell, fields);
+    }
+    if (word_union(mask_of(crowd > constants.core.crowd_limit)))
+        atomic_or(view->faults, SRD_FAULT_CROWDING);
+}
+
+#endif

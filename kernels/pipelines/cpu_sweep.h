@@ -1,0 +1,261 @@
+/* The CPU pipeline's particle stage.
+ *
+ * Particles go through it a chunk at a time, in short loops that a core can overlap. Table rows are
+ * located one chunk before they are used, which leaves time to fetch them. */
+#ifndef SRD_CPU_SWEEP_H
+#define SRD_CPU_SWEEP_H
+#include "kernels/pipelines/cpu_cells.h"
+
+enum { CHUNK = 128, COLLISION_ROW_BITS = 3, CELLS_IN_CACHE = 8192, PARTICLES_AHEAD = 512 };
+
+/* Table offsets, in words, for a chunk of particles. */
+typedef union {
+    word vector[CHUNK / LANES];
+    u32 lane[CHUNK];
+} chunk_offsets;
+
+/* What a chunk of particles has yet to add to the cell sums. Fields go in rows of four, but one
+ * that would be alone in its row is cheaper to add by itself. */
+enum { MOST_SHARE_ROWS = (SRD_MOST_SUM_FIELDS + 2) / 4 };
+
+typedef struct {
+    chunk_offsets offsets;
+    row_set rows[CHUNK / LANES][MOST_SHARE_ROWS];
+    word_lanes lone[CHUNK / LANES];
+} chunk_shares;
+
+/* Everything that the loops over a core's particles share. */
+typedef struct {
+    srd_constants constants;
+    srd_pass pass;
+    global u32 *particles, *sums;
+    const global u32 *collisions;
+    size_t table_stride;
+    global i64 *bins;
+    u32 padding_cell, end;
+} sweep_setting;
+
+SRD_INLINE u32 chunk_size(const sweep_setting *s, u32 first) {
+    return first < s->end ? min((u32)CHUNK, s->end - first) : 0U;
+}
+
+SRD_INLINE global u32 *home_of(const sweep_setting *s, u32 features, u32 first, u32 i) {
+    return s->particles + srd_particle_offset(first, features) + srd_particle_offset(i, features);
+}
+
+SRD_INLINE void offsets_pad(const sweep_setting *s, u32 row_bits, u32 first,
+                            chunk_offsets *offsets) {
+    for (u32 i = s->constants.core.particles - first; i < chunk_size(s, first); i++)
+        offsets->lane[i] = s->padding_cell << row_bits;
+}
+
+SRD_INLINE void rows_fetch(const global u32 *table, const u32 *offsets) {
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        PREFETCH(table + offsets[i]);
+}
+
+SRD_INLINE void chunk_find_collisions(const sweep_setting *s, u32 features, u32 first,
+                                      chunk_offsets *offsets) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        const srd_particle particle = particle_load(home_of(s, features, first, i), features);
+        offsets->vector[i / LANES] =
+            particle_cell(&s->constants.core, features, &particle, COLLISION_ROW_BITS);
+    }
+    offsets_pad(s, COLLISION_ROW_BITS, first, offsets);
+}
+
+SRD_INLINE void bins_add(global i64 *bins, bin_sample sample, u32 live_lanes) {
+    for (u32 i = 0; i < LANES && i < live_lanes; i++)
+        for (int v = 0; v < SRD_BIN_VALUES; v++)
+            bins[(size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v] += (i32)sample.value[v].lane[i];
+}
+
+SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
+                              const chunk_offsets *offsets, const chunk_offsets *next,
+                              srd_tally *tally) {
+    const srd_core *core = &s->constants.core;
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        global u32 *home = home_of(s, features, first, i);
+        if (core->cells > CELLS_IN_CACHE) {
+            rows_fetch(s->collisions, next->lane + i);
+            UNROLL
+            for (size_t f = 0; f < SRD_CORE_PARTICLE_FIELDS; f++)
+                PREFETCH(home + srd_particle_offset(PARTICLES_AHEAD, features) +
+                         srd_field_offset(f));
+        }
+        srd_particle particle = particle_load(home, features);
+        const vec3 before = particle.velocity;
+        word fields[SRD_MOST_COLLISION_FIELDS];
+        collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
+        particle_collide(&s->constants, features, &s->pass, fields, &particle, tally);
+        if (pass_samples(&s->constants, features) && first + i < core->particles)
+            bins_add(s->bins, particle_sample(&s->constants, features, &s->pass, &particle, before),
+                     core->particles - first - i);
+        vec3_store(home, SRD_VELOCITY, particle.velocity);
+    }
+}
+
+SRD_INLINE void chunk_settle(const sweep_setting *s, u32 features, u32 first) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        srd_particle particle = particle_load(home_of(s, features, first, i), features);
+        particle_settle(&s->constants.core, features, &s->pass, &particle);
+        particle_store_position(home_of(s, features, first, i), &particle);
+    }
+}
+
+SRD_INLINE void shares_hold(const sweep_setting *s, u32 features, const srd_particle *particle,
+                            chunk_shares *chunk, u32 i) {
+    const u32 count = srd_sum_fields(features);
+    word share[4 * MOST_SHARE_ROWS + 1];
+    UNROLL
+    for (int f = SRD_MOST_SUM_FIELDS; f <= 4 * MOST_SHARE_ROWS; f++)
+        share[f] = word_of(0U);
+    particle_share(&s->constants, features, next_source(&s->pass), particle, share);
+    UNROLL
+    for (size_t row = 0; row < MOST_SHARE_ROWS; row++) {
+        if (4U * row + 1U < count)
+            rows_transpose(share + 4 * row, chunk->rows[i / LANES][row].vector);
+        if (4U * row + 5U == count)
+            chunk->lone[i / LANES].all = share[4 * row + 4];
+    }
+    chunk->offsets.vector[i / LANES] =
+        particle_cell(&s->constants.core, features, particle, srd_sum_bits(features));
+}
+
+SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk_shares *chunk,
+                               size_t i) {
+    const u32 *offsets = chunk->offsets.lane + i, count = srd_sum_fields(features);
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        global u32 *sums = s->sums + offsets[lane];
+        UNROLL
+        for (size_t row = 0; row < MOST_SHARE_ROWS; row++) {
+            if (4U * row + 1U < count)
+                ((global quartet *)sums)[row] +=
+                    chunk->rows[i / LANES][row].quartets[quartet_of_lane(lane)];
+            if (4U * row + 5U == count)
+                sums[4 * row + 4] += chunk->lone[i / LANES].lane[lane];
+        }
+    }
+}
+
+/* Streams a chunk, and meanwhile deposits the `waiting` particles of the one before. */
+SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, chunk_shares *chunk,
+                             const chunk_shares *last, u32 waiting, srd_tally *tally) {
+    const srd_core *core = &s->constants.core;
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        if (i < waiting)
+            shares_deposit(s, features, last, i);
+        global u32 *home = home_of(s, features, first, i);
+        srd_particle particle = particle_load(home, features);
+        const word live = mask_of(first + i + LANE_NUMBERS < core->particles);
+        particle_fly(&s->constants, features, &s->pass, live, home, &particle, tally);
+        shares_hold(s, features, &particle, chunk, i);
+        if (core->cells > CELLS_IN_CACHE)
+            rows_fetch(s->sums, chunk->offsets.lane + i);
+        particle_store_position(home, &particle);
+        if (srd_has_motions(features))
+            vec3_store(home, SRD_VELOCITY, particle.velocity);
+    }
+    for (u32 i = chunk_size(s, first); i < waiting; i += LANES)
+        shares_deposit(s, features, last, i);
+    offsets_pad(s, srd_sum_bits(features), first, &chunk->offsets);
+}
+
+SRD_INLINE word chunk_slabs(const chunk_shares *chunk, u32 count, u32 offset_shift) {
+    word slabs = word_of(0U);
+    for (u32 i = 0; i < count; i += LANES)
+        slabs |= word_of(1U) << (chunk->offsets.vector[i / LANES] >> offset_shift & 31U);
+    return slabs;
+}
+
+/* The work in hand. The two halves of each array take turns. */
+typedef struct {
+    chunk_offsets collisions[2];
+    chunk_shares shares[2];
+} sweep_buffers;
+
+SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u32 done,
+                              sweep_buffers *b, srd_tally *tally) {
+    const u32 turn = done / CHUNK % 2U;
+    if (s->pass.collides) {
+        chunk_find_collisions(s, features, first + CHUNK, &b->collisions[turn ^ 1U]);
+        chunk_collide(s, features, first, &b->collisions[turn], &b->collisions[turn ^ 1U], tally);
+    }
+    if (s->pass.streams)
+        chunk_stream(s, features, first, &b->shares[turn], &b->shares[turn ^ 1U], done ? CHUNK : 0U,
+                     tally);
+    else
+        chunk_settle(s, features, first);
+}
+
+SRD_INLINE void tally_publish(const sweep_setting *s, u32 features, const srd_tally *tally,
+                              u32 terms, global i64 *row) {
+    UNROLL
+    for (int half_step = 0; half_step < SRD_HALVES; half_step++) {
+        UNROLL
+        for (int c = 0; c < SRD_CHANNELS; c++) {
+            if (!pass_fills(&s->pass, features, half_step, c))
+                continue;
+            const word_lanes total = {tally_total(&s->constants, tally, half_step, c, terms)};
+            i64 sum = 0;
+            for (int i = 0; i < LANES; i++)
+                sum += (i32)total.lane[i];
+            row[srd_row_place(features, half_step, c)] += sum;
+        }
+    }
+}
+
+SRD_INLINE sweep_setting sweep_setting_of(const srd_view *view, const srd_launch *launch,
+                                          u32 features, u32 pass, u32 end) {
+    sweep_setting s = {view->job->constants,
+                       pass_plan(view->job, features, launch->steps, pass),
+                       view->particles,
+                       sums_copy(view, launch, features, view->portion),
+                       view->collisions,
+                       view->table_stride,
+                       view->bins,
+                       view->padding_cell,
+                       end};
+    constants_prepare(&s.constants, features, &s.pass);
+    return s;
+}
+
+SRD_INLINE void sweep_particles(const srd_view *view, const srd_launch *launch, u32 features,
+                                u32 pass) {
+    const index_range range =
+        range_of_portion(view->job->constants.core.particles, view->portion, launch->portions);
+    const sweep_setting s = sweep_setting_of(view, launch, features, pass, range.end);
+    if ((!s.pass.collides && !s.pass.streams) || range.begin == range.end)
+        return;
+    global i64 *row =
+        view->series + ((size_t)pass * launch->copies + view->portion) * srd_row_length(features);
+    const u32 offset_shift = slab_bits(s.constants.core.cells) + srd_sum_bits(features);
+    sweep_buffers b;
+    word slabs = word_of(0U);
+    UNROLL
+    for (int i = 0; i < CHUNK / LANES; i++)
+        b.collisions[0].vector[i] = b.collisions[1].vector[i] = word_of(0U);
+    chunk_find_collisions(&s, features, range.begin, &b.collisions[0]);
+    for (u32 run = range.begin; run < range.end; run += SRD_TALLY_TERMS * LANES) {
+        const u32 run_end = min(run + SRD_TALLY_TERMS * LANES, range.end);
+        srd_tally tally = tally_empty();
+        for (u32 first = run; first < run_end; first += CHUNK) {
+            chunk_advance(&s, features, first, first - range.begin, &b, &tally);
+            if (s.pass.streams && launch->copies > 1U)
+                slabs |= chunk_slabs(&b.shares[(first - range.begin) / CHUNK % 2U],
+                                     chunk_size(&s, first), offset_shift);
+        }
+        tally_publish(&s, features, &tally, (run_end - run) / LANES, row);
+        row[srd_channels_in_use(features)] += min(run_end, s.constants.core.particles) - run;
+        if (tally_overflowed(&s.constants.core, &tally))
+            atomic_or(view->faults, SRD_FAULT_SPEED);
+    }
+    const u32 last = range.end - range.begin - 1U;
+    for (u32 i = 0; i <= last % CHUNK && s.pass.streams; i += LANES)
+        shares_deposit(&s, features, &b.shares[last / CHUNK % 2U], i);
+    *slab_mask(view, view->portion) = word_union(slabs);
+}
+
+#endif

@@ -1,0 +1,98 @@
+/* The CPU pipeline's occasional counting sort. It groups particles by tile, not by cell: that is
+ * enough to keep the cell tables in cache, and neighbours in memory then rarely wait on one row. */
+#include "kernels/step/step.h"
+
+SRD_INLINE u32 tile_count(const srd_core *core) {
+    return core->tiles[0] * core->tiles[1] * core->tiles[2];
+}
+
+SRD_INLINE word_lanes tiles_of(const srd_core *core, const global u32 *first) {
+    const srd_particle particle = particle_load(first, 0U);
+    word tile[3];
+    FOR_AXES (k)
+        tile[k] = particle.position[k] >>
+                  (core->place_bits + (k == 0 ? SRD_TILE_BITS_X : SRD_TILE_BITS_YZ));
+    const word_lanes tiles = {
+        word_min(tile[0] + core->tiles[0] * (tile[1] + core->tiles[1] * tile[2]),
+                 word_of(tile_count(core) - 1U))};
+    return tiles;
+}
+
+/* Scratch holds the slab masks, then each portion's counts, then each portion's next free places.
+ */
+SRD_INLINE global u32 *tile_table(const srd_view *view, const srd_launch *launch, u32 tiles,
+                                  u32 table) {
+    return view->scratch + (size_t)launch->copies * SRD_SLAB_MASK_SPACING + (size_t)table * tiles;
+}
+
+SRD_INLINE void locality_count_run(const srd_view *view, const srd_launch *launch, u32 features) {
+    const srd_core core = view->job->constants.core;
+    const index_range range = range_of_portion(core.particles, view->portion, launch->portions);
+    global u32 *counts = tile_table(view, launch, tile_count(&core), view->portion);
+    for (u32 tile = 0; tile < tile_count(&core); tile++)
+        counts[tile] = 0U;
+    for (u32 i = range.begin; i < range.end; i += LANES) {
+        const word_lanes tiles =
+            tiles_of(&core, view->particles + srd_particle_offset(i, features));
+        for (u32 lane = 0; lane < LANES && i + lane < core.particles; lane++)
+            counts[tiles.lane[lane]]++;
+    }
+}
+
+SRD_INLINE global u32 *locality_first_places(const srd_view *view, const srd_launch *launch,
+                                             u32 tiles) {
+    global u32 *places = tile_table(view, launch, tiles, launch->portions + view->portion);
+    u32 before = 0;
+    for (u32 tile = 0; tile < tiles; tile++) {
+        for (u32 portion = 0; portion < launch->portions; portion++) {
+            if (portion == view->portion)
+                places[tile] = before;
+            before += tile_table(view, launch, tiles, portion)[tile];
+        }
+    }
+    return places;
+}
+
+/* Writes whole records into the spare buffer, so that each particle touches one cache line. */
+SRD_INLINE void locality_scatter_run(const srd_view *view, const srd_launch *launch, u32 features) {
+    const srd_core core = view->job->constants.core;
+    const u32 fields = srd_particle_fields(features);
+    const index_range range = range_of_portion(core.particles, view->portion, launch->portions);
+    global u32 *places = locality_first_places(view, launch, tile_count(&core));
+    for (u32 i = range.begin; i < range.end; i += LANES) {
+        const global u32 *from = view->particles + srd_particle_offset(i, features);
+        const word_lanes tiles = tiles_of(&core, from);
+        for (u32 lane = 0; lane < LANES && i + lane < core.particles; lane++) {
+            global u32 *to = view->spare + (size_t)places[tiles.lane[lane]]++ * fields;
+            PREFETCH_TO_WRITE(to + 32);
+            record_copy(to, from + lane, fields);
+        }
+    }
+}
+
+SRD_INLINE void locality_return_run(const srd_view *view, const srd_launch *launch, u32 features) {
+    const u32 count = view->job->constants.core.particles, fields = srd_particle_fields(features);
+    const index_range range = range_of_portion(count, view->portion, launch->portions);
+    for (u32 i = range.begin; i < min(range.end, count); i++) {
+        global u32 *to = view->particles + srd_particle_offset(i, features);
+        for (u32 f = 0; f < fields; f++)
+            to[srd_field_offset(f)] = view->spare[(size_t)i * fields + f];
+    }
+}
+
+#ifdef __OPENCL_C_VERSION__
+kernel void locality_count(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW;
+    locality_count_run(&view, &launch, SRD_FEATURES);
+}
+
+kernel void locality_scatter(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW;
+    locality_scatter_run(&view, &launch, SRD_FEATURES);
+}
+
+kernel void locality_return(SRD_ARGUMENTS) {
+    const srd_view view = SRD_VIEW;
+    locality_return_run(&view, &launch, SRD_FEATURES);
+}
+#endif

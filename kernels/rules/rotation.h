@@ -1,0 +1,63 @@
+/* The rotation rule: velocities relative to the cell's mean turn by alpha about a random axis. */
+#ifndef SRD_KERNELS_RULES_ROTATION_H
+#define SRD_KERNELS_RULES_ROTATION_H
+#include "kernels/core/constants.h"
+
+enum { SRD_ROTATION_AXIS = SRD_CORE_COLLISION_FIELDS, SRD_ROTATION_END = SRD_ROTATION_AXIS + 3 };
+
+typedef struct {
+    float turn;                /* sqrt(1 + cos alpha) */
+    float axis_high, axis_low; /* sqrt(1 - cos alpha), the axis's length, as a sum of two floats */
+    float axis_dither;         /* four ulps of axis_high, or 0 where that is exact */
+} srd_rotation;
+
+#ifdef SRD_KERNEL_CODE
+#include "kernels/core/cell.h"
+#include "kernels/core/particle.h"
+
+/* A rotation keeps the energy only if |axis|^2 + turn^2 = 2. Floats miss that by 1e-7, and a miss
+ * with a mean of 1e-9 would show as drift, so both axes are rounded without bias. */
+
+/* The direction is first lengthened at random, which makes the last rounding a fair one. */
+SRD_INLINE vec3 axis_on_sphere(const srd_rotation *own, random_bits bits) {
+    const real length = real_fma(random_signed(bits.at[2]), real_of(0x1p-13f), real_of(1.0f));
+    const vec3 rough = vec3_scale(length, random_direction(bits, SRD_MODEL_A));
+    real lack = real_of(1.0f);
+    FOR_AXES (k)
+        lack = real_fma(-rough.at[k], rough.at[k], lack);
+    const real growth = lack * real_fma(lack, real_of(0.375f), real_of(0.5f));
+    const real fine = real_fma(growth, real_of(own->axis_high), real_of(own->axis_low));
+    return vec3_fma(real_of(own->axis_high), rough, vec3_scale(fine, rough));
+}
+
+/* The length is one of the nearest few floats, picked so that its mean is exact. Two would not do:
+ * at angles such as 180 degrees, the kick's own rounding would then lean one way. */
+SRD_INLINE vec3 axis_on_lattice(const srd_rotation *own, u32 model, random_bits bits) {
+    const real fine = real_fma(random_signed(bits.at[2]), real_of(0.5f * own->axis_dither),
+                               real_of(own->axis_low));
+    const word length = real_bits(fine + own->axis_high) ^ (bits.at[1] & 0x80000000U);
+    const word along = model == SRD_MODEL_2D ? word_of(1U) : word_mul_high(bits.at[0], word_of(3U));
+    vec3 axis;
+    FOR_AXES (k)
+        axis.at[k] = real_from_bits(length & mask_of(along == (u32)k));
+    return axis;
+}
+
+SRD_INLINE void rotation_decide(const srd_rotation *own, const srd_cell *cell, word *fields) {
+    const random_bits bits = random_draw(cell->source, cell->number, SRD_STREAM_ROTATION);
+    if (cell->core->model == SRD_MODEL_A)
+        vec3_to_fields(axis_on_sphere(own, bits), fields + SRD_ROTATION_AXIS);
+    else
+        vec3_to_fields(axis_on_lattice(own, cell->core->model, bits), fields + SRD_ROTATION_AXIS);
+}
+
+/* sin(alpha) w x n + (1 - cos(alpha)) (w x n) x n, for a relative velocity w. */
+SRD_INLINE vec3 rotation_kick(const srd_rotation *own, srd_context in UNUSED,
+                              const srd_particle *particle UNUSED, srd_encounter encounter) {
+    const vec3 axis = vec3_from_fields(encounter.fields + SRD_ROTATION_AXIS);
+    const vec3 across = vec3_cross(encounter.relative, axis);
+    return vec3_cross_add(across, axis, vec3_scale(real_of(own->turn), across));
+}
+
+#endif
+#endif

@@ -1,0 +1,116 @@
+/* One set of number types for OpenCL C and C11, LANES values wide.
+ *
+ * The physics is written on these. Only operations that every device rounds alike are offered:
+ * add, multiply, fma and integer conversion. */
+#ifndef SRD_LANES_H
+#define SRD_LANES_H
+#include "kernels/simd/integers.h"
+
+#define UNROLL _Pragma("unroll")
+#define UNUSED __attribute__((unused))
+
+#if defined(__OPENCL_C_VERSION__) && LANES == 1
+#pragma OPENCL FP_CONTRACT OFF
+typedef float real;
+typedef uint word;
+typedef int sword;
+#define real_from_bits(x) as_float(x)
+#define real_bits(x) as_uint(x)
+#define word_signed(x) as_int(x)
+#define sword_bits(x) as_uint(x)
+#define real_from_sword(x) convert_float(x)
+#define real_truncate(x) convert_int(x)
+#define mask_of(comparison) ((comparison) ? ~0U : 0U)
+#define real_fma(a, b, c) fma(a, b, c)
+#define word_min(a, b) min(a, b)
+#define word_max(a, b) max(a, b)
+#define word_mul_high(a, b) mul_hi(a, b)
+#define word_rotate(x, bits) rotate(x, bits)
+#define word_load(from) (*(from))
+#define word_store(to, x) (*(to) = (x))
+#define LANE_NUMBERS 0U
+
+#elif defined(__OPENCL_C_VERSION__)
+#pragma OPENCL FP_CONTRACT OFF
+typedef float16 real;
+typedef uint16 word;
+typedef int16 sword;
+#define real_from_bits(x) as_float16(x)
+#define real_bits(x) as_uint16(x)
+#define word_signed(x) as_int16(x)
+#define sword_bits(x) as_uint16(x)
+#define real_from_sword(x) convert_float16(x)
+#define real_truncate(x) convert_int16(x)
+#define mask_of(comparison) as_uint16(comparison)
+#define real_fma(a, b, c) fma(a, b, c)
+#define word_min(a, b) min(a, b)
+#define word_max(a, b) max(a, b)
+#define word_mul_high(a, b) convert_uint16((convert_ulong16(a) * convert_ulong16(b)) >> 32)
+#define word_rotate(x, bits) rotate(x, (word)(bits))
+#define word_load(from) (*(const global word *)(from))
+#define word_store(to, x) (*(global word *)(to) = (x))
+#define LANE_NUMBERS (word)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
+
+#else
+#include "kernels/simd/lanes_native.h"
+#endif
+
+#if defined(SRD_HAS_PREFETCH) || !defined(__OPENCL_C_VERSION__)
+#define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(size_t)(address), 1)
+#else
+#define PREFETCH(address) (void)(address)
+#define PREFETCH_TO_WRITE(address) (void)(address)
+#endif
+
+#define FOR_AXES(k)                                                                                \
+    UNROLL                                                                                         \
+    for (int(k) = 0; (k) < 3; (k)++)
+
+/* For reaching single lanes. */
+typedef union {
+    word all;
+    u32 lane[LANES];
+} word_lanes;
+
+#ifdef __OPENCL_C_VERSION__
+#define real_of(x) ((real)(x))
+#define word_of(x) ((word)(x))
+#define float_bits(x) as_uint(x)
+#endif
+
+SRD_INLINE u32 word_first(word x) {
+    const word_lanes lanes = {x};
+    return lanes.lane[0];
+}
+
+SRD_INLINE u32 word_union(word x) {
+    const word_lanes lanes = {x};
+    u32 bits = 0;
+    for (int i = 0; i < LANES; i++)
+        bits |= lanes.lane[i];
+    return bits;
+}
+
+SRD_INLINE u32 word_sum(word x) {
+    const word_lanes lanes = {x};
+    u32 sum = 0;
+    for (int i = 0; i < LANES; i++)
+        sum += lanes.lane[i];
+    return sum;
+}
+
+SRD_INLINE word word_choose(word mask, word yes, word no) {
+    return (mask & yes) | (~mask & no);
+}
+
+SRD_INLINE real real_choose(word mask, real yes, real no) {
+    return real_from_bits(word_choose(mask, real_bits(yes), real_bits(no)));
+}
+
+/* Exact for counts and coordinates, which stay below 2^31. */
+SRD_INLINE real real_from_word(word x) {
+    return real_from_sword(word_signed(x));
+}
+
+#endif

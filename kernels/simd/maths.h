@@ -1,0 +1,139 @@
+/* Vectors and elementary functions, built from add, multiply and fma. The built-in division, sqrt,
+ * log and sincos round differently from one device to the next. */
+#ifndef SRD_MATHS_H
+#define SRD_MATHS_H
+#include "kernels/simd/lanes.h"
+
+/* Adding this to a float below 2^22 rounds it to a whole number. */
+#define ROUNDING_MAGIC 12582912.0f
+
+typedef struct {
+    real at[3];
+} vec3;
+
+SRD_INLINE vec3 vec3_zero(void) {
+    vec3 zero;
+    FOR_AXES (k)
+        zero.at[k] = real_of(0.0f);
+    return zero;
+}
+
+SRD_INLINE vec3 vec3_add(vec3 a, vec3 b) {
+    FOR_AXES (k)
+        a.at[k] += b.at[k];
+    return a;
+}
+
+SRD_INLINE vec3 vec3_subtract(vec3 a, vec3 b) {
+    FOR_AXES (k)
+        a.at[k] -= b.at[k];
+    return a;
+}
+
+SRD_INLINE vec3 vec3_scale(real factor, vec3 a) {
+    FOR_AXES (k)
+        a.at[k] *= factor;
+    return a;
+}
+
+/* factor * a + b */
+SRD_INLINE vec3 vec3_fma(real factor, vec3 a, vec3 b) {
+    FOR_AXES (k)
+        b.at[k] = real_fma(factor, a.at[k], b.at[k]);
+    return b;
+}
+
+SRD_INLINE real vec3_dot(vec3 a, vec3 b) {
+    return real_fma(a.at[2], b.at[2], real_fma(a.at[1], b.at[1], a.at[0] * b.at[0]));
+}
+
+SRD_INLINE vec3 vec3_cross(vec3 a, vec3 b) {
+    vec3 product;
+    FOR_AXES (k) {
+        const int i = (k + 1) % 3, j = (k + 2) % 3;
+        product.at[k] = real_fma(a.at[i], b.at[j], -(a.at[j] * b.at[i]));
+    }
+    return product;
+}
+
+/* a x b + c */
+SRD_INLINE vec3 vec3_cross_add(vec3 a, vec3 b, vec3 c) {
+    FOR_AXES (k) {
+        const int i = (k + 1) % 3, j = (k + 2) % 3;
+        c.at[k] = real_fma(a.at[i], b.at[j], real_fma(-a.at[j], b.at[i], c.at[k]));
+    }
+    return c;
+}
+
+SRD_INLINE real real_abs(real x) {
+    return real_from_bits(real_bits(x) & 0x7fffffffU);
+}
+
+SRD_INLINE real real_at_least(real x, float least) {
+    return real_choose(mask_of(x > least), x, real_of(least));
+}
+
+/* x in whole quanta of the given magic number, as a two's complement integer. */
+SRD_INLINE word real_quantise(real x, float magic) {
+    return real_bits(x + magic) - float_bits(magic);
+}
+
+/* 1 / x for positive x: Newton steps from a guess made by negating the exponent. */
+SRD_INLINE real real_reciprocal(real x) {
+    real y = real_from_bits(0x7ef311c7U - real_bits(x));
+    UNROLL
+    for (int i = 0; i < 3; i++)
+        y = real_fma(real_fma(-x, y, real_of(1.0f)), y, y);
+    return y;
+}
+
+/* 1 / sqrt(x), the same way. It stays finite at 0. */
+SRD_INLINE real real_inverse_root(real x) {
+    real y = real_from_bits(0x5f375a86U - (real_bits(x) >> 1));
+    UNROLL
+    for (int i = 0; i < 3; i++)
+        y = real_fma(real_fma(-(x * y), y, real_of(1.0f)), 0.5f * y, y);
+    return y;
+}
+
+SRD_INLINE real real_root(real x) {
+    return x * real_inverse_root(x);
+}
+
+/* ln x = e ln 2 + 2 artanh((m - 1) / (m + 1)), for x = m 2^e with m near 1. */
+SRD_INLINE real real_log(real x) {
+    const sword exponent = word_signed(real_bits(x) - 0x3f3504f3U) >> 23;
+    const real m = real_from_bits(real_bits(x) - (sword_bits(exponent) << 23));
+    const real s = (m - 1.0f) * real_reciprocal(m + 1.0f), s2 = s * s;
+    real series = real_fma(s2, real_of(0.222222222f), real_of(0.285714286f));
+    series = real_fma(s2, series, real_of(0.4f));
+    series = real_fma(s2, series, real_of(0.666666667f));
+    series = real_fma(s2, series, real_of(2.0f));
+    return real_fma(real_from_sword(exponent), real_of(0.693147181f), s * series);
+}
+
+typedef struct {
+    real cos, sin;
+} phasor;
+
+/* The point on the unit circle at phase / 2^32 of a turn. */
+SRD_INLINE phasor phasor_at(word phase) {
+    const word quadrant = (phase + 0x20000000U) >> 30;
+    const real x = real_from_word(phase - (quadrant << 30)) * 1.46291808e-9f, x2 = x * x;
+    real s = real_fma(x2, real_of(2.75573192e-6f), real_of(-1.98412698e-4f));
+    s = real_fma(x2, s, real_of(8.33333333e-3f));
+    s = real_fma(x2, s, real_of(-0.166666667f));
+    s = real_fma(x2 * x, s, x);
+    real c = real_fma(x2, real_of(2.48015873e-5f), real_of(-1.38888889e-3f));
+    c = real_fma(x2, c, real_of(4.16666667e-2f));
+    c = real_fma(x2, c, real_of(-0.5f));
+    c = real_fma(x2, c, real_of(1.0f));
+
+    const word odd = 0U - (quadrant & 1U), half_turn = (quadrant >> 1) << 31;
+    phasor point;
+    point.cos = real_from_bits(real_bits(real_choose(odd, -s, c)) ^ half_turn);
+    point.sin = real_from_bits(real_bits(real_choose(odd, c, s)) ^ half_turn);
+    return point;
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* The table of modules: every collision rule, boundary or force, and observable.
+ *
+ * A module NAME has a kernel file, with its constants `srd_NAME` and the functions that its row
+ * names, and a host file with `srd_NAME_module`. `when` says which feature words switch it on.
+ * Modules act in the order of their rows. That order also lays out particles and records, so new
+ * rows go last in their table. step.h shows how each function is called. */
+#ifndef SRD_KERNELS_STEP_MODULES_H
+#define SRD_KERNELS_STEP_MODULES_H
+#include "kernels/motion/force.h"
+#include "kernels/motion/plates.h"
+#include "kernels/observables/bins.h"
+#include "kernels/observables/fluxes.h"
+#include "kernels/observables/fourth_moment.h"
+#include "kernels/observables/velocity_overlap.h"
+#include "kernels/rules/rotation.h"
+#include "kernels/rules/thermostat.h"
+
+/* For a function that a module does not need. */
+#define SRD_NONE(...) (void)0
+
+/* clang-format off */
+
+/* `sums` and `collision` are the ends of its fields in a cell's sums and collision.
+ *      name, when, sums, collision,
+ *      share, decide, kick */
+#define SRD_RULES(ROW) \
+    ROW(rotation, true, 0, SRD_ROTATION_END, \
+        SRD_NONE, rotation_decide, rotation_kick) \
+    ROW(thermostat, features & SRD_THERMOSTAT, SRD_THERMOSTAT_SUMS_END, SRD_THERMOSTAT_END, \
+        thermostat_share, thermostat_decide, thermostat_kick)
+
+/*      name, when,
+ *      prepare, push, deflect, fill */
+#define SRD_MOTIONS(ROW) \
+    ROW(force, features & SRD_FORCE, \
+        force_prepare, force_push, SRD_NONE, SRD_NONE) \
+    ROW(plates, features & SRD_CLOSED_AXIS, \
+        SRD_NONE, SRD_NONE, plates_deflect, plates_fill)
+
+/* `fields` is what it keeps with each particle. It sums the first `in_collision` and `in_flight` of
+ * its `channels` in the two halves of a step.
+ *      name, when, fields, channels, in_collision, in_flight,
+ *      prepare, collision, flight */
+#define SRD_OBSERVABLES(ROW) \
+    ROW(fluxes, features & SRD_FLUXES, 0, SRD_FLUX_CHANNELS, 9, SRD_KINETIC_CHANNELS(features), \
+        SRD_NONE, fluxes_in_collision, fluxes_in_flight) \
+    ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, 3, 1, 0, 1, \
+        velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight) \
+    ROW(fourth_moment, features & SRD_FOURTH_MOMENT, 0, 1, 0, 1, \
+        SRD_NONE, SRD_NONE, fourth_moment_in_flight) \
+    ROW(bins, features & SRD_BINS, 0, 0, 0, 0, \
+        bins_prepare, SRD_NONE, SRD_NONE)
+
+/* clang-format on */
+
+#define SRD_ALL_MODULES(ROW)                                                                       \
+    SRD_RULES(ROW)                                                                                 \
+    SRD_MOTIONS(ROW)                                                                               \
+    SRD_OBSERVABLES(ROW)
+
+#endif

@@ -1,0 +1,209 @@
+/* One step, put together from the modules. Every pipeline runs these functions, in its own order.
+ */
+#ifndef SRD_KERNELS_STEP_STEP_H
+#define SRD_KERNELS_STEP_STEP_H
+#include "kernels/core/cell.h"
+#include "kernels/step/pass.h"
+#include "kernels/step/view.h"
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names */
+
+typedef struct {
+    word sum[SRD_HALVES][SRD_CHANNELS];
+    word top_speed; /* bits of the largest squared speed; a NaN exceeds them all */
+} srd_tally;
+
+SRD_INLINE srd_tally tally_empty(void) {
+    srd_tally tally;
+    UNROLL
+    for (int c = 0; c < SRD_CHANNELS; c++)
+        tally.sum[SRD_IN_COLLISION][c] = tally.sum[SRD_IN_FLIGHT][c] = word_of(0U);
+    tally.top_speed = word_of(0U);
+    return tally;
+}
+
+SRD_INLINE srd_channels tally_channels(const srd_constants *constants, srd_tally *tally,
+                                       int half_step, int first) {
+    const srd_channels channels = {&tally->sum[half_step][first],
+                                   &constants->magic[half_step][first]};
+    return channels;
+}
+
+/* A channel's sum in quanta, given how many terms each lane took. */
+SRD_INLINE word tally_total(const srd_constants *constants, const srd_tally *tally, int half_step,
+                            int channel, u32 terms) {
+    return tally->sum[half_step][channel] -
+           terms * float_bits(constants->magic[half_step][channel]);
+}
+
+SRD_INLINE bool tally_overflowed(const srd_core *core, const srd_tally *tally) {
+    return word_union(mask_of(tally->top_speed > float_bits(core->speed_limit_squared))) != 0U;
+}
+
+/* Whether the pass added terms to the channel. */
+SRD_INLINE bool pass_fills(const srd_pass *pass, u32 features, int half_step, int channel) {
+    return srd_channel_is_used(features, half_step, channel) &&
+           (half_step == SRD_IN_FLIGHT ? pass->streams : pass->collides);
+}
+
+/* Lets each module adjust its own copy of its constants to the pass. */
+SRD_INLINE void constants_prepare(srd_constants *constants, u32 features, const srd_pass *pass) {
+#define SRD_PREPARE_MOTION(name, when, prepare, ...)                                               \
+    if (when)                                                                                      \
+        prepare(&constants->name, pass);
+#define SRD_PREPARE_OBSERVABLE(name, when, fields, channels, in_collision, in_flight, prepare,     \
+                               ...)                                                                \
+    if (when)                                                                                      \
+        prepare(&constants->name, pass);
+    SRD_MOTIONS(SRD_PREPARE_MOTION)
+    SRD_OBSERVABLES(SRD_PREPARE_OBSERVABLE)
+}
+
+/* What a particle in flight adds to its cell's sums, for the collision that `source` belongs to.
+ * Each share still holds the bits of its magic number, which are taken out once for the whole cell.
+ */
+SRD_INLINE void particle_share(const srd_constants *constants, u32 features, random_source source,
+                               const srd_particle *particle, word *sums) {
+    const srd_core *core = &constants->core;
+    UNROLL
+    for (int f = SRD_CORE_SUM_FIELDS; f < SRD_MOST_SUM_FIELDS; f++)
+        sums[f] = word_of(0U);
+    FOR_AXES (k)
+        sums[SRD_MOMENTUM_SUM + k] = real_bits(particle->velocity.at[k] + core->momentum_magic);
+    sums[SRD_COUNT_SUM] = word_of(1U);
+#define SRD_SHARE(name, when, sums_end, collision, share, ...)                                     \
+    if (when)                                                                                      \
+        share(&constants->name, core, source, particle, sums);
+    SRD_RULES(SRD_SHARE)
+}
+
+SRD_INLINE random_source next_source(const srd_pass *pass) {
+    random_source source = pass->source;
+    source.step++;
+    return source;
+}
+
+/* From a cell's sums to the fields of its collision. */
+SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random_source source,
+                            i32 closed_shift, word number, const word *sums, word *fields) {
+    const srd_core *core = &constants->core;
+    srd_cell cell;
+    cell.core = core;
+    cell.source = source;
+    cell.closed_shift = closed_shift;
+    cell.number = number;
+    cell.sums = sums;
+    cell.count = sums[SRD_COUNT_SUM];
+    cell.bodies = cell.mass = real_from_word(cell.count);
+    cell.virtual_mass = real_of(0.0f);
+    cell.virtual_velocity = vec3_zero();
+    FOR_AXES (k)
+        cell.momentum.at[k] =
+            cell_total(&cell, SRD_MOMENTUM_SUM + k, core->momentum_magic, core->momentum_quantum);
+#define SRD_FILL(name, when, prepare, push, deflect, fill)                                         \
+    if (when)                                                                                      \
+        fill(&constants->name, &cell);
+    SRD_MOTIONS(SRD_FILL)
+    cell.mean = mean_velocity(cell.momentum, real_at_least(cell.mass, 1.0f));
+    vec3_to_fields(cell.mean, fields + SRD_MEAN_VELOCITY);
+    UNROLL
+    for (int f = SRD_CORE_COLLISION_FIELDS; f < SRD_MOST_COLLISION_FIELDS; f++)
+        fields[f] = word_of(0U);
+#define SRD_DECIDE(name, when, sums_end, collision, share, decide, ...)                            \
+    if (when)                                                                                      \
+        decide(&constants->name, &cell, fields);
+    SRD_RULES(SRD_DECIDE)
+}
+
+/* The first half of a pass. Each rule is given the kick so far, and returns it changed. */
+SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, const srd_pass *pass,
+                                 const word *fields, srd_particle *particle, srd_tally *tally) {
+    const srd_context in = {&constants->core, pass, features};
+    srd_encounter encounter;
+    encounter.fields = fields;
+    encounter.mean = vec3_from_fields(fields + SRD_MEAN_VELOCITY);
+    encounter.relative = vec3_subtract(particle->velocity, encounter.mean);
+    encounter.kick = vec3_zero();
+#define SRD_KICK(name, when, sums_end, collision, share, decide, rule_kick)                        \
+    if (when)                                                                                      \
+        encounter.kick = rule_kick(&constants->name, in, particle, encounter);
+    SRD_RULES(SRD_KICK)
+#define SRD_OBSERVE_COLLISION(name, when, own_fields, channels, in_collision, in_flight, prepare,  \
+                              collision, flight)                                                   \
+    if (when)                                                                                      \
+        collision(&constants->name, in, particle, encounter,                                       \
+                  tally_channels(constants, tally, SRD_IN_COLLISION, SRD_FIRST_CHANNEL_##name));
+    SRD_OBSERVABLES(SRD_OBSERVE_COLLISION)
+    particle->velocity = vec3_add(particle->velocity, encounter.kick);
+}
+
+/* Half a step of every force. Padding lanes, not `live`, stay at rest and so add nothing to any
+ * sum. */
+SRD_INLINE void particle_push(const srd_constants *constants, u32 features, i32 shift, word live,
+                              srd_particle *particle) {
+#define SRD_PUSH(name, when, prepare, push, ...)                                                   \
+    if (when)                                                                                      \
+        push(&constants->name,                                                                     \
+             unshifted_along(&constants->core, features, 2, particle->position[2], shift), live,   \
+             &particle->velocity);
+    SRD_MOTIONS(SRD_PUSH)
+}
+
+/* One velocity-Verlet step, into the next collision's grid. */
+SRD_INLINE void particle_stream(const srd_constants *constants, srd_context in, word live,
+                                srd_particle *particle) {
+    const u32 features = in.features;
+    word *position = particle->position;
+    particle_push(constants, features, in.pass->shift[2], live, particle);
+    srd_path path;
+    path.height = unshifted_along(in.core, features, 2, position[2], in.pass->shift[2]);
+    path.velocity = path.travel = particle->velocity;
+#define SRD_DEFLECT(name, when, prepare, push, deflect, ...)                                       \
+    if (when)                                                                                      \
+        deflect(&constants->name, in, &path);
+    SRD_MOTIONS(SRD_DEFLECT)
+    FOR_AXES (k) {
+        if (k == 2 && (features & SRD_CLOSED_AXIS))
+            position[k] = path.height + (u32)in.pass->next_shift[k];
+        else
+            position[k] =
+                wrap_along(in.core, features, k,
+                           position[k] + in.pass->move[k] +
+                               flight_along(in.core, features, k, path.travel.at[k]).rest);
+    }
+    particle->velocity = path.velocity;
+    particle_push(constants, features, in.pass->next_shift[2], live, particle);
+}
+
+/* The second half of a pass. `home` is where the particle's fields are stored. */
+SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const srd_pass *pass,
+                             word live, global u32 *home, srd_particle *particle,
+                             srd_tally *tally) {
+    const srd_context in = {&constants->core, pass, features};
+#define SRD_OBSERVE_FLIGHT(name, when, own_fields, channels, in_collision, in_flight, prepare,     \
+                           collision, flight)                                                      \
+    if (when)                                                                                      \
+        flight(&constants->name, in, particle,                                                     \
+               home + srd_field_offset(srd_first_particle_field(features, SRD_MODULE_##name)),     \
+               tally_channels(constants, tally, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_##name));
+    SRD_OBSERVABLES(SRD_OBSERVE_FLIGHT)
+    particle_stream(constants, in, live, particle);
+    tally->top_speed =
+        word_max(tally->top_speed, real_bits(vec3_dot(particle->velocity, particle->velocity)));
+}
+
+SRD_INLINE bool pass_samples(const srd_constants *constants, u32 features) {
+    return (features & SRD_BINS) && constants->bins.samples;
+}
+
+/* For a particle that has just collided, and had the velocity `before`. */
+SRD_INLINE bin_sample particle_sample(const srd_constants *constants, u32 features,
+                                      const srd_pass *pass, const srd_particle *particle,
+                                      vec3 before) {
+    const srd_context in = {&constants->core, pass, features};
+    return bins_sample(&constants->bins, in, particle, before);
+}
+
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#endif

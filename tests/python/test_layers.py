@@ -1,0 +1,45 @@
+"""The check of the folders' order passes on the tree, and fails when that is broken."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from harness import BUILD, ROOT
+
+pytestmark = pytest.mark.unsanitized
+
+
+def check(root):
+    words = [sys.executable, ROOT / ".ci" / "layers", BUILD, root]
+    return subprocess.run(words, capture_output=True, text=True, check=False)
+
+
+def test_includes_and_calls_run_one_way():
+    done = check(ROOT)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_each_kind_of_breach_is_named(tmp_path):
+    for folder in ("host", "kernels"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for file, line in {
+        "host/storage/disk.c": '#include "schedule/member.h"',
+        "kernels/rules/rotation.h": '#include "kernels/motion/force.h"',
+        "host/cli/main.c": '#include "base/text.h"',
+        "host/analysis/record.h": '#include "analysis/blocks.h"',
+        "host/storage/disk.h": "struct srd_disk { int free; };",
+    }.items():
+        with (tmp_path / file).open("a") as source:
+            source.write(line + "\n")
+    done = check(tmp_path)
+    assert done.returncode == 1
+    for fault in (
+        "host/storage/disk.c includes host/schedule/member.h, which is not in a lower layer",
+        "kernels/rules/rotation.h includes kernels/motion/force.h",
+        "host/cli/main.c includes host/base/text.h, but may use only the public functions",
+        "in a circle",
+        "host/storage/disk.h shows a struct's fields",
+    ):
+        assert fault in done.stdout
