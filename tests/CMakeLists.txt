@@ -10,7 +10,7 @@ target_include_directories(test_support PUBLIC support)
 target_include_directories(test_support SYSTEM PUBLIC "${RANDOM123_INCLUDE}")
 target_link_libraries(test_support PUBLIC srdcl_static "${CMOCKA_LIBRARY}")
 
-foreach(name random theory step engines analysis transport flows library machine)
+foreach(name random theory step engines analysis residuals transport flows library machine)
   add_executable(test_${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})

@@ -66,8 +66,7 @@ TEST(the_correlator_equals_direct_sums) {
     srd_records *records = feed(&point, 0.95, 1.0, 1, series);
     const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
     srdcl_error error = {0};
-    srd_curve *curve =
-        srd_curve_build(&ensemble, &(srd_correlation){.fill = fill_unscaled}, SRD_TOTAL, &error);
+    srd_curve *curve = srd_curve_build(&ensemble, fill_unscaled, SRD_VISCOSITY, SRD_TOTAL, &error);
     assert_int_equal(curve->rungs[curve->count - 1].lag, 272);
     for (const srd_rung *rung = curve->rungs; rung < curve->rungs + curve->count; rung++) {
         const size_t width = rung->lag < 64 ? 1 : rung->lag < 256 ? 4 : 16;
@@ -85,7 +84,8 @@ TEST(the_correlator_equals_direct_sums) {
 TEST(estimates_follow_the_data_and_not_the_theory) {
     skip_if_sanitized();
     enum { SEEDS = 100 };
-    const srd_point point = point_of("alpha=40 mean_free_path=1 steps=20000 measure=viscosity");
+    const srd_point point =
+        point_of("alpha=40 mean_free_path=1 steps=20000 measure=viscosity estimator=plain");
     const double kept = pow(1.0 - point.formulas.loss[SRD_VISCOSITY], 1.0 / 1.5);
     const double truth = 0.5 * (1.0 + kept) / (1.0 - kept);
     double mean = 0, squares = 0;
@@ -101,7 +101,7 @@ TEST(estimates_follow_the_data_and_not_the_theory) {
 }
 
 TEST(a_sum_that_keeps_rising_is_not_converged) {
-    const srd_point point = point_of("steps=50000 measure=viscosity");
+    const srd_point point = point_of("steps=50000 measure=viscosity estimator=plain");
     const srd_outcome result = viscosity_of(&point, 0.999, 1);
     assert_int_equal(srd_verdict_unmet(&result.verdict), SRD_NEEDS(SRD_PLATEAU));
 }
@@ -174,7 +174,8 @@ TEST(no_plateau_gives_no_number) {
 }
 
 TEST(each_point_stops_at_its_target) {
-    srdcl_results *results = run_quickly("box=3 density=5 alpha=30,130 target_error=0.02");
+    srdcl_results *results =
+        run_quickly("box=3 density=5 alpha=30,130 target_error=0.02 estimator=plain");
     for (size_t i = 0; i < 2; i++) {
         const double viscous = srdcl_results_number(results, i, "viscosity.error") /
                                srdcl_results_number(results, i, "viscosity.value");

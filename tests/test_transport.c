@@ -28,8 +28,11 @@ static void assert_theory(const char *words, double slack, double precision) {
 
 TEST(long_paths_agree_with_theory) {
     skip_if_sanitized();
-    assert_theory("model=A,B box=3 density=20 alpha=60,130 mean_free_path=2.309 target_error=0.01",
+    assert_theory("model=A,B box=3 density=20 alpha=60,130 mean_free_path=2.309 target_error=0.01 "
+                  "estimator=plain",
                   0.005, 0.011);
+    assert_theory("box=4 density=20 alpha=30,60,130 mean_free_path=2.309 target_error=0.002", 0.001,
+                  0.002);
     assert_theory("box=5 density=5 mean_free_path=1.5 tau=0.3 flux_form=cell target_error=0.01",
                   0.005, 0.011);
     assert_theory("model=2D box=8 density=6 alpha=60 mean_free_path=2 target_error=0.015", 0.01,
@@ -44,7 +47,7 @@ TEST(short_runs_do_not_miss_slow_parts) {
     skip_if_sanitized();
 #define FLUID "model=B box=3 density=5 mean_free_path=2.309 measure=thermal_diffusivity "
     srdcl_results *exact = run_quickly(FLUID "window=12 steps=1e5 replicas=16 seed=0");
-    srdcl_results *brief = run_quickly(FLUID "steps=3000 seed=1:300:1");
+    srdcl_results *brief = run_quickly(FLUID "estimator=plain steps=3000 seed=1:300:1");
     double mean = 0, variance = 0;
     for (size_t i = 0; i < 300; i++) {
         mean += number(brief, i, "thermal_diffusivity", "value") / 300.0;

@@ -1,6 +1,6 @@
 #include "analysis/blocks.h"
 
-enum { FEWEST_POOLS = 12 };
+enum { FEWEST_POOLS = 12, RUN_PER_LAG = 25 };
 
 srd_blocks srd_blocks_of(const srd_ensemble *ensemble) {
     const size_t used = srd_blocks_used(ensemble->layout, ensemble->measured);
@@ -12,6 +12,19 @@ const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, si
     return srd_record_block(ensemble->layout, ensemble->records[row / blocks->per_replica],
                             row % blocks->per_replica) +
            ensemble->slice.block;
+}
+
+double srd_samples_in_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row,
+                          u64 width, double skipped) {
+    const u64 begin = row % blocks->per_replica * blocks->length;
+    const u64 first = begin / width,
+              end = srd_min(begin + blocks->length, ensemble->measured) / width;
+    return fmax((double)end, skipped) - fmax((double)first, skipped);
+}
+
+u64 srd_longest_lag(const srd_ensemble *ensemble) {
+    const u64 measured = ensemble->measured;
+    return srd_min(measured / 2, measured * ensemble->layout->point->replicas / RUN_PER_LAG);
 }
 
 static size_t pool_count(const srd_blocks *blocks, size_t pooling) {

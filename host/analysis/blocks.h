@@ -24,6 +24,13 @@ srd_blocks srd_blocks_of(const srd_ensemble *ensemble);
 /* The observable's own words in a row. */
 const double *srd_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row);
 
+/* The samples of `width` steps that end in a row, leaving out a replica's first `skipped`. */
+double srd_samples_in_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row,
+                          u64 width, double skipped);
+
+/* The longest lag that the run has sampled often enough. */
+u64 srd_longest_lag(const srd_ensemble *ensemble);
+
 /* How many neighbouring blocks to pool so that they span `steps`, as far as their number allows. */
 size_t srd_blocks_pooling(const srd_blocks *blocks, double steps);
 

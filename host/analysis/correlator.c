@@ -1,7 +1,6 @@
 #include "analysis/correlator.h"
 
-/* A lag is used only if the run is this many times longer. */
-enum { RUN_PER_LAG = 25, FIRST_COARSE_LAG = SRD_LAGS / SRD_LEVEL_RATIO };
+enum { FIRST_COARSE_LAG = SRD_LAGS / SRD_LEVEL_RATIO };
 
 typedef double flux_sample[SRD_FLUX_COMPONENTS][2];
 
@@ -72,18 +71,13 @@ static void gather_products(srd_curve *curve, const srd_ensemble *ensemble, srd_
         curve->totals[row] = part == SRD_MIXED ? sum[SRD_TOTAL][lag] - sum[SRD_KINETIC][lag] -
                                                      sum[SRD_COLLISIONAL][lag]
                                                : sum[part][lag];
-        /* The samples that ended in this block, and had one `lag` before them. */
-        const u64 begin = row % blocks->per_replica * blocks->length;
-        const u64 end = srd_min(begin + blocks->length, ensemble->measured);
-        curve->counts[row] = (double)(srd_max(end / width, lag) - srd_max(begin / width, lag));
+        curve->counts[row] = srd_samples_in_row(ensemble, blocks, row, width, (double)lag);
     }
 }
 
 void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,
                          srd_part part, double scale) {
-    const u64 measured = ensemble->measured;
-    const u64 longest =
-        srd_min(measured / 2, measured * ensemble->layout->point->replicas / RUN_PER_LAG);
+    const u64 longest = srd_longest_lag(ensemble);
     u64 width = 1;
     for (u32 level = 0; level < ensemble->layout->sampling.lag_levels;
          level++, width *= SRD_LEVEL_RATIO) {

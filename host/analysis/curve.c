@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+static const double flat_sigmas = 3.0; /* a change within this is noise */
+
 /* It leaves the lag's influences in `totals`. */
 void srd_curve_add_lag(srd_curve *curve, double scale, double weight) {
     const size_t rows = curve->blocks.rows;
@@ -34,8 +36,8 @@ void srd_curve_restart(srd_curve *curve) {
     memset(curve->running_influence, 0, curve->blocks.rows * sizeof(double));
 }
 
-srd_curve *srd_curve_build(const srd_ensemble *ensemble, const srd_correlation *correlation,
-                           srd_part part, srdcl_error *error) {
+srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_curve_filler *fill,
+                           srd_coefficient coefficient, srd_part part, srdcl_error *error) {
     const srd_blocks blocks = srd_blocks_of(ensemble);
     srd_curve *curve = srd_allocate(1, sizeof *curve, error);
     double *memory = srd_allocate((2 * SRD_MOST_RUNGS + 3) * blocks.rows, sizeof(double), error);
@@ -51,9 +53,9 @@ srd_curve *srd_curve_build(const srd_ensemble *ensemble, const srd_correlation *
     curve->totals = memory;
     curve->counts = memory + blocks.rows;
     curve->running_influence = memory + 2 * blocks.rows;
-    curve->kept = 1.0 - ensemble->layout->point->formulas.loss[correlation->coefficient];
+    curve->kept = 1.0 - ensemble->layout->point->formulas.loss[coefficient];
     if (blocks.rows >= SRD_FEWEST_BLOCKS)
-        correlation->fill(curve, ensemble, correlation->coefficient, part);
+        fill(curve, ensemble, coefficient, part);
     return curve;
 }
 
@@ -102,4 +104,27 @@ srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to) {
     const double change =
         combine(curve, to, SRD_CLOSED_SUM, 1.0) + combine(curve, from, SRD_CLOSED_SUM, -1.0);
     return (srd_estimate){change, scratch_error(curve, from)};
+}
+
+size_t srd_curve_rung_from(const srd_curve *curve, u64 lag) {
+    size_t rung = 0;
+    while (rung < curve->count && curve->rungs[rung].lag < lag)
+        rung++;
+    return rung;
+}
+
+bool srd_curve_is_flat(const srd_curve *curve, size_t rung) {
+    const size_t later = srd_curve_rung_from(curve, 2 * curve->rungs[rung].lag);
+    if (later == curve->count)
+        return false;
+    const srd_estimate change = srd_curve_change(curve, rung, later);
+    return fabs(change.value) <= flat_sigmas * change.error;
+}
+
+/* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */
+u64 srd_curve_plateau_lag(const srd_curve *curve) {
+    size_t rung = 1;
+    while (rung < curve->count && !srd_curve_is_flat(curve, rung))
+        rung++;
+    return rung < curve->count ? 2 * curve->rungs[rung].lag : UINT64_MAX;
 }

@@ -30,25 +30,28 @@ typedef struct {
     double *totals, *counts, *running_influence; /* [row] */
 } srd_curve;
 
+/* Adds only the lags that the run has sampled often enough. */
+typedef void srd_curve_filler(srd_curve *, const srd_ensemble *, srd_coefficient, srd_part);
+
 /* What an observable must say of a correlation for its Green-Kubo sum to be taken and checked. */
 typedef struct srd_correlation srd_correlation;
 struct srd_correlation {
     srd_coefficient coefficient;
     bool has_parts;
-    /* Adds only the lags that the run has sampled often enough. */
-    void (*fill)(srd_curve *, const srd_ensemble *, srd_coefficient, srd_part);
-    double longest_window;      /* that the records could ever check */
+    srd_curve_filler *fill, *fill_residual; /* the second is NULL for a plain estimate */
+    double longest_window;                  /* that the records could ever check */
     double own_share, own_rate; /* of a further decay, share x exp(-rate x lag), that only it has */
 
     /* For the self-check. Variances are over kT tau, and noises are relative. */
     const char *flux, *variance_name, *loss_name; /* the last is NULL if the loss is not known */
     double variance, variance_noise, loss_noise;
+    double samples;     /* steps x replicas x independent components */
     double finite_size; /* the terms of order 1 / N are at most this over N */
 };
 
 /* Free it with srd_curve_free(). */
-srd_curve *srd_curve_build(const srd_ensemble *ensemble, const srd_correlation *correlation,
-                           srd_part part, srdcl_error *error);
+srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_curve_filler *fill,
+                           srd_coefficient coefficient, srd_part part, srdcl_error *error);
 void srd_curve_free(srd_curve *curve);
 
 /* For `fill`. It puts one lag's sums and their numbers of terms into `totals` and `counts`, adds
@@ -66,5 +69,14 @@ srd_estimate srd_curve_first_ratio(const srd_curve *curve);
 
 /* By how much the closed sum changes from one rung to a later one. */
 srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to);
+
+/* The first rung at or past a lag, or `count`. */
+size_t srd_curve_rung_from(const srd_curve *curve, u64 lag);
+
+/* Whether the sum is the same at twice the rung's lag. */
+bool srd_curve_is_flat(const srd_curve *curve, size_t rung);
+
+/* The least window that the data allow; UINT64_MAX if they show no plateau. */
+u64 srd_curve_plateau_lag(const srd_curve *curve);
 
 #endif

@@ -3,8 +3,10 @@
 #include "theory/theory.h"
 
 /* Enough lags to show the plateau well past the window. */
-static size_t rows_to_show(const srd_curve *curve, srd_window window) {
-    const u64 last = window.has_value ? srd_max(4 * curve->rungs[window.rung].lag, 20) : UINT64_MAX;
+static size_t rows_to_show(const srd_curve *curve, srd_window window, u64 least) {
+    const u64 last = window.has_value
+                         ? srd_max(4 * curve->rungs[window.rung].lag, srd_max(least, 20))
+                         : UINT64_MAX;
     size_t count = 0;
     while (count < curve->count && curve->rungs[count].lag <= last)
         count++;
@@ -29,12 +31,11 @@ static void fill_rows(const srd_curve *curve, srd_part part, srd_green_kubo_sum 
 
 /* The tail past an automatic window is known only roughly, so it widens the error. */
 static void finish_total(const srd_point *point, srd_coefficient q, const srd_rung *rung,
-                         srd_green_kubo_sum *result) {
+                         double tail, srd_green_kubo_sum *result) {
     srd_estimate *total = &result->part[SRD_TOTAL];
     result->window = (double)rung->lag;
-    result->closing_term = total->value - rung->sum;
     result->statistical_error = total->error;
-    result->tail = srd_tail_share(point, q, result->window) * srd_theory(point, q);
+    result->tail = tail * srd_theory(point, q);
     if (!point->window)
         total->error = sqrt(srd_square(total->error) + srd_square(result->tail));
 }
@@ -57,10 +58,10 @@ static void check_settled(const srd_ensemble *ensemble, srd_green_kubo_sum *resu
 }
 
 /* Blocks of time cannot see a fluctuation that outlasts them, but replicas can. */
-static void check_mixed(const srd_ensemble *ensemble, srd_green_kubo_sum *result) {
+static void check_mixed(const srd_ensemble *ensemble, double sampled, srd_green_kubo_sum *result) {
     const srd_point *point = ensemble->layout->point;
     const srd_estimate total = result->part[SRD_TOTAL];
-    const double unseen = srd_unmixed_share(point, (double)ensemble->measured) * fabs(total.value);
+    const double unseen = srd_unmixed_share(point, (double)ensemble->measured) * sampled;
     if (!isnan(total.error) && ensemble->layout->max_blocks > 1 &&
         2.0 * srd_mixing_steps(point) > (double)srd_blocks_of(ensemble).length)
         srd_verdict_report(&result->verdict, SRD_LONG_ENOUGH, unseen <= 0.5 * total.error,
@@ -68,32 +69,41 @@ static void check_mixed(const srd_ensemble *ensemble, srd_green_kubo_sum *result
                            "where they started; use replicas=64");
 }
 
-bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation, bool in_full,
-                    srd_green_kubo_sum *result, srdcl_error *error) {
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                    srd_estimator estimator, bool in_full, srd_green_kubo_sum *result,
+                    srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     const srd_reading reading = point->window ? SRD_PLAIN_SUM : SRD_CLOSED_SUM;
     const srd_part parts = in_full && correlation->has_parts ? SRD_PARTS : SRD_TOTAL + 1;
+    const bool is_plain = estimator == SRD_PLAIN;
     srd_window window = {0};
     for (srd_part part = 0; part < SRD_PARTS; part++)
         result->part[part] = (srd_estimate){NAN, NAN};
-    result->window = result->closing_term = result->statistical_error = result->tail = NAN;
+    result->window = result->statistical_error = result->tail = NAN;
     result->verdict = (srd_verdict){0};
     for (srd_part part = 0; part < parts; part++) {
-        srd_curve *curve = srd_curve_build(ensemble, correlation, part, error);
+        srd_curve *curve =
+            srd_curve_build(ensemble, is_plain ? correlation->fill : correlation->fill_residual,
+                            correlation->coefficient, part, error);
         if (!curve)
             return false;
         if (part == SRD_TOTAL) {
-            window = srd_window_choose(point, correlation, curve, &result->verdict);
-            result->row_count = in_full ? rows_to_show(curve, window) : 0;
+            window = (is_plain ? srd_window_choose : srd_residual_window_choose)(
+                point, correlation, curve, &result->verdict);
+            result->row_count = in_full ? rows_to_show(curve, window, result->least_lags) : 0;
         }
         if (window.has_value)
             result->part[part] = srd_curve_read(curve, window.rung, reading);
         if (window.has_value && part == SRD_TOTAL)
-            finish_total(point, correlation->coefficient, &curve->rungs[window.rung], result);
+            finish_total(point, correlation->coefficient, &curve->rungs[window.rung], window.tail,
+                         result);
         fill_rows(curve, part, result);
         srd_curve_free(curve);
     }
     check_settled(ensemble, result);
-    check_mixed(ensemble, result);
+    /* A residual is a small difference between larger terms, and so scatters several times more. */
+    const double value = fabs(result->part[SRD_TOTAL].value);
+    const double residual = fabs(value - srd_theory(point, correlation->coefficient));
+    check_mixed(ensemble, is_plain ? value : fmin(value, 5.0 * residual), result);
     return true;
 }

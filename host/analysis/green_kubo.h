@@ -12,15 +12,19 @@ typedef struct {
 /* What cannot be estimated is NaN. */
 typedef struct {
     srd_estimate part[SRD_PARTS];
-    double window, closing_term;
+    double window;
     double statistical_error, tail; /* the two shares of the total's error */
     srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
     size_t row_count;
+    u64 least_lags; /* given: the rows go at least so far */
 } srd_green_kubo_sum;
 
+typedef enum { SRD_PLAIN, SRD_RESIDUAL } srd_estimator;
+
 /* Without `in_full`, only the total is estimated: enough to decide whether to go on. */
-bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation, bool in_full,
-                    srd_green_kubo_sum *result, srdcl_error *error);
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                    srd_estimator estimator, bool in_full, srd_green_kubo_sum *result,
+                    srdcl_error *error);
 
 #endif

@@ -22,6 +22,11 @@ typedef struct {
     size_t block;   /* in each block of time */
 } srd_record_slice;
 
+/* An observable's first channel, and its place in a step's row for each half of the step. */
+typedef struct {
+    u32 first, in_row[SRD_HALVES];
+} srd_channel_places;
+
 /* Where things are in a point's records, in words. All that is kept comes first, then all that is
  * working, then the blocks. */
 typedef struct {
@@ -30,6 +35,7 @@ typedef struct {
     srd_constants constants;
     srd_units units;
     srd_record_slice slices[SRD_MODULES];
+    srd_channel_places channels[SRD_MODULES];
     size_t working, blocks, block_words;
     u32 max_blocks;
 } srd_record_layout;

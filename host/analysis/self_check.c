@@ -1,5 +1,7 @@
 #include "analysis/self_check.h"
 
+#include "theory/theory.h"
+
 /* A run makes up to eight comparisons, whose errors are themselves rough. */
 static const double alarm_sigmas = 5.0;
 
@@ -115,7 +117,8 @@ static void check_loss(const srd_ensemble *ensemble, const srd_correlation *c,
 
 bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correlation,
                     srd_self_check *check, srd_verdict *verdict, srdcl_error *error) {
-    srd_curve *curve = srd_curve_build(ensemble, correlation, SRD_KINETIC, error);
+    srd_curve *curve =
+        srd_curve_build(ensemble, correlation->fill, correlation->coefficient, SRD_KINETIC, error);
     if (!curve)
         return false;
     verdict->needed |= SRD_NEEDS(SRD_FLUX_VARIANCE);
@@ -125,4 +128,25 @@ bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correla
         check_loss(ensemble, correlation, curve, check, verdict);
     srd_curve_free(curve);
     return true;
+}
+
+/* A plain sum that has not converged may lack as much as theory does. */
+void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *c,
+                          const srd_green_kubo_sum *plain, srd_green_kubo_sum *residual) {
+    const srd_point *point = ensemble->layout->point;
+    const srd_estimate first = plain->part[SRD_TOTAL], second = residual->part[SRD_TOTAL];
+    if (isnan(second.value))
+        return;
+    const double size = fabs(second.value);
+    const double expected = size * hypot(sqrt(2.0 * (2.0 * plain->window + 1.0) / c->samples),
+                                         srd_unmixed_share(point, (double)ensemble->measured));
+    const double lacking = srd_verdict_converged(&plain->verdict)
+                               ? 0.0
+                               : fabs(second.value - srd_theory(point, c->coefficient));
+    const double tolerance = alarm_sigmas * hypot(fmax(first.error, expected), second.error) +
+                             size * 2.0 * c->finite_size / point->particles + lacking;
+    srd_verdict_report(&residual->verdict, SRD_ESTIMATORS_AGREE,
+                       fabs(first.value - second.value) <= tolerance,
+                       "the plain sum, %.5g +- %.2g, disagrees with the residual one: %s",
+                       first.value, first.error, not_in_equilibrium);
 }

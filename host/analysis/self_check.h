@@ -2,8 +2,7 @@
  * one of these was not in equilibrium, or was not computed right. */
 #ifndef SRD_SELF_CHECK_H
 #define SRD_SELF_CHECK_H
-#include "analysis/curve.h"
-#include "analysis/verdict.h"
+#include "analysis/green_kubo.h"
 
 typedef struct {
     const char *name;
@@ -27,5 +26,9 @@ void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, sr
 /* Reports on the equal-time variance of a kinetic flux, and its loss in a collision. */
 bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correlation,
                     srd_self_check *check, srd_verdict *verdict, srdcl_error *error);
+
+/* Reports to the residual sum's verdict whether the plain sum of the same run bears it out. */
+void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                          const srd_green_kubo_sum *plain, srd_green_kubo_sum *residual);
 
 #endif

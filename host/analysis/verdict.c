@@ -24,7 +24,8 @@ static const struct {
                                 [SRD_ABOVE_NOISE] = {"above_noise", MORE_STEPS},
                                 [SRD_SETTLED] = {"settled", MORE_STEPS},
                                 [SRD_PLATEAU] = {"plateau", MORE_STEPS},
-                                [SRD_WINDOW_COVERS] = {"window_covers", OTHER_SETTINGS}};
+                                [SRD_WINDOW_COVERS] = {"window_covers", OTHER_SETTINGS},
+                                [SRD_ESTIMATORS_AGREE] = {"estimators_agree", OTHER_SETTINGS}};
 
 const char *srd_condition_name(srd_condition condition) {
     return conditions[condition].name;

@@ -26,6 +26,7 @@ typedef enum {
     SRD_SETTLED,
     SRD_PLATEAU,
     SRD_WINDOW_COVERS,
+    SRD_ESTIMATORS_AGREE,
     SRD_CONDITIONS
 } srd_condition;
 

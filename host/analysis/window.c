@@ -2,10 +2,8 @@
 
 #include "theory/theory.h"
 
-static const double flat_sigmas = 3.0;          /* a change within this is noise */
 static const double bias_per_error = 0.2;       /* what theory may expect to be left out */
 static const double fixed_bias_per_error = 0.7; /* the same, for a window that the user gives */
-static const double fewest_memories = 3.0;      /* so that the closing term is at most 5 % */
 
 /* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
  * molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
@@ -26,22 +24,6 @@ static double faint_bias(const srd_point *point, srd_coefficient q, double lag) 
     return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
 }
 
-static size_t first_rung_from(const srd_curve *curve, u64 lag) {
-    size_t rung = 0;
-    while (rung < curve->count && curve->rungs[rung].lag < lag)
-        rung++;
-    return rung;
-}
-
-/* Whether the sum is the same at twice the lag. */
-static bool is_flat(const srd_curve *curve, size_t rung) {
-    const size_t later = first_rung_from(curve, 2 * curve->rungs[rung].lag);
-    if (later == curve->count)
-        return false;
-    const srd_estimate change = srd_curve_change(curve, rung, later);
-    return fabs(change.value) <= flat_sigmas * change.error;
-}
-
 static double tolerated_bias(const srd_curve *curve, size_t rung) {
     const srd_estimate sum = srd_curve_read(curve, rung, SRD_CLOSED_SUM);
     return bias_per_error * sum.error / fabs(sum.value);
@@ -58,7 +40,7 @@ static bool has_decayed(const srd_point *point, const srd_correlation *c, const 
                         size_t rung) {
     const srd_coefficient q = c->coefficient;
     const double lag = (double)curve->rungs[rung].lag;
-    return lag >= fmax(2.0, fewest_memories * srd_memory_steps(point, q)) &&
+    return lag >= fmax(2.0, SRD_FEWEST_MEMORIES * srd_memory_steps(point, q)) &&
            kinetic_bias(point, q, lag) + slow_bias(point, c, lag) <= tolerated_bias(curve, rung);
 }
 
@@ -66,7 +48,7 @@ static bool has_decayed(const srd_point *point, const srd_correlation *c, const 
 static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
                                const srd_curve *curve, srd_verdict *verdict) {
     const srd_coefficient q = c->coefficient;
-    const size_t rung = first_rung_from(curve, point->window);
+    const size_t rung = srd_curve_rung_from(curve, point->window);
     if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
                             "the run is too short for this window; give it more steps"))
         return (srd_window){0};
@@ -80,7 +62,7 @@ static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
         "the given window leaves out an estimated %.2g %%, which is not small against "
         "the error",
         100.0 * left_out);
-    srd_verdict_report(verdict, SRD_WINDOW_COVERS, is_flat(curve, rung),
+    srd_verdict_report(verdict, SRD_WINDOW_COVERS, srd_curve_is_flat(curve, rung),
                        "the sum has not been shown to reach its plateau within the given window");
     return (srd_window){rung, true};
 }
@@ -88,12 +70,7 @@ static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
 static srd_window automatic_window(const srd_point *point, const srd_correlation *c,
                                    const srd_curve *curve, srd_verdict *verdict) {
     const srd_coefficient q = c->coefficient;
-    /* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */
-    size_t first_flat = 1;
-    while (first_flat < curve->count && !is_flat(curve, first_flat))
-        first_flat++;
-    const u64 least = first_flat < curve->count ? 2 * curve->rungs[first_flat].lag : UINT64_MAX;
-
+    const u64 least = srd_curve_plateau_lag(curve);
     srd_window window = {0};
     bool on_plateau = false;
     for (size_t rung = 1; rung < curve->count; rung++) {
@@ -102,7 +79,7 @@ static srd_window automatic_window(const srd_point *point, const srd_correlation
             break;
         if (!has_decayed(point, c, curve, rung))
             continue;
-        const bool flat = lag >= least && is_flat(curve, rung);
+        const bool flat = lag >= least && srd_curve_is_flat(curve, rung);
         if (flat || !on_plateau)
             window = (srd_window){rung, true};
         on_plateau |= flat;
@@ -120,13 +97,33 @@ static srd_window automatic_window(const srd_point *point, const srd_correlation
     return window;
 }
 
-srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
-                             const srd_curve *curve, srd_verdict *verdict) {
+void srd_check_decay(const srd_point *point, const srd_correlation *c, srd_verdict *verdict) {
     const double memory = srd_memory_steps(point, c->coefficient);
-    srd_verdict_report(verdict, SRD_DECAYS, fewest_memories * memory <= c->longest_window,
+    srd_verdict_report(verdict, SRD_DECAYS, SRD_FEWEST_MEMORIES * memory <= c->longest_window,
                        "no plateau: at this angle the correlation %s",
                        isfinite(memory) ? "decays too slowly for any run" : "never decays");
+}
+
+static srd_window choose(const srd_point *point, const srd_correlation *c, const srd_curve *curve,
+                         srd_verdict *verdict) {
+    const double memory = srd_memory_steps(point, c->coefficient);
+    srd_check_decay(point, c, verdict);
     if (point->window)
         return fixed_window(point, c, curve, verdict);
     return isfinite(memory) ? automatic_window(point, c, curve, verdict) : (srd_window){0};
+}
+
+srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
+                             const srd_curve *curve, srd_verdict *verdict) {
+    srd_window window = choose(point, c, curve, verdict);
+    const double memory = srd_memory_steps(point, c->coefficient);
+    /* Beside a residual sum, a rough plain one is better than none. */
+    if (!window.has_value && c->fill_residual && isfinite(memory)) {
+        window.rung =
+            srd_curve_rung_from(curve, (u64)ceil(fmax(2.0, SRD_FEWEST_MEMORIES * memory)));
+        window.has_value = window.rung < curve->count;
+    }
+    if (window.has_value)
+        window.tail = srd_tail_share(point, c->coefficient, (double)curve->rungs[window.rung].lag);
+    return window;
 }

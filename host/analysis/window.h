@@ -4,13 +4,24 @@
 #include "analysis/curve.h"
 #include "analysis/verdict.h"
 
+#define SRD_FEWEST_MEMORIES 3.0 /* so that the closing term is at most 5 % */
+
 typedef struct {
     size_t rung;
     bool has_value; /* the kinetic correlation has died away, so the sum means something */
+    double tail;    /* the share of theory that is thought to lie beyond */
 } srd_window;
+
+/* Reports whether the correlation dies away within the lags that a record keeps. */
+void srd_check_decay(const srd_point *point, const srd_correlation *correlation,
+                     srd_verdict *verdict);
 
 /* Reports to the verdict whether the sum has stopped changing there. */
 srd_window srd_window_choose(const srd_point *point, const srd_correlation *correlation,
                              const srd_curve *curve, srd_verdict *verdict);
+
+/* The same for a residual sum. */
+srd_window srd_residual_window_choose(const srd_point *point, const srd_correlation *correlation,
+                                      const srd_curve *curve, srd_verdict *verdict);
 
 #endif

@@ -6,6 +6,7 @@
 #include "engine/method.h"
 #include "observables/fluxes.h"
 #include "physics/modules.h"
+#include "physics/records.h"
 #include "physics/summary.h"
 
 #include <stdlib.h>
@@ -151,8 +152,7 @@ static void keep_fluxes(srdcl_fluid *fluid) {
 srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error) {
     srd_call call;
     if (begin(&call, fluid, true)) {
-        fluid->layout = (srd_record_layout){&fluid->batch.point,
-                                            .constants = fluid->batch.replicas[0].job.constants};
+        fluid->layout = srd_sums_layout_of(&fluid->batch.point);
         for (fluid->advanced = 0;
              fluid->advanced < steps &&
              srd_batch_launch(&fluid->batch, steps - fluid->advanced, &call.error);)

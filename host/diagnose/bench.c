@@ -222,7 +222,8 @@ char *srd_bench(const srdcl_config *config, const srdcl_options *options, srdcl_
         add_config(&b, config, "config");
     for (size_t i = 0; !config && i < SRD_COUNT(standard_cases) && srd_ok(error); i++) {
         srdcl_config standard = {0};
-        if (srd_config_from_words(&standard, standard_cases[i].words, error))
+        if (srd_config_from_words(&standard, "estimator=plain", error) &&
+            srd_config_from_words(&standard, standard_cases[i].words, error))
             add_config(&b, &standard, standard_cases[i].name);
         srd_config_clear(&standard);
     }

@@ -12,7 +12,7 @@ static const struct {
     const char *words;
     answer answers[10];
 } studies[] = {
-    {"box=3 density=5 tau=0.5 steps=1500 replicas=2 "
+    {"box=3 density=5 tau=0.5 steps=1500 replicas=2 estimator=plain "
      "measure=viscosity,thermal_diffusivity,self_diffusion,relaxation",
      {{"viscosity.value", 0.4795646471},
       {"viscosity.statistical_error", 0.0205722518},
@@ -23,6 +23,12 @@ static const struct {
       {"thermal_diffusivity.kinetic.value", 0.3871744485},
       {"self_diffusion.value", 0.3093202159},
       {"relaxation.value", 0.9167227704}}},
+    {"box=4 density=3 tau=0.3 steps=1500 replicas=2",
+     {{"viscosity.value", 0.4664462421},
+      {"viscosity.statistical_error", 0.004596015133},
+      {"viscosity.infinite_box.value", 0.4776325946},
+      {"thermal_diffusivity.value", 0.4066477814},
+      {"thermal_diffusivity.collisional.value", 0.06391587274}}},
     {"box=2x2x8 density=5 tau=0.1 thermostat=cell walls.kind=plates force.kind=constant "
      "force.amplitude=0.04 steps=3000",
      {{"profile.viscosity.value", 0.6809556879},

@@ -9,18 +9,20 @@
 
 /* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Builds
  * with sanitizers keep only that one, as each copy takes them half a minute to compile. */
+#define COMMON_FEATURES(SET)                                                                       \
+    SET(SRD_FLUXES)                                                                                \
+    SET(SRD_FLUXES | SRD_BINARY_BOX)                                                               \
+    SET(SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)                                           \
+    SET(SRD_FLUXES | SRD_BINARY_BOX | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)
+
 static void run_direct(const srd_view *view, const srd_launch *launch) {
     switch (launch->features) {
 #ifndef SRD_SANITIZED
-    case SRD_FLUXES:
-        direct_cpu_run(view, launch, SRD_FLUXES);
+#define RUN_COMMON(features)                                                                       \
+    case (features):                                                                               \
+        direct_cpu_run(view, launch, features);                                                    \
         break;
-    case SRD_FLUXES | SRD_BINARY_BOX:
-        direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX);
-        break;
-    case SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM:
-        direct_cpu_run(view, launch, SRD_FLUXES | SRD_BINARY_BOX | SRD_CELL_FORM);
-        break;
+        COMMON_FEATURES(RUN_COMMON)
 #endif
     default:
         direct_cpu_run(view, launch, launch->features);

@@ -37,6 +37,7 @@ typedef union {
 typedef struct {
     double loss[SRD_COEFFICIENTS]; /* the share of a kinetic correlation that a collision removes */
     double cell_loss[SRD_COEFFICIENTS]; /* the same for velocities relative to their cell */
+    double diagonal_cell_loss;          /* and for their w_k^2 - w^2 / d */
     double collisional[SRD_COEFFICIENTS];
     double
         exchange[SRD_COEFFICIENTS]; /* times 1 / M, the share passed to higher moments and back */
@@ -69,7 +70,8 @@ typedef struct {
     bool keeps_axis_energies; /* collisions pass none between the velocity components */
     bool starts_at_one_speed;
     bool uses_green_kubo;
-    bool bins_by_block; /* the bins must be read at the end of each block of time */
+    bool converges_early; /* so a target is first reviewed sooner */
+    bool bins_by_block;   /* the bins must be read at the end of each block of time */
     u32 bins, force_kind;
     double force, wall_velocity; /* along x */
     double least_kinetic_angle;  /* at which the kinetic viscosity is least, in degrees */

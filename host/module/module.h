@@ -29,9 +29,19 @@ typedef double srd_advice(const srd_point *point, char *warning);
 
 /* An observable's own sums in one step. */
 typedef struct {
+    const i64 *row; /* of all observables */
     const i64 *quanta[SRD_HALVES];
     const float *magic[SRD_HALVES];
 } srd_own_sums;
+
+static inline srd_own_sums srd_own_sums_of(const srd_record_layout *layout, srd_module_id id,
+                                           const i64 *row) {
+    const srd_channel_places *own = &layout->channels[id];
+    return (srd_own_sums){row,
+                          {row + own->in_row[SRD_IN_COLLISION], row + own->in_row[SRD_IN_FLIGHT]},
+                          {layout->constants.magic[SRD_IN_COLLISION] + own->first,
+                           layout->constants.magic[SRD_IN_FLIGHT] + own->first}};
+}
 
 /* An observable's own words in a replica's record. During the warm-up there is no block. */
 typedef struct {
@@ -62,11 +72,18 @@ typedef struct {
      */
     double miss, avoidable_miss;
     bool is_final; /* more steps would not change it */
+
+    /* Of a Green-Kubo coefficient. Where the estimate is NaN, the reason says why. */
+    bool has_infinite_box;
+    srd_estimate infinite_box;
+    const char *no_infinite_box;
 } srd_outcome;
 
 typedef enum {
     SRD_ESTIMATE_CELL,
     SRD_JUDGED_CELL,
+    SRD_CORRECTED_CELL, /* an estimate, shown if it differs from the one that it is part of */
+    SRD_CHECK_CELL,     /* a second estimate, shown unless it is the same one */
     SRD_NUMBER_CELL,
     SRD_DEVIATION_CELL,
     SRD_VERDICT_CELL

@@ -24,10 +24,20 @@ void srd_write_verdict(srd_json object, const srd_verdict *verdict) {
             srd_json_string(unmet, NULL, srd_condition_name(c));
 }
 
+static void write_infinite_box(srd_json object, const srd_outcome *outcome) {
+    const char *reason = outcome->no_infinite_box;
+    if (!reason && !srd_verdict_converged(&outcome->verdict))
+        reason = "the value in this box is not converged";
+    srd_write_estimate(object, "infinite_box",
+                       reason ? (srd_estimate){NAN, NAN} : outcome->infinite_box, reason);
+}
+
 srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome *outcome) {
     const srd_json object = srd_write_estimate(parent, name, outcome->estimate, NULL);
     srd_write_verdict(object, &outcome->verdict);
     srd_json_number(object, "theory", outcome->theory);
+    if (outcome->has_infinite_box)
+        write_infinite_box(object, outcome);
     return object;
 }
 
@@ -36,6 +46,8 @@ srd_outcome srd_outcome_times(const srd_outcome *outcome, double factor) {
     scaled.estimate.value *= factor;
     scaled.estimate.error *= factor;
     scaled.theory *= factor;
+    scaled.infinite_box.value *= factor;
+    scaled.infinite_box.error *= factor;
     return scaled;
 }
 
@@ -57,9 +69,11 @@ void srd_write_row(srd_text *text, const char *start, const double *numbers, siz
 
 const srd_column srd_coefficient_columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
                                               {"converged", "converged", SRD_VERDICT_CELL},
+                                              {"infinite box", "infinite_box", SRD_CORRECTED_CELL},
                                               {"theory", "theory", SRD_NUMBER_CELL},
                                               {"off by", "", SRD_DEVIATION_CELL},
                                               {"2003", "theory_2003", SRD_NUMBER_CELL},
+                                              {"plain sum", "plain", SRD_CHECK_CELL},
                                               {"window", "window", SRD_NUMBER_CELL},
                                               {"kinetic", "kinetic.value", SRD_NUMBER_CELL},
                                               {"collisional", "collisional.value", SRD_NUMBER_CELL},

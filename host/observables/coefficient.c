@@ -1,13 +1,15 @@
 #include "observables/coefficient.h"
 
 #include "module/reporting.h"
+#include "theory/long_waves.h"
 #include "theory/theory.h"
 
 #include <stdlib.h>
 
 typedef struct {
     srd_outcome outcome;
-    srd_green_kubo_sum sum;
+    srd_green_kubo_sum sums[2]; /* for each srd_estimator */
+    srd_estimator estimator;
     bool has_parts;
 } result;
 
@@ -15,7 +17,8 @@ const srd_curve_file srd_correlations_file = {
     "correlations.csv",
     "point,quantity,lag,time,correlation,correlation_error,correlation_kinetic,"
     "correlation_collisional,correlation_mixed,running_sum,running_sum_error,"
-    "running_sum_kinetic,running_sum_collisional,running_sum_mixed,mean_square_displacement\n"};
+    "running_sum_kinetic,running_sum_collisional,running_sum_mixed,mean_square_displacement,"
+    "residual_sum,residual_sum_error\n"};
 
 double srd_likely_window(const srd_point *point, srd_coefficient coefficient) {
     const double memory = srd_memory_steps(point, coefficient);
@@ -31,38 +34,88 @@ double srd_coefficient_steps(const srd_point *point, srd_coefficient coefficient
                 400.0 * srd_memory_steps(point, coefficient));
 }
 
+double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, double noise) {
+    const double target = point->target_error;
+    double window = 2;
+    while (window < 2048 && srd_residual_tail_share(point, coefficient, window) > target / 5.0)
+        window *= 1.25;
+    const double reach =
+        fmax(2.0 * window, SRD_FEWEST_MEMORIES * srd_memory_steps(point, coefficient));
+    return fmax(srd_square(noise / target) * window,
+                reach * fmax(25.0, 2.0 * (double)point->replicas));
+}
+
+static bool take_sums(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                      bool in_full, result *r, srdcl_error *error) {
+    srd_green_kubo_sum *plain = &r->sums[SRD_PLAIN], *residual = &r->sums[SRD_RESIDUAL];
+    r->estimator = correlation->fill_residual ? SRD_RESIDUAL : SRD_PLAIN;
+    if (!srd_green_kubo(ensemble, correlation, r->estimator, in_full, &r->sums[r->estimator],
+                        error))
+        return false;
+    if (r->estimator == SRD_PLAIN || !in_full)
+        return true;
+    plain->least_lags = residual->row_count ? residual->rows[residual->row_count - 1].lag : 0;
+    if (!srd_green_kubo(ensemble, correlation, SRD_PLAIN, true, plain, error))
+        return false;
+    srd_check_estimators(ensemble, correlation, plain, residual);
+    return true;
+}
+
+/* The tail is now added, and so leaves the error. A plain sum also has terms of order 1 / N. */
+static void extend_to_infinite_box(const srd_point *point, const srd_correlation *correlation,
+                                   result *r) {
+    const srd_green_kubo_sum *sum = &r->sums[r->estimator];
+    const double value = sum->part[SRD_TOTAL].value;
+    const srd_long_waves waves =
+        srd_long_waves_of(point, correlation->coefficient, value, sum->window);
+    const double fixed_totals = r->estimator == SRD_PLAIN
+                                    ? (correlation->finite_size - 1.0) * value / point->particles
+                                    : 0.0;
+    r->outcome.has_infinite_box = true;
+    r->outcome.no_infinite_box = isnan(value) && point->dimensions == 3 ? NULL : waves.refusal;
+    r->outcome.infinite_box = (srd_estimate){
+        value + waves.addition, hypot(hypot(sum->statistical_error, waves.doubt), fixed_totals)};
+}
+
 srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
                                       const srd_correlation *correlation, bool in_full,
                                       srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     const srd_coefficient q = correlation->coefficient;
     result *r = srd_allocate(1, sizeof *r, error);
-    if (!r || !srd_green_kubo(ensemble, correlation, in_full, &r->sum, error)) {
+    if (!r || !take_sums(ensemble, correlation, in_full, r, error)) {
         free(r);
         return NULL;
     }
-    const srd_estimate total = r->sum.part[SRD_TOTAL];
+    const srd_green_kubo_sum *sum = &r->sums[r->estimator];
+    const srd_estimate total = sum->part[SRD_TOTAL];
     const double theory = srd_theory(point, q), target = point->target_error * fabs(total.value);
     /* No run can make the error smaller than the tail past the longest window. */
-    const double least =
-        point->window ? 0.0
-                      : 1.5 * theory * srd_tail_share(point, q, 0.9 * correlation->longest_window);
-    r->outcome = (srd_outcome){total, theory, r->sum.verdict, total.error / target,
+    const double reach = 0.9 * correlation->longest_window;
+    const double last_tail = r->estimator == SRD_PLAIN ? srd_tail_share(point, q, reach)
+                                                       : srd_residual_tail_share(point, q, reach);
+    const double least = point->window ? 0.0 : 1.5 * theory * last_tail;
+    r->outcome = (srd_outcome){total, theory, sum->verdict, total.error / target,
                                total.error / fmax(target, least)};
     r->has_parts = correlation->has_parts;
+    if (in_full)
+        extend_to_infinite_box(point, correlation, r);
     return &r->outcome;
 }
 
 static void warn_of_box(srd_json list, const srd_measurement *self, const srd_point *point,
                         const result *r) {
-    const srd_green_kubo_sum *c = &r->sum;
+    const srd_green_kubo_sum *c = &r->sums[r->estimator];
     const srd_coefficient q = self->coefficient;
     const char *name = self->name;
     const double value = fabs(c->part[SRD_TOTAL].value);
     if (isnan(value) || srd_verdict_is_hopeless(&r->outcome.verdict))
         return;
     const double notable = fmax(0.5 * c->statistical_error / value, 0.003);
-    const double box = srd_box_share(point, q);
+    const bool is_corrected =
+        !r->outcome.no_infinite_box && srd_verdict_converged(&r->outcome.verdict);
+    const double box = fmax(srd_box_share(point, q, r->estimator == SRD_PLAIN),
+                            is_corrected ? fabs(r->outcome.infinite_box.value / value - 1.0) : 0.0);
     if (box > notable && point->dimensions == 2)
         srd_write_warning(
             list,
@@ -70,12 +123,12 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
             "without limit, by an estimated %.1f %% each time the box doubles",
             name, 100.0 * box);
     else if (box > notable)
-        srd_write_warning(list, "%s: %s; an infinite box would differ by an estimated %.1f %%",
+        srd_write_warning(list, "%s: %s; an infinite box would differ by an estimated %.1f %%%s",
                           name,
                           q == SRD_SELF_DIFFUSION
                               ? "a long-time tail makes it depend on the window and the box size"
                               : "the box size matters",
-                          100.0 * box);
+                          100.0 * box, is_corrected ? " (see infinite_box)" : "");
     if (c->tail > notable * value && !point->window)
         srd_write_warning(
             list,
@@ -84,27 +137,42 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
             name, 100.0 * c->tail / value);
 }
 
+/* NULL if the sum has no row at that lag. */
+static const srd_lag_row *row_at(const srd_green_kubo_sum *sum, double lag) {
+    for (const srd_lag_row *row = sum->rows; row < sum->rows + sum->row_count; row++)
+        if ((double)row->lag == lag)
+            return row;
+    return NULL;
+}
+
 void srd_coefficient_write(const srd_measurement *self, const srd_point *point,
                            const srd_outcome *outcome, srd_json entry, srd_json warnings) {
     static const char *const part_names[] = {NULL, "kinetic", "collisional", "mixed"};
     const result *r = (const result *)outcome;
+    const srd_green_kubo_sum *sum = &r->sums[r->estimator], *plain = &r->sums[SRD_PLAIN];
+    const srd_lag_row *at_window = row_at(plain, sum->window);
     const srd_json object = srd_write_outcome(entry, self->name, outcome);
     srd_json_number(object, "theory_2003", point->formulas_2003[self->coefficient].value);
-    srd_json_number(object, "window", r->sum.window);
-    srd_json_number(object, "closing_term", r->sum.closing_term);
-    srd_json_number(object, "statistical_error", r->sum.statistical_error);
-    srd_json_number(object, "tail", r->sum.tail);
+    srd_json_number(object, "window", sum->window);
+    srd_json_number(object, "closing_term",
+                    at_window ? outcome->estimate.value - at_window->sum[SRD_TOTAL] : NAN);
+    srd_json_number(object, "statistical_error", sum->statistical_error);
+    srd_json_number(object, "tail", sum->tail);
     for (srd_part part = SRD_KINETIC; part < SRD_PARTS && r->has_parts; part++)
-        srd_write_estimate(object, part_names[part], r->sum.part[part], NULL);
+        srd_write_estimate(object, part_names[part], sum->part[part], NULL);
+    srd_json_string(object, "estimator", r->estimator == SRD_PLAIN ? "plain" : "residual");
+    srd_json_number(srd_write_estimate(object, "plain", plain->part[SRD_TOTAL], NULL), "window",
+                    plain->window);
     warn_of_box(warnings, self, point, r);
 }
 
 void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *point,
                                   const srd_outcome *outcome, const char *start, srd_text *text) {
-    const srd_green_kubo_sum *sum = &((const result *)outcome)->sum;
+    const srd_green_kubo_sum *sums = ((const result *)outcome)->sums, *plain = &sums[SRD_PLAIN];
     const double tau = point->tau;
-    for (const srd_lag_row *row = sum->rows; row < sum->rows + sum->row_count; row++) {
+    for (const srd_lag_row *row = plain->rows; row < plain->rows + plain->row_count; row++) {
         const double *c = row->correlation, *s = row->sum, lag = (double)row->lag;
+        const srd_lag_row *residual = row_at(&sums[SRD_RESIDUAL], lag);
         /* Divided by tau, a correlation is what the running sum integrates over time. */
         const double numbers[] = {lag,
                                   lag * tau,
@@ -118,7 +186,9 @@ void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *
                                   s[SRD_KINETIC],
                                   s[SRD_COLLISIONAL],
                                   s[SRD_MIXED],
-                                  row->displacement};
+                                  row->displacement,
+                                  residual ? residual->sum[SRD_TOTAL] : NAN,
+                                  residual ? residual->sum_error : NAN};
         srd_write_row(text, srd_label_print("%s,%s", start, self->name).text, numbers,
                       SRD_COUNT(numbers));
     }

@@ -6,11 +6,30 @@
 
 extern const srd_curve_file srd_correlations_file;
 
+static inline u32 srd_flux_components(const srd_point *point, srd_coefficient flux) {
+    return point->dimensions * (flux == SRD_VISCOSITY ? point->dimensions - 1 : 1);
+}
+
+/* The device's pair of axes for a component of the stress. */
+static inline u32 srd_stress_pair(const srd_point *point, u32 component) {
+    return point->dimensions == 2 ? 1 + 3 * component : component;
+}
+
+/* From products of a flux in reduced units, summed over its components, to its coefficient. */
+static inline double srd_flux_prefactor(const srd_point *point, srd_coefficient flux) {
+    const double heat_capacity = flux == SRD_VISCOSITY ? 1.0 : srd_heat_capacity(point);
+    return point->kT * point->tau /
+           (heat_capacity * point->particles * srd_flux_components(point, flux));
+}
+
 /* The window that a run will likely need, and the steps for an error whose square is `variance`
  * over the steps. A window takes `steps_per_lag` times its length. */
 double srd_likely_window(const srd_point *point, srd_coefficient coefficient);
 double srd_coefficient_steps(const srd_point *point, srd_coefficient coefficient, double variance,
                              double steps_per_lag);
+
+/* The same for a residual sum to which each step and lag adds this relative noise. */
+double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, double noise);
 
 srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
                                       const srd_correlation *correlation, bool in_full,

@@ -4,6 +4,7 @@
 #include "base/npy.h"
 #include "module/reporting.h"
 #include "observables/coefficient.h"
+#include "observables/residuals.h"
 #include "theory/theory.h"
 
 #include <stdlib.h>
@@ -25,10 +26,6 @@ static bool in_cell_form(const srd_point *point) {
 
 static bool correlates(const srd_point *point) {
     return measures(point, SRD_VISCOSITY) || measures(point, SRD_THERMAL_DIFFUSIVITY);
-}
-
-static u32 components_of(const srd_point *point, srd_coefficient flux) {
-    return point->dimensions * (flux == SRD_VISCOSITY ? point->dimensions - 1 : 1);
 }
 
 /* ---- Settings ---- */
@@ -78,6 +75,8 @@ static double thin_box(const srd_point *point, char *warning) {
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
     const srd_coefficient q = self->coefficient;
     const double independent = point->dimensions == 3 ? 3 : q == SRD_VISCOSITY ? 1 : 2;
+    if (srd_has_residual(point, q))
+        return srd_residual_steps(point, q, srd_residual_noise(point, q) / sqrt(independent));
     return srd_coefficient_steps(
         point, q, 2.0 * (2.0 * srd_likely_window(point, q) + 1.0) / independent, 50.0);
 }
@@ -107,8 +106,8 @@ static srd_step_fluxes reduced_fluxes(const srd_record_layout *layout, const srd
     const double per_flight = 1.0 / core->mean_free_path, kinetic = cell_form ? per_flight : 1.0;
     const double collisional = cell_form ? per_flight : per_flight * core->per_cell_size;
     srd_step_fluxes seen = {0};
-    for (u32 i = 0; i < components_of(point, SRD_VISCOSITY); i++) {
-        const u32 pair = point->dimensions == 2 ? 1 + 3 * i : i;
+    for (u32 i = 0; i < srd_flux_components(point, SRD_VISCOSITY); i++) {
+        const u32 pair = srd_stress_pair(point, i);
         seen.stress[i] = (srd_flux){
             -kinetic * srd_channel_value(sums, SRD_IN_FLIGHT,
                                          SRD_STRESS_CHANNEL + (cell_form ? pair : pair % 3)),
@@ -148,7 +147,7 @@ static void add_step(const srd_own_record *record, u64 step, const srd_own_sums 
         return;
     u32 components[2];
     for (srd_coefficient q = SRD_VISCOSITY; q <= SRD_THERMAL_DIFFUSIVITY; q++)
-        components[q] = measures(point, q) ? components_of(point, q) : 0;
+        components[q] = measures(point, q) ? srd_flux_components(point, q) : 0;
     const srd_step_fluxes seen = reduced_fluxes(record->layout, sums);
     srd_correlate(components, record->layout->sampling.lag_levels, step - point->warmup, &seen,
                   (srd_lag_history *)record->working, (srd_lag_products *)record->block);
@@ -158,11 +157,7 @@ static void add_step(const srd_own_record *record, u64 step, const srd_own_sums 
 
 static void fill_curve(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient q,
                        srd_part part) {
-    const srd_point *point = ensemble->layout->point;
-    const double heat_capacity = q == SRD_VISCOSITY ? 1.0 : srd_heat_capacity(point);
-    srd_correlator_fill(curve, ensemble, q, part,
-                        point->kT * point->tau /
-                            (heat_capacity * point->particles * components_of(point, q)));
+    srd_correlator_fill(curve, ensemble, q, part, srd_flux_prefactor(ensemble->layout->point, q));
 }
 
 /* The faces crossed in a flight of p cells scatter about p with the variance frac(p) (1 - frac(p)).
@@ -210,13 +205,15 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
     c.longest_window =
         0.5 * SRD_LAGS * pow(SRD_LEVEL_RATIO, ensemble->layout->sampling.lag_levels - 1);
     c.variance = 1.0;
+    c.fill_residual = srd_has_residual(point, q) ? srd_residual_fill : NULL;
 
     /* The kinetic stress is symmetric. In the cell form only particles that cross a face count. */
     const double samples = (double)ensemble->measured * (double)point->replicas *
-                           components_of(point, q) / (q == SRD_VISCOSITY ? 2 : 1);
+                           srd_flux_components(point, q) / (q == SRD_VISCOSITY ? 2 : 1);
     const double counted =
         point->particles * (in_cell_form(point) ? fmin(point->mean_free_path, 1.0) : 1.0);
     const double rare = kurtosis[q] / counted, loss = point->formulas.loss[q];
+    c.samples = samples;
     c.variance_noise = sqrt((2.0 + rare) / tanh(1.0 / srd_slow_memory_steps(point, q)) / samples);
     c.loss_noise = sqrt((loss * (2.0 - loss) + loss * rare) / samples);
     if (in_cell_form(point))
@@ -241,12 +238,12 @@ static bool check_run(const srd_measurement *self, const srd_ensemble *ensemble,
 static srd_npy_series series_of(const srd_replica_files *files, srd_coefficient q) {
     return (srd_npy_series){srd_path_print("%s/%s-replica-%u.npy", files->folder,
                                            q == SRD_VISCOSITY ? "I2" : "I5", files->replica),
-                            2, components_of(files->layout->point, q)};
+                            2, srd_flux_components(files->layout->point, q)};
 }
 
 static double file_bytes(const srd_point *point, double steps) {
-    const double components =
-        components_of(point, SRD_VISCOSITY) + components_of(point, SRD_THERMAL_DIFFUSIVITY);
+    const double components = srd_flux_components(point, SRD_VISCOSITY) +
+                              srd_flux_components(point, SRD_THERMAL_DIFFUSIVITY);
     return saves_series(point) ? (double)point->replicas * steps * components * sizeof(srd_flux)
                                : 0.0;
 }
@@ -262,8 +259,7 @@ static void write_series(const srd_replica_files *files, srd_coefficient q, u64 
             rows[2 * step * series.columns + c] = fluxes[c].kinetic;
             rows[(2 * step + 1) * series.columns + c] = fluxes[c].collisional;
         }
-        sums.quanta[SRD_IN_COLLISION] += stride;
-        sums.quanta[SRD_IN_FLIGHT] += stride;
+        sums = srd_own_sums_of(files->layout, SRD_MODULE_fluxes, sums.row + stride);
     }
     if (rows)
         srd_npy_series_write(&series, first, count, rows, files->error);

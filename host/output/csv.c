@@ -69,6 +69,14 @@ static void add_quantity(column_list *columns, const cJSON *points, const char *
     }
 }
 
+static void add_later_fields(column_list *columns, const cJSON *points, const char *quantity) {
+    static const char *const fields[] = {"estimator", "plain.value", "plain.error",
+                                         "infinite_box.value", "infinite_box.error"};
+    for (size_t i = 0; i < SRD_COUNT(fields); i++)
+        if (is_measured_somewhere(points, srd_label_print("%s.%s", quantity, fields[i]).text))
+            add_column(columns, quantity, fields[i]);
+}
+
 static void add_parameters(column_list *columns, const srd_key_id *first, const srd_key_id *end) {
     const srd_key_id files = srd_key_named("save_series");
     for (const srd_key_id *id = first; id < end && *id != files; id++)
@@ -101,6 +109,8 @@ static void choose_columns(column_list *columns, const cJSON *points) {
         if (srd_measurement_at(i)->name && !(listed >> i & 1U))
             add_quantity(columns, points, srd_measurement_at(i)->name);
     add_parameters(columns, keys.at + keys.first_release, keys.at + keys.count);
+    for (size_t i = 0; i < SRD_COUNT(quantities); i++)
+        add_later_fields(columns, points, quantities[i]);
 }
 
 /* "parameters.force.kind" becomes force_kind, and "viscosity.kinetic.value" viscosity_kinetic. */

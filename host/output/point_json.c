@@ -7,15 +7,22 @@
 
 /* The estimates of different coefficients are uncorrelated, since their fluxes differ in symmetry.
  */
+static srd_estimate ratio_of(srd_estimate top, srd_estimate bottom) {
+    const double value = top.value / bottom.value;
+    return (srd_estimate){value, fabs(value) * sqrt(srd_square(top.error / top.value) +
+                                                    srd_square(bottom.error / bottom.value))};
+}
+
 static void add_ratio(srd_json parent, const char *name, const srd_outcome *above,
                       const srd_outcome *below) {
     if (!above || !below)
         return;
-    const srd_estimate top = above->estimate, bottom = below->estimate;
-    const double value = top.value / bottom.value;
-    const double error = fabs(value) * sqrt(srd_square(top.error / top.value) +
-                                            srd_square(bottom.error / bottom.value));
-    srd_outcome ratio = {{value, error}, above->theory / below->theory, above->verdict};
+    srd_outcome ratio = *above;
+    ratio.estimate = ratio_of(above->estimate, below->estimate);
+    ratio.theory /= below->theory;
+    ratio.infinite_box = ratio_of(above->infinite_box, below->infinite_box);
+    ratio.no_infinite_box =
+        above->no_infinite_box ? above->no_infinite_box : below->no_infinite_box;
     srd_verdict_join(&ratio.verdict, &below->verdict);
     srd_write_outcome(parent, name, &ratio);
 }

@@ -97,7 +97,7 @@ static bool is_doubtful(const cJSON *estimate) {
 
 static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c) {
     const cJSON *node = srd_json_find(entry, c->path);
-    if (c->kind == SRD_ESTIMATE_CELL)
+    if (c->kind == SRD_ESTIMATE_CELL || c->kind == SRD_CORRECTED_CELL || c->kind == SRD_CHECK_CELL)
         srd_columns_cell(table, with_error(node).text);
     else if (c->kind == SRD_JUDGED_CELL)
         srd_columns_cell(table, srd_label_print("%s%s", with_error(node).text,
@@ -107,20 +107,41 @@ static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c
         srd_columns_number(table, "%.5g", srd_json_number_at(node, ""));
     else if (c->kind == SRD_DEVIATION_CELL)
         srd_columns_number(
-            table, "%+.1f %%",
+            table,
+            srd_json_number_at(node, "error") < 0.002 * srd_json_number_at(node, "value")
+                ? "%+.2f %%"
+                : "%+.1f %%",
             100.0 * (srd_json_number_at(node, "value") / srd_json_number_at(node, "theory") - 1.0));
     else
         srd_columns_cell(table, cJSON_IsTrue(node) ? "yes" : "NO");
 }
 
-/* A column that only restates another is left out where it would be empty. */
+static bool correction_matters(const cJSON *entry, const char *path) {
+    srd_label owner = srd_label_print("%s", path);
+    char *dot = strrchr(owner.text, '.');
+    *(dot ? dot : owner.text) = '\0';
+    const cJSON *plain = srd_json_find(entry, owner.text);
+    const double value = srd_json_number_at(plain, "value");
+    return fabs(srd_json_number_at(srd_json_find(entry, path), "value") - value) >
+           fmax(0.5 * srd_json_number_at(plain, "error"), 0.001 * value);
+}
+
+/* A column that only restates another is left out where it would add nothing. */
+static bool adds_something(const cJSON *entry, const srd_column *c) {
+    const cJSON *node = srd_json_find(entry, c->path);
+    const double value = srd_json_number_at(node, "value");
+    if (c->kind == SRD_CORRECTED_CELL)
+        return correction_matters(entry, c->path);
+    if (c->kind == SRD_CHECK_CELL)
+        return !isnan(value) && value != srd_json_number_at(entry, "value");
+    return node && (c->kind != SRD_JUDGED_CELL || !isnan(value));
+}
+
 static bool is_worth_showing(const cJSON *points, const char *quantity, const srd_column *c) {
-    for (const cJSON *point = points->child; point; point = point->next) {
-        const cJSON *node = srd_json_find(srd_json_find(point, quantity), c->path);
-        if (node && (c->kind != SRD_JUDGED_CELL || !isnan(srd_json_number_at(node, "value"))))
-            return true;
-    }
-    return false;
+    const cJSON *point = points->child;
+    while (point && !adds_something(srd_json_find(point, quantity), c))
+        point = point->next;
+    return point != NULL;
 }
 
 static void add_section(srd_text *text, const cJSON *results, const char *title,
@@ -174,7 +195,9 @@ void srd_results_table(srd_text *text, const cJSON *results) {
         {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
         {"conductivity", "thermal_conductivity", SRD_JUDGED_CELL},
         {"Prandtl", "prandtl_number", SRD_JUDGED_CELL},
+        {"Prandtl, infinite box", "prandtl_number.infinite_box", SRD_CORRECTED_CELL},
         {"Schmidt", "schmidt_number", SRD_JUDGED_CELL},
+        {"Schmidt, infinite box", "schmidt_number.infinite_box", SRD_CORRECTED_CELL},
         {0}};
     srd_table_preamble(text, results);
     note_temperatures(text, results);

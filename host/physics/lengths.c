@@ -2,11 +2,15 @@
 
 #include "physics/modules.h"
 
-enum { FIRST_REVIEW = 256, REVIEWS_PER_OCTAVE = 16 };
+enum { REVIEWS_PER_OCTAVE = 16, LEAST_REVIEW_SPACING = 16 };
+
+static u64 first_review(const srd_point *point) {
+    return point->traits.converges_early ? 64 : 256;
+}
 
 /* Of each replica. */
 static double steps_for_target(const srd_point *point) {
-    double steps = FIRST_REVIEW;
+    double steps = (double)first_review(point);
     FOR_MEASUREMENTS_OF (point, i) {
         const srd_measurement *measurement = srd_measurement_at(i);
         if (measurement->steps_for_target)
@@ -38,7 +42,7 @@ double srd_expected_steps(const srd_point *point) {
     double steps = (double)point->steps;
     if (point->target_error > 0.0 && !srd_default_lengths(point).ends_by_itself) {
         const double expected = steps_for_target(point);
-        steps = fmin(steps, fmax(FIRST_REVIEW, isfinite(expected) ? expected : 0.0));
+        steps = fmin(steps, fmax((double)first_review(point), isfinite(expected) ? expected : 0.0));
     }
     return (double)point->warmup + steps;
 }
@@ -50,10 +54,10 @@ double srd_expected_updates(const srd_point *point) {
 u64 srd_next_review(const srd_point *point, u64 measured) {
     if (point->target_error == 0.0)
         return point->steps;
-    u64 spacing = 1;
+    u64 spacing = LEAST_REVIEW_SPACING;
     while (2 * spacing * REVIEWS_PER_OCTAVE <= measured)
         spacing *= 2;
-    return srd_min(point->steps, srd_max(FIRST_REVIEW, srd_round_up(measured + 1, spacing)));
+    return srd_min(point->steps, srd_max(first_review(point), srd_round_up(measured + 1, spacing)));
 }
 
 u64 srd_review_from(const srd_point *point, u64 steps) {

@@ -8,8 +8,21 @@
 
 enum { BLOCKS_WANTED = 64 };
 
+srd_record_layout srd_sums_layout_of(const srd_point *point) {
+#define FIRST(name, ...) [SRD_MODULE_##name] = SRD_FIRST_CHANNEL_##name,
+    static const int first[SRD_MODULES] = { SRD_OBSERVABLES(FIRST) };
+    srd_record_layout layout = {point, .constants = srd_constants_of(point)};
+    for (srd_module_id id = 0; id < SRD_MODULES; id++)
+        layout.channels[id] =
+            (srd_channel_places){(u32)first[id],
+                                 {srd_row_place(point->features, SRD_IN_COLLISION, first[id]),
+                                  srd_row_place(point->features, SRD_IN_FLIGHT, first[id])}};
+    return layout;
+}
+
 srd_record_layout srd_record_layout_of(const srd_point *point) {
-    srd_record_layout layout = {point, srd_sampling_of(point), srd_constants_of(point)};
+    srd_record_layout layout = srd_sums_layout_of(point);
+    layout.sampling = srd_sampling_of(point);
     srd_record_slice used = {.kept = sizeof(srd_record) / sizeof(double)};
     layout.units = srd_units_of(&layout.constants.core);
     layout.max_blocks =
@@ -31,18 +44,6 @@ srd_record_layout srd_record_layout_of(const srd_point *point) {
     return layout;
 }
 
-srd_own_sums srd_own_sums_of(const srd_record_layout *layout, srd_module_id id, const i64 *row) {
-#define FIRST(name, ...) [SRD_MODULE_##name] = SRD_FIRST_CHANNEL_##name,
-    static const int first_channels[SRD_MODULES] = { SRD_OBSERVABLES(FIRST) };
-    srd_own_sums sums;
-    for (int half_step = 0; half_step < SRD_HALVES; half_step++) {
-        sums.quanta[half_step] =
-            row + srd_row_place(layout->point->features, half_step, first_channels[id]);
-        sums.magic[half_step] = layout->constants.magic[half_step] + first_channels[id];
-    }
-    return sums;
-}
-
 static srd_own_record own_record(const srd_record_layout *layout, srd_module_id id,
                                  srd_record *record, double *block) {
     const srd_record_slice *slice = &layout->slices[id];
@@ -57,11 +58,9 @@ static void add_run(const srd_record_layout *layout, srd_record *record, double 
     const size_t stride = srd_channels_in_use(layout->point->features);
     FOR_MODULES_OF (layout->point, id) {
         const srd_own_record own = own_record(layout, id, record, block);
-        srd_own_sums sums = srd_own_sums_of(layout, id, rows);
         for (u64 i = 0; i < steps && srd_modules[id]->add_step; i++) {
+            const srd_own_sums sums = srd_own_sums_of(layout, id, rows + i * stride);
             srd_modules[id]->add_step(&own, record->steps + i, &sums);
-            sums.quanta[SRD_IN_COLLISION] += stride;
-            sums.quanta[SRD_IN_FLIGHT] += stride;
         }
     }
     record->steps += steps;

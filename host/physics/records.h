@@ -6,8 +6,8 @@
 
 srd_record_layout srd_record_layout_of(const srd_point *point);
 
-/* An observable's part of a step's row of sums. */
-srd_own_sums srd_own_sums_of(const srd_record_layout *layout, srd_module_id id, const i64 *row);
+/* Only what is needed to read a step's sums. */
+srd_record_layout srd_sums_layout_of(const srd_point *point);
 
 /* Adds so many steps, whose rows follow each other. */
 void srd_record_add_steps(const srd_record_layout *layout, srd_record *record, const i64 *rows,

@@ -82,6 +82,24 @@ static srd_formula_2003 formula_2003(const srd_point *point, srd_coefficient coe
     return paper;
 }
 
+/* What a turn about an axis of the lattice keeps of one particle's v_k^3, for k across the axis. */
+static double cube_term(const srd_point *point, double others) {
+    const double c = cos(alpha_of(point) * SRD_PI / 180.0), shared = (1.0 - c) / (others + 1.0);
+    return pow(c + shared, 3.0) + others * pow(shared, 3.0);
+}
+
+/* Model B's heat flux is a mix of v_k^3 and the rest, which collisions wear down at two rates. */
+static void add_slow_heat(srd_point *point, double x) {
+    srd_formulas *all = &point->formulas;
+    const double loss = all->loss[SRD_THERMAL_DIFFUSIVITY];
+    const double of_cubes = 2.0 / 3.0 * (1.0 - srd_poisson_mean(point, cube_term));
+    if (point->model != SRD_MODEL_B || !(loss > 0.0 && of_cubes > 0.0))
+        return;
+    all->slow_share[SRD_THERMAL_DIFFUSIVITY] =
+        0.15 * x * x * fabs(1.0 / of_cubes - 1.0 / loss) / fmax(1.0 / loss - 0.5, 0.1);
+    all->slow_steps[SRD_THERMAL_DIFFUSIVITY] = 1.3 * srd_decay_steps(fmin(of_cubes, loss));
+}
+
 /* With x = 1 - cos(alpha), and g the mean of (n - 1) / n^2 over the cell of a given particle. */
 static void formulas(srd_point *point) {
     srd_formulas *all = &point->formulas;
@@ -90,6 +108,8 @@ static void formulas(srd_point *point) {
     const double f = srd_colliding_share(point), g = srd_poisson_mean(point, energy_term);
     const double q = point->dimensions == 3 ? 0.4 * (1.0 + 4.0 * c) : 2.0 * c;
     all->cell_loss[SRD_VISCOSITY] = stress_loss(point->model, x);
+    all->diagonal_cell_loss =
+        point->model == SRD_MODEL_B ? x * (2.0 - x) : all->cell_loss[SRD_VISCOSITY];
     all->cell_loss[SRD_SELF_DIFFUSION] = 2.0 * x / d;
     all->loss[SRD_VISCOSITY] = f * all->cell_loss[SRD_VISCOSITY];
     all->loss[SRD_THERMAL_DIFFUSIVITY] = 2.0 * x / d * (f + q * g);
@@ -97,6 +117,7 @@ static void formulas(srd_point *point) {
     all->collisional[SRD_VISCOSITY] = all->loss[SRD_SELF_DIFFUSION] / (12.0 * point->tau);
     all->collisional[SRD_THERMAL_DIFFUSIVITY] = x * g / (3.0 * (d + 2.0) * point->tau);
     all->relaxation_time = x * g > 0.0 ? 3.0 * point->tau / (8.0 * (x * g)) : INFINITY;
+    add_slow_heat(point, x);
     for (srd_coefficient i = 0; i < SRD_COEFFICIENTS; i++) {
         /* Bounded from long runs. Axes on the lattice leave far more of the heat flux. */
         all->exchange[i] = point->model == SRD_MODEL_B && i == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;

@@ -9,7 +9,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-enum { FORMAT = 1, LONGEST_DESCRIPTION = 16 << 20 };
+enum { FORMAT = 2, LONGEST_DESCRIPTION = 16 << 20 };
 
 static const char *const initial_names[] = {"initial-positions.npy", "initial-velocities.npy"};
 
@@ -155,6 +155,11 @@ static bool restore_lengths(srd_plan *plan, const cJSON *lengths, const srdcl_co
     return !entry;
 }
 
+/* Format 1 had only the plain estimator, and its records hold nothing for another. */
+static bool migrate(srdcl_config *config, double format, srdcl_error *error) {
+    return format == 1 ? srd_config_assign(config, "estimator=plain", error) : true;
+}
+
 bool srd_folder_restore(const char *folder, const char *description, const srdcl_config *changes,
                         srdcl_config *config, srd_plan *plan, srdcl_error *error) {
     const srd_path path = srd_path_print("%s/run.json", folder);
@@ -163,13 +168,14 @@ bool srd_folder_restore(const char *folder, const char *description, const srdcl
     const double format = srd_json_number_at(root, "format");
     if (format > FORMAT)
         srd_error_set(error, SRDCL_BAD_INPUT,
-                      "%s has format %g, from a later srdcl; this one reads format %d", path.text,
-                      format, FORMAT);
-    else if (format != FORMAT || (srd_config_read_json(config, srd_json_find(root, "config"),
-                                                       path.text, folder, error) &&
-                                  apply_changes(config, changes, error) &&
-                                  srd_plan_make(plan, config, SRD_FOR_SIMULATION, error) &&
-                                  !restore_lengths(plan, srd_json_find(root, "lengths"), changes)))
+                      "%s has format %g, from a later srdcl; this one reads formats up to %d",
+                      path.text, format, FORMAT);
+    else if (!(format >= 1 && format == floor(format)) ||
+             (srd_config_read_json(config, srd_json_find(root, "config"), path.text, folder,
+                                   error) &&
+              migrate(config, format, error) && apply_changes(config, changes, error) &&
+              srd_plan_make(plan, config, SRD_FOR_SIMULATION, error) &&
+              !restore_lengths(plan, srd_json_find(root, "lengths"), changes)))
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is damaged", path.text);
     cJSON_Delete(root);
     return srd_ok(error);

@@ -10,6 +10,21 @@ static char *read_if_there(const char *folder, const char *name, srdcl_error *er
     return srd_path_exists(path.text) ? srd_file_read(path.text, SIZE_MAX / 4, &size, error) : NULL;
 }
 
+static size_t commas_in_line(const char *line) {
+    size_t commas = 0;
+    for (; *line && *line != '\n'; line++)
+        commas += *line == ',';
+    return commas;
+}
+
+/* Later releases add columns at the end, which stay empty in an older row. */
+static void add_row(srd_text *rows, const char *line, const char *end, const char *header) {
+    srd_text_add(rows, line, (size_t)(end - line));
+    for (size_t commas = commas_in_line(line); commas < commas_in_line(header); commas++)
+        srd_text_add(rows, ",", 1);
+    srd_text_add(rows, "\n", 1);
+}
+
 /* A point's rows follow each other, and each starts with its index. */
 static void restore_rows(srdcl_results *results, const char *folder, size_t file,
                          srdcl_error *error) {
@@ -21,7 +36,7 @@ static void restore_rows(srdcl_results *results, const char *folder, size_t file
         srd_text rows = {0};
         for (const char *line = first;
              strncmp(line, first, label) == 0 && (end = strchr(line, '\n')); line = end + 1)
-            srd_text_add(&rows, line, (size_t)(end + 1 - line));
+            add_row(&rows, line, end, srd_curve_files_list().at[file]->header);
         if (index < results->count && results->points[index].json &&
             !results->points[index].rows[file])
             results->points[index].rows[file] = srd_text_finish(&rows, error);

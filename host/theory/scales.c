@@ -63,6 +63,62 @@ double srd_tail_share(const srd_point *point, srd_coefficient coefficient, doubl
            srd_theory(point, coefficient);
 }
 
+/* How far a diffusivity has spread things after t steps, as the box's waves feel it. Its kinetic
+ * part starts as free flight, and long flights lose a correlation that alternates in sign. Its
+ * collisional part damps short waves less than k^2 says. */
+static double spread_after(const srd_point *point, srd_coefficient q, double t) {
+    const double path = point->mean_free_path, loss = point->formulas.loss[q];
+    const double smooth = exp(-srd_square(4.0 * SRD_PI * path / longest_side(point)));
+    const double memory = srd_decay_steps(fmin(loss, 1.0));
+    const double kinetic = srd_kinetic_sum(point, loss > 1.0 ? 1.0 + (loss - 1.0) * smooth : loss);
+    return point->tau *
+           (kinetic * (t + memory * expm1(-t / memory)) + 0.7 * point->formulas.collisional[q] * t);
+}
+
+/* A residual sum has no main decay to hide the early tail, so this follows it from the first
+ * collision. Sound carries some weight too. */
+static double wave_term(const srd_point *point, srd_coefficient q, double t) {
+    const double spread = spread_after(point, SRD_VISCOSITY, t) + spread_after(point, q, t);
+    const double coupled = -expm1(-t / srd_memory_steps(point, q));
+    return 1.2 * modes_of(point, q).weight * coupled * mode_sum(point, spread) / point->particles;
+}
+
+static double wave_share(const srd_point *point, srd_coefficient q, double lag) {
+    const double first = lag + 0.5, growth = 1.25;
+    const double last =
+        first + 20.0 * srd_slowest_mode_steps(point, q) + 4.0 * srd_memory_steps(point, q);
+    double sum = 0;
+    for (int i = 0; i < 200 && first * pow(growth, i) < last; i++) {
+        const double t = first * pow(growth, i + 0.5);
+        sum += wave_term(point, q, t) * t * log(growth);
+    }
+    return isfinite(sum) ? sum * point->kT * point->tau / srd_theory(point, q) : 0.0;
+}
+
+/* Particles that have met are likely to meet again, until they have drifted apart. */
+static double meeting_share(const srd_point *point, double lag) {
+    const double m = srd_occupancy(point), spread = spread_after(point, SRD_SELF_DIFFUSION, lag);
+    const double stay = fmin(0.25 / point->mean_free_path, 3.0);
+    const double near = pow(1.0 + spread / 0.03, -0.5 * point->dimensions) *
+                        exp(-2.0 * spread * srd_square(2.0 * SRD_PI / longest_side(point)));
+    return ((point->grid_shift ? 0.05 : 0.5) * near + 0.2 * exp(-lag / stay)) / fmax(m, 2.0);
+}
+
+/* In a plane, turns by plus or minus one angle bring many a particle back to where it was. */
+static double return_share(const srd_point *point, double lag) {
+    const double loss = fmax(point->formulas.loss[SRD_VISCOSITY], 1.0);
+    const double chance = 2.0 / (8.0 * SRD_PI * spread_after(point, SRD_SELF_DIFFUSION, lag));
+    return point->dimensions == 2 ? fmin(chance, 0.04) * exp(-lag / (1.5 + srd_decay_steps(loss)))
+                                  : 0.0;
+}
+
+/* The factors are sized to cover long runs of 32 fluids, mostly with about as much again to spare.
+ */
+double srd_residual_tail_share(const srd_point *point, srd_coefficient q, double lag) {
+    return wave_share(point, q, lag) + meeting_share(point, lag) + return_share(point, lag) +
+           0.6 * point->formulas.slow_share[q] * exp(-1.25 * lag / srd_slow_memory_steps(point, q));
+}
+
 static u32 shortest_side(const srd_point *point) {
     const u64 side = srd_min(point->box[0], point->box[1]);
     return (u32)(point->dimensions == 3 ? srd_min(side, point->box[2]) : side);
@@ -103,10 +159,11 @@ double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient) {
     return fmax(-long_wave_share(point, coefficient), 0.0);
 }
 
-/* Fixing the momentum and the energy costs a share of order 1 / N as well. */
-double srd_box_share(const srd_point *point, srd_coefficient coefficient) {
+/* Fixing the momentum and the energy costs a plain sum a share of order 1 / N as well. */
+double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool is_plain) {
+    const double fixed_totals = coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0;
     return fabs(long_wave_share(point, coefficient)) +
-           (coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0) / point->particles;
+           (is_plain ? fixed_totals / point->particles : 0.0);
 }
 
 /* Sound must die away, and then heat. In a thick fluid, pressure only creeps against the viscosity.

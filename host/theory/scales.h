@@ -18,8 +18,11 @@ double srd_slowest_mode_steps(const srd_point *point, srd_coefficient coefficien
 /* The share of a coefficient that hydrodynamic modes add beyond the given lag, in this box. */
 double srd_tail_share(const srd_point *point, srd_coefficient coefficient, double lag);
 
+/* A bound on the share that a residual sum has yet to gain beyond the given lag. */
+double srd_residual_tail_share(const srd_point *point, srd_coefficient coefficient, double lag);
+
 /* The share by which the coefficient may differ from that of an infinite box. */
-double srd_box_share(const srd_point *point, srd_coefficient coefficient);
+double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool is_plain);
 
 /* The share by which a slender or flat box raises it above that of an infinite one. */
 double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient);

@@ -6,7 +6,16 @@
 
 /* Each channel is summed in columns, so that few work-items meet on one word, and in 16-bit halves,
  * so that 32-bit atomics cannot overflow. */
-enum { GROUP_SUM_WORDS = SRD_HALVES * SRD_CHANNELS * 2 * SRD_SUM_COLUMNS + 1 };
+#define features SRD_FEATURES
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): one term of a sum */
+#define IN_USE(name, when, fields, channels, in_collision, in_flight, ...)                         \
+    +((when) ? (in_collision) + (in_flight) : 0)
+enum {
+    GROUP_CHANNELS = 0 SRD_OBSERVABLES(IN_USE),
+    SRD_SUM_COLUMNS = GROUP_CHANNELS < 32 ? 16 : 8,
+    GROUP_SUM_WORDS = GROUP_CHANNELS * 2 * SRD_SUM_COLUMNS + 1
+};
+#undef features
 
 SRD_INLINE local u32 *particles_seen(local u32 *partial) {
     return partial + (size_t)srd_channels_in_use(SRD_FEATURES) * 2U * SRD_SUM_COLUMNS;

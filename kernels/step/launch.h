@@ -10,9 +10,8 @@ enum {
     SRD_SLAB_MASK_SPACING = 16, /* a cache line between the masks of two cores */
     SRD_TILE_BITS_X = 4,        /* the locality sort's buckets are 16 x 8 x 8 cells */
     SRD_TILE_BITS_YZ = 3,
-    SRD_SCAN_RUN = 8,    /* cells that one work-item scans */
-    SRD_MAX_GROUP = 256, /* work-items in a group */
-    SRD_SUM_COLUMNS = 16 /* partial sums of each channel in a work-group */
+    SRD_SCAN_RUN = 8,   /* cells that one work-item scans */
+    SRD_MAX_GROUP = 256 /* work-items in a group */
 };
 
 /* One replica's part of a launch. */

@@ -11,6 +11,7 @@
 #include "kernels/observables/bins.h"
 #include "kernels/observables/fluxes.h"
 #include "kernels/observables/fourth_moment.h"
+#include "kernels/observables/residuals.h"
 #include "kernels/observables/velocity_overlap.h"
 #include "kernels/rules/rotation.h"
 #include "kernels/rules/thermostat.h"
@@ -38,18 +39,22 @@
         SRD_NONE, SRD_NONE, plates_deflect, plates_fill)
 
 /* `fields` is what it keeps with each particle. It sums the first `in_collision` and `in_flight` of
- * its `channels` in the two halves of a step.
+ * its `channels` in the two halves of a step. Its fields in a cell's collision end at `cell_end`,
+ * and at `cell_room` for any features.
  *      name, when, fields, channels, in_collision, in_flight,
- *      prepare, collision, flight */
+ *      prepare, collision, flight, cell_end, cell_room, decide */
 #define SRD_OBSERVABLES(ROW) \
     ROW(fluxes, features & SRD_FLUXES, 0, SRD_FLUX_CHANNELS, 9, SRD_KINETIC_CHANNELS(features), \
-        SRD_NONE, fluxes_in_collision, fluxes_in_flight) \
+        SRD_NONE, fluxes_in_collision, fluxes_in_flight, 0, 0, SRD_NONE) \
     ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, 3, 1, 0, 1, \
-        velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight) \
+        velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight, 0, 0, SRD_NONE) \
     ROW(fourth_moment, features & SRD_FOURTH_MOMENT, 0, 1, 0, 1, \
-        SRD_NONE, SRD_NONE, fourth_moment_in_flight) \
+        SRD_NONE, SRD_NONE, fourth_moment_in_flight, 0, 0, SRD_NONE) \
     ROW(bins, features & SRD_BINS, 0, 0, 0, 0, \
-        bins_prepare, SRD_NONE, SRD_NONE)
+        bins_prepare, SRD_NONE, SRD_NONE, 0, 0, SRD_NONE) \
+    ROW(residuals, features & SRD_RESIDUALS, 0, SRD_RESIDUAL_CHANNELS, \
+        SRD_RESIDUALS_SUMMED(features), 0, SRD_NONE, residuals_in_collision, SRD_NONE, \
+        SRD_RESIDUAL_FIELDS(features), SRD_RESIDUALS_END, residuals_decide)
 
 /* clang-format on */
 

@@ -4,7 +4,7 @@
 #define SRD_KERNELS_STEP_SIZES_H
 #include "kernels/step/modules.h"
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names */
+/* NOLINTBEGIN(bugprone-macro-parentheses,bugprone-branch-clone): these expand the table */
 
 #define SRD_ID(name, ...) SRD_MODULE_##name,
 typedef enum { SRD_ALL_MODULES(SRD_ID) SRD_MODULES } srd_module_id;
@@ -88,6 +88,10 @@ SRD_INLINE u32 srd_collision_fields(u32 features) {
 #define SRD_COLLISION_END(name, when, sums, collision, ...)                                        \
     end = (when) && end < (collision) + 1U ? (collision) : end;
     SRD_RULES(SRD_COLLISION_END)
+#define SRD_OBSERVED_END(name, when, fields, channels, in_collision, in_flight, prepare,           \
+                         collision, flight, cell_end, ...)                                         \
+    SRD_COLLISION_END(name, when, 0, cell_end, 0)
+    SRD_OBSERVABLES(SRD_OBSERVED_END)
     return end;
 }
 
@@ -117,6 +121,9 @@ SRD_INLINE u32 srd_local_cell_words(u32 features) {
 /* The most that any feature word needs. A union is as large as its largest member. */
 #define SRD_SUMS_ROOM(name, when, sums, ...) char name[(sums) + 1];
 #define SRD_COLLISION_ROOM(name, when, sums, collision, ...) char name[(collision) + 1];
+#define SRD_OBSERVED_ROOM(name, when, fields, channels, in_collision, in_flight, prepare,          \
+                          collision, flight, cell_end, cell_room, ...)                             \
+    char name[(cell_room) + 1];
 #define SRD_MORE_FIELDS(name, when, fields, ...) +(fields)
 enum {
     SRD_MOST_SUM_FIELDS = sizeof(union {
@@ -124,8 +131,12 @@ enum {
                               SRD_RULES(SRD_SUMS_ROOM)
                           }) -
                           1,
-    SRD_MOST_COLLISION_TABLES =
-        (sizeof(union { SRD_RULES(SRD_COLLISION_ROOM) }) + 6) / SRD_COLLISION_ROW,
+    SRD_MOST_COLLISION_TABLES = (sizeof(union {
+                                     SRD_RULES(SRD_COLLISION_ROOM)
+                                     SRD_OBSERVABLES(SRD_OBSERVED_ROOM)
+                                 }) +
+                                 6) /
+                                SRD_COLLISION_ROW,
     SRD_MOST_COLLISION_FIELDS = SRD_MOST_COLLISION_TABLES * SRD_COLLISION_ROW,
     SRD_MOST_PARTICLE_FIELDS = SRD_CORE_PARTICLE_FIELDS + 1 SRD_OBSERVABLES(SRD_MORE_FIELDS)
 };
@@ -138,6 +149,6 @@ typedef struct {
     float magic[SRD_HALVES][SRD_CHANNELS];
 } srd_constants;
 
-/* NOLINTEND(bugprone-macro-parentheses) */
+/* NOLINTEND(bugprone-macro-parentheses,bugprone-branch-clone) */
 
 #endif

@@ -113,6 +113,11 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random
     if (when)                                                                                      \
         decide(&constants->name, &cell, fields);
     SRD_RULES(SRD_DECIDE)
+#define SRD_OBSERVE_CELL(name, when, own_fields, channels, in_collision, in_flight, prepare,       \
+                         collision, flight, cell_end, cell_room, decide)                           \
+    if (when)                                                                                      \
+        decide(&constants->name, features, &cell, fields);
+    SRD_OBSERVABLES(SRD_OBSERVE_CELL)
 }
 
 /* The first half of a pass. Each rule is given the kick so far, and returns it changed. */
@@ -129,7 +134,7 @@ SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, c
         encounter.kick = rule_kick(&constants->name, in, particle, encounter);
     SRD_RULES(SRD_KICK)
 #define SRD_OBSERVE_COLLISION(name, when, own_fields, channels, in_collision, in_flight, prepare,  \
-                              collision, flight)                                                   \
+                              collision, flight, ...)                                              \
     if (when)                                                                                      \
         collision(&constants->name, in, particle, encounter,                                       \
                   tally_channels(constants, tally, SRD_IN_COLLISION, SRD_FIRST_CHANNEL_##name));
@@ -181,7 +186,7 @@ SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const
                              srd_tally *tally) {
     const srd_context in = {&constants->core, pass, features};
 #define SRD_OBSERVE_FLIGHT(name, when, own_fields, channels, in_collision, in_flight, prepare,     \
-                           collision, flight)                                                      \
+                           collision, flight, ...)                                                 \
     if (when)                                                                                      \
         flight(&constants->name, in, particle,                                                     \
                home + srd_field_offset(srd_first_particle_field(features, SRD_MODULE_##name)),     \

@@ -88,7 +88,7 @@ def test_the_kernels_use_no_reserved_name():
 
 @pytest.mark.slow
 def test_the_sources_ask_for_darwins_headers():
-    """There is no Darwin here, so its headers are stood in for, and Linux's OpenCL one is hidden."""
+    """Darwin's headers are stood in for, and Linux's OpenCL one is hidden."""
     headers = {
         "OpenCL/cl.h": '#undef __APPLE__\n#include "/usr/include/CL/cl.h"\n#define __APPLE__ 1',
         "CL/cl.h": "#error Darwin has no CL/cl.h",
@@ -100,7 +100,8 @@ def test_the_sources_ask_for_darwins_headers():
         Path(name).write_text(text + "\n")
     names = ("SRDCL_VERSION", "SRDCL_DATA_FROM_PROGRAM", "SRDCL_DATA_FOLDER")
     shell(
-        "gcc", *COMPILE, "-I.", "-I/usr/include/cjson", "-D__APPLE__", "-U__linux__", "-Wall", "-Wextra", "-Werror",
+        "gcc", *COMPILE, "-I.", "-I/usr/include/cjson", "-D__APPLE__", "-U__linux__",
+        "-Wall", "-Wextra", "-Werror",
         "-Wno-missing-field-initializers", "-Wno-missing-braces", "-Wno-unknown-pragmas",
         "-DCL_TARGET_OPENCL_VERSION=120", "-DSRD_INSTRUCTION_SET=baseline",
         *(f'-D{name}=""' for name in names), *(ROOT / "host").rglob("*.c"),

@@ -95,6 +95,7 @@ DRAWS = {
     "seed": (chance(1), lambda r, _: r.getrandbits(40)),
     "measure": (chance(0.6), draw_measure),
     "flux_form": (chance(0.25), among("particle", "cell", "cell")),
+    "estimator": (chance(0.3), among("auto", "plain", "plain", "residual")),
     "window": (chance(0.2), among(1, 4, 20, 70)),
     "grid_shift": (chance(0.15), among(False, False, True)),
     "flow": (chance(0.2), draw_flow),
@@ -124,11 +125,12 @@ def attempt(config, folder):
 
 
 def plain_twin(point):
-    """The same fluid in the same box, from a drawn start and for longer, measured the default way.
+    """The same fluid in the same box, from a drawn start and for longer, measured the plainest way.
     With the grid shift a flow changes nothing, so the twin is then at rest."""
     twin = dict(point["parameters"])
     for key in ("mean_free_path", "warmup", "window", "flux_form", "initial", "target_error"):
         del twin[key]
+    twin["estimator"] = "plain"
     replicas = max(8, 4 * twin["replicas"])
     twin.update(seed=twin["seed"] + 1, steps=max(2 * point["steps"], 4000), replicas=replicas)
     twin.update(save_series=False, snapshot=False, fields=False)
@@ -163,7 +165,9 @@ def check_estimate(point, twin, name, tally):
     if theirs and theirs["value"] is not None:
         tally["at rest" if any(point["parameters"]["flow"]) else "longer"] += 1
         error = math.hypot(ours["error"], theirs["error"])
-        assert abs(ours["value"] - theirs["value"]) <= SIGMAS * error, (ours, theirs)
+        # Only a plain sum has the terms of order 1/N that a box's fixed totals bring.
+        fixed = 5 * ours["value"] / point["particles"] if ours.get("estimator") == "residual" else 0
+        assert abs(ours["value"] - theirs["value"]) <= SIGMAS * error + fixed, (ours, theirs)
 
 
 def check(config, name, tally):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from plot.data import Columns, Json, Run, describe, is_converged, number
+from plot.data import Columns, Json, Run, describe, find, is_converged, number
 from plot.style import COLOURS, NAMES, doubtful, legend_beside, look, new_figure
 
 Drawn = list[tuple[Json, Columns]]
@@ -47,9 +47,9 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
         left.plot(lags, [c / first for c in curve["correlation"]], markersize=2, **look(index))
         value, window = (number(point, f"{quantity}.{field}") for field in ("value", "window"))
         unit = (value if math.isfinite(value) else curve["running_sum"][-1]) or math.nan
-        sums, errors = (
-            [s / unit for s in curve[name]] for name in ("running_sum", "running_sum_error")
-        )
+        is_residual = find(point, f"{quantity}.estimator") == "residual"
+        column = "residual_sum" if is_residual else "running_sum"
+        sums, errors = ([s / unit for s in curve[name]] for name in (column, f"{column}_error"))
         right.plot(lags, sums, markevery=[], **named(run, point, quantity, index))
         band(right, lags, sums, errors, colour)
         if window in lags:

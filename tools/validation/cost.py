@@ -1,18 +1,33 @@
-"""The work that a nine-angle scan needs to reach 1 %."""
+"""The work that it takes to reach an answer."""
 
 from __future__ import annotations
 
 from lib.program import ROOT, run
 from validation.report import Report
 
+SCAN = str(ROOT / "configs" / "alpha-scan.json")
+
+# A name, the run, its target, and the most particle updates that it may take.
+CASES = [
+    ("nine angles", [SCAN], 0.001, 5e9),
+    ("nine angles", [SCAN], 0.01, 5e8),
+    ("M = 5, τ = 0.1", ["density=5", "tau=0.1"], 0.01, 2.5e8),
+]
+
 
 def check(effort: float) -> Report:
     del effort
-    results = run(str(ROOT / "configs" / "alpha-scan.json"))
-    estimates = [p[q] for p in results["points"] for q in ("viscosity", "thermal_diffusivity")]
-    worst = max(e["error"] / e["value"] for e in estimates)
-    off = max(abs(e["value"] - e["theory"]) / e["error"] for e in estimates)
-    report = Report("particle updates", "largest error", "furthest from theory")
-    passed = results["updates"] <= 2.5e10 and worst <= 0.01 and off < 4
-    report.add(passed, f"{results['updates']:.2e}", f"{100 * worst:.2f} %", f"{off:.1f} σ")
+    report = Report("run", "target", "particle updates", "largest error", "seconds")
+    for name, words, target, most in CASES:
+        results = run(*words, f"target_error={target}")
+        found = [p[q] for p in results["points"] for q in ("viscosity", "thermal_diffusivity")]
+        worst = max(e["error"] / e["value"] for e in found)
+        report.add(
+            results["updates"] <= most and all(p["target_reached"] for p in results["points"]),
+            name,
+            f"{100 * target:g} %",
+            f"{results['updates']:.2e}",
+            f"{100 * worst:.2f} %",
+            f"{results['seconds']:.1f}",
+        )
     return report

@@ -1,4 +1,4 @@
-"""The scatter and bias of 200 seeds, against the error bars that they report."""
+"""The scatter and bias of 200 seeds of the plain sum, against the error bars that they report."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ CASES = [
 
 def add_rows(report: Report, name: str, method: str, seeds: list[Json], truth: Json) -> None:
     for quantity, symbol in SYMBOLS.items():
+        if quantity not in truth:
+            continue
         found = [point[quantity] for point in seeds if point[quantity]["converged"]]
         values = [estimate["value"] for estimate in found]
         error = math.sqrt(statistics.fmean(estimate["error"] ** 2 for estimate in found))
@@ -36,7 +38,7 @@ def check(effort: float) -> Report:
     del effort  # the limits are set for 200 seeds
     report = Report("fluid", "run", "", "error", "scatter / error", "bias / error")
     for name, fluid, steps, target, window, worth in CASES:
-        words = fluid.split()
+        words = [*fluid.split(), "estimator=plain"]
         # The true value is a plain sum, with no window rule.
         long_run = [f"steps={worth * steps // 16}", "replicas=16", f"window={window}", "seed=0"]
         truth = run(*words, *long_run)["points"][0]

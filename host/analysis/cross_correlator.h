@@ -1,0 +1,39 @@
+/* Correlates what one collision leaves behind, b, with what later ones find, a.
+ *
+ * A sample is the b and the a at the two ends of one flight, so samples j apart are j + 1
+ * collisions apart. Levels work as in correlator.h, but with 16 lags each. */
+#ifndef SRD_ANALYSIS_CROSS_CORRELATOR_H
+#define SRD_ANALYSIS_CROSS_CORRELATOR_H
+#include "analysis/correlator.h"
+
+enum { SRD_CROSS_LAGS = 16 };
+
+/* [component][kinetic or collisional], with components as in srd_lag_history. */
+typedef struct {
+    double a[SRD_FLUX_COMPONENTS][2], b[SRD_FLUX_COMPONENTS][2];
+} srd_cross_sample;
+
+typedef struct {
+    /* Of b: newest first from a moving start, and stored twice so that a row never wraps. */
+    float past[SRD_FLUX_COMPONENTS][2][2 * SRD_CROSS_LAGS];
+    srd_cross_sample pending;
+} srd_cross_history;
+
+typedef struct {
+    double sum[2][SRD_MIXED][SRD_CROSS_LAGS];
+} srd_cross_products;
+
+/* To reach as far as the plain correlator. */
+static inline u32 srd_cross_levels(const srd_sampling *sampling) {
+    return sampling->lag_levels + 1;
+}
+
+/* As srd_correlate(). The first sample has no collision before it, so its b must be 0. */
+void srd_cross_correlate(const u32 *components, u32 levels, u64 time, srd_cross_sample *sample,
+                         srd_cross_history *history, srd_cross_products *products);
+
+/* Fills a curve whose running sum is `start` at lag 0. */
+void srd_cross_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,
+                               srd_part part, double scale, double start);
+
+#endif

@@ -1,0 +1,253 @@
+/* The residual estimator: it sums only what the formulas for the fluxes leave out. */
+#include "observables/residuals.h"
+
+#include "analysis/cross_correlator.h"
+#include "observables/coefficient.h"
+#include "theory/theory.h"
+
+enum { ESTIMATOR };
+enum { AUTO, PLAIN, RESIDUAL };
+enum { KINETIC, COLLISIONAL };
+
+/* ---- Settings ---- */
+
+static u32 choice_of(const srd_point *point) {
+    return point->own[SRD_MODULE_residuals][ESTIMATOR].choice;
+}
+
+static bool measures(const srd_point *point, srd_coefficient flux) {
+    return (point->measure & SRD_MEASURE(fluxes, flux)) != 0;
+}
+
+static bool has_use(const srd_point *point) {
+    return measures(point, SRD_VISCOSITY) || measures(point, SRD_THERMAL_DIFFUSIVITY);
+}
+
+static void describe(srd_point *point) {
+    const bool is_exact = !point->initial.positions && !point->traits.starts_at_one_speed;
+    const bool suits = is_exact && !point->window && !(point->features & SRD_CELL_FORM);
+    if (!has_use(point) || !(choice_of(point) == RESIDUAL || (choice_of(point) == AUTO && suits)))
+        return;
+    point->features |=
+        SRD_RESIDUALS | (measures(point, SRD_THERMAL_DIFFUSIVITY) ? SRD_HEAT_RESIDUALS : 0);
+    point->traits.converges_early = true;
+}
+
+static bool check(const srd_resolver *r) {
+    const srd_key_id key = SRD_OWN_KEY(residuals, ESTIMATOR);
+    if (choice_of(r->point) != RESIDUAL)
+        return true;
+    if (!has_use(r->point))
+        return SRD_REFUSE(r, key,
+                          "estimator \"residual\" is for viscosity and thermal_diffusivity, and "
+                          "measure has neither");
+    return !(r->point->features & SRD_CELL_FORM) ||
+           SRD_REFUSE(r, key, "estimator \"residual\" needs flux_form \"particle\"");
+}
+
+/* A flux that no collision changes has no finite theory to start from. */
+bool srd_has_residual(const srd_point *point, srd_coefficient coefficient) {
+    return (point->features & SRD_RESIDUALS) && point->formulas.loss[coefficient] > 1e-12;
+}
+
+/* ---- Sums ---- */
+
+static double single_heat_term(const srd_point *point, double others) {
+    (void)point;
+    return others / srd_square(others + 1.0);
+}
+
+static double pair_heat_term(const srd_point *point, double others) {
+    (void)point;
+    return others / srd_square(others + 2.0);
+}
+
+/* The weights that leave the least variance in an ideal gas. Any others would be as exact. */
+static void choose_weights(const srd_point *point, srd_residuals *own) {
+    const double m = srd_occupancy(point), f = srd_colliding_share(point);
+    if (!point->grid_shift)
+        return;
+    own->heat_single = (float)srd_poisson_mean(point, single_heat_term);
+    own->heat_pair = (float)srd_poisson_mean(point, pair_heat_term);
+    own->stress_single = (float)f;
+    if (!point->traits.holds_temperature)
+        return;
+    const double pair = m < 0.1 ? 0.0 : (1.0 - 2.0 * f - exp(-m)) / (2.0 * m);
+    const double loss = point->formulas.loss[SRD_SELF_DIFFUSION] / f;
+    own->stress_pair = (float)(loss * pair);
+    own->stress_single = (float)(loss * (f - pair * m));
+}
+
+static srd_residuals constants_of(const srd_point *point, const srd_core *core) {
+    const double momentum = point->formulas.cell_loss[SRD_SELF_DIFFUSION],
+                 shear = point->formulas.cell_loss[SRD_VISCOSITY],
+                 diagonal = point->formulas.diagonal_cell_loss;
+    const double per_momentum = momentum > 1e-12 ? 1.0 / momentum : 0.0;
+    srd_residuals own = {.centre = (float)(0.5 / core->per_cell_size - 0.5),
+                         .momentum_kept = (float)(1.0 - momentum),
+                         .stress_kept = (float)(1.0 - shear),
+                         .shear_loss = (float)(shear * per_momentum),
+                         .diagonal_loss = (float)((diagonal - shear) * per_momentum),
+                         .trace_loss = (float)(diagonal * per_momentum / point->dimensions)};
+    choose_weights(point, &own);
+    return own;
+}
+
+static void bound(srd_constants *constants, int first, int count, double limit) {
+    srd_bound_channels(constants, SRD_IN_COLLISION, SRD_FIRST_CHANNEL_residuals + first, count,
+                       limit);
+}
+
+/* With v and u within the speed limit, w is within twice that. A thermostat's weights grow as the
+ * cell's energy falls, but so that their products with w stay below the cell's typical values. */
+static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
+    const srd_residuals *own = &constants->residuals;
+    constants->residuals = constants_of(point, &constants->core);
+    const double v = bounds->speed, w = 2.0 * v, arm = own->centre + 1.0;
+    const double crowd = constants->core.crowd_limit + 2.0;
+    if (point->traits.holds_temperature) {
+        const double taken = own->stress_single + 2.0 * fabsf(own->stress_pair) * crowd;
+        for (int first = 0; first <= SRD_STRESS_SIDE; first += SRD_STRESS_SIDE) {
+            bound(constants, first + SRD_STRESS_LOSS, 3, w * w + 3.0 * crowd);
+            bound(constants, first + SRD_STRESS_TRANSFER, 6,
+                  (2.0 * w * (1.0 + taken) + sqrt(6.0 * crowd)) * arm);
+        }
+        return;
+    }
+    const double turned = own->shear_loss + fabsf(own->diagonal_loss) + own->trace_loss;
+    bound(constants, SRD_STRESS_LOSS, 3, v * v);
+    bound(constants, SRD_STRESS_TRANSFER, 6, w * arm);
+    bound(constants, SRD_HEAT_LOSS, 6, w * w * v * (1.0 + turned));
+    bound(constants, SRD_HEAT_TRANSFER, 6, v * v * (3.0 + own->heat_pair * crowd) * arm);
+}
+
+/* One component's part of a step. b is `kept` times the next flight's flux, plus `left`. */
+typedef struct {
+    double flight, a[2], kept, left[2];
+} component;
+
+static double own_value(const srd_own_sums *sums, u32 channel) {
+    return srd_channel_value(sums, SRD_IN_COLLISION, channel);
+}
+
+static component stress_of(const srd_record_layout *layout, const srd_own_sums *sums,
+                           const srd_own_sums *fluxes, u32 pair) {
+    const srd_point *point = layout->point;
+    const double per_arm = layout->constants.core.per_cell_size / point->mean_free_path;
+    const double per_loss = 1.0 / point->formulas.loss[SRD_VISCOSITY];
+    const double flight = srd_channel_value(fluxes, SRD_IN_FLIGHT, SRD_STRESS_CHANNEL + pair % 3);
+    const double lost = own_value(sums, SRD_STRESS_LOSS + pair % 3),
+                 moved = own_value(sums, SRD_STRESS_TRANSFER + pair);
+    if (point->traits.holds_temperature)
+        return (component){
+            flight,
+            {flight - per_loss * lost, -per_arm * moved},
+            1.0,
+            {-per_loss * own_value(sums, SRD_STRESS_SIDE + SRD_STRESS_LOSS + pair % 3),
+             per_arm * own_value(sums, SRD_STRESS_SIDE + SRD_STRESS_TRANSFER + pair)}};
+    const double of_means = point->formulas.cell_loss[SRD_VISCOSITY] * per_loss;
+    const double transfer = point->formulas.cell_loss[SRD_SELF_DIFFUSION] * per_arm;
+    const double kicks = (1.0 - layout->constants.residuals.stress_single) *
+                         srd_channel_value(fluxes, SRD_IN_COLLISION, SRD_STRESS_CHANNEL + pair);
+    return (component){flight,
+                       {flight + of_means * (lost - flight), -transfer * moved},
+                       1.0 - of_means,
+                       {of_means * lost, transfer * (moved + kicks)}};
+}
+
+static component heat_of(const srd_record_layout *layout, const srd_own_sums *sums,
+                         const srd_own_sums *fluxes, u32 axis) {
+    const srd_point *point = layout->point;
+    const double momentum = point->formulas.cell_loss[SRD_SELF_DIFFUSION];
+    const double loss = momentum / point->formulas.loss[SRD_THERMAL_DIFFUSIVITY];
+    const double transfer = momentum * layout->constants.core.per_cell_size / point->mean_free_path;
+    const double flight = -srd_channel_value(fluxes, SRD_IN_FLIGHT, SRD_HEAT_CHANNEL + axis);
+    return (component){flight,
+                       {flight - loss * own_value(sums, SRD_HEAT_LOSS + axis),
+                        -transfer * own_value(sums, SRD_HEAT_TRANSFER + axis)},
+                       1.0,
+                       {-loss * own_value(sums, SRD_HEAT_LOSS + 3 + axis),
+                        transfer * own_value(sums, SRD_HEAT_TRANSFER + 3 + axis)}};
+}
+
+/* A record's working words. */
+typedef struct {
+    double left[SRD_FLUX_COMPONENTS][2]; /* by the last collision */
+    srd_cross_history levels[];
+} working;
+
+static srd_record_slice record_words(const srd_point *point, const srd_sampling *sampling) {
+    (void)point;
+    const size_t levels = srd_cross_levels(sampling);
+    return (srd_record_slice){
+        0, (sizeof(working) + levels * sizeof(srd_cross_history)) / sizeof(double),
+        levels * sizeof(srd_cross_products) / sizeof(double)};
+}
+
+static void take(srd_cross_sample *sample, working *state, u32 place, component c, bool is_first) {
+    memcpy(sample->a[place], c.a, sizeof c.a);
+    sample->b[place][KINETIC] = is_first ? 0.0 : c.kept * c.flight + state->left[place][KINETIC];
+    sample->b[place][COLLISIONAL] = state->left[place][COLLISIONAL];
+    memcpy(state->left[place], c.left, sizeof c.left);
+}
+
+static void add_step(const srd_own_record *record, u64 step, const srd_own_sums *sums) {
+    const srd_record_layout *layout = record->layout;
+    const srd_point *point = layout->point;
+    if (!record->block)
+        return;
+    const srd_own_sums fluxes = srd_own_sums_of(layout, SRD_MODULE_fluxes, sums->row);
+    const u64 time = step - point->warmup;
+    working *state = (working *)record->working;
+    srd_cross_sample sample = {0};
+    u32 counts[2];
+    for (srd_coefficient q = SRD_VISCOSITY; q <= SRD_THERMAL_DIFFUSIVITY; q++)
+        counts[q] =
+            measures(point, q) && srd_has_residual(point, q) ? srd_flux_components(point, q) : 0;
+    for (u32 i = 0; i < counts[SRD_VISCOSITY]; i++)
+        take(&sample, state, i, stress_of(layout, sums, &fluxes, srd_stress_pair(point, i)),
+             time == 0);
+    for (u32 i = 0; i < counts[SRD_THERMAL_DIFFUSIVITY]; i++)
+        take(&sample, state, 6 + i, heat_of(layout, sums, &fluxes, srd_device_axis(point, i)),
+             time == 0);
+    srd_cross_correlate(counts, srd_cross_levels(&layout->sampling), time, &sample, state->levels,
+                        (srd_cross_products *)record->block);
+}
+
+/* ---- Estimates ---- */
+
+void srd_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient coefficient,
+                       srd_part part) {
+    const srd_point *point = ensemble->layout->point;
+    const double theory[SRD_PARTS] = {srd_theory(point, coefficient),
+                                      srd_theory_kinetic(point, coefficient),
+                                      point->formulas.collisional[coefficient], 0.0};
+    srd_ensemble own = *ensemble;
+    own.slice = ensemble->layout->slices[SRD_MODULE_residuals];
+    srd_cross_correlator_fill(curve, &own, coefficient, part,
+                              srd_flux_prefactor(point, coefficient), theory[part]);
+}
+
+double srd_residual_noise(const srd_point *point, srd_coefficient coefficient) {
+    const bool heat = coefficient == SRD_THERMAL_DIFFUSIVITY;
+    const double f = srd_colliding_share(point), unit = point->kT * point->tau;
+    const double scaled =
+        point->traits.holds_temperature ? point->formulas.slow_share[coefficient] : 0.0;
+    const double kinetic = (heat ? 2.5 : 1.0) * (1.0 - f) / f + 10.0 * scaled;
+    const double left = !point->grid_shift ? 1.0 : heat ? 0.35 : 1.0 - f;
+    const double collisional = left * point->formulas.cell_loss[SRD_SELF_DIFFUSION] *
+                               point->formulas.collisional[coefficient];
+    return (kinetic * unit + collisional) / srd_theory(point, coefficient);
+}
+
+const srd_module srd_residuals_module = {
+    .keys = {[ESTIMATOR] = {"estimator", SRD_TYPE_CHOICE, 0, 0,
+                            SRD_CHOICES("auto", "plain", "residual"), "\"auto\"",
+                            "How viscosity and thermal_diffusivity are summed. Auto takes the far "
+                            "faster residual sum wherever it is exact."}},
+    .describe = describe,
+    .check = check,
+    .configure = configure,
+    .record_words = record_words,
+    .add_step = add_step,
+};
