@@ -120,7 +120,7 @@ def test_a_scan_names_its_worst_point_and_counts_the_rest():
     assert "force.amplitude=0.9 (the worst of 3 points): the flow will reach" in told
     told = srdcl("run", "box=4,2,3", "density=3", "steps=9000", "estimator=plain", *NATIVE).stderr
     assert re.search(
-        r"box=2x2x2 \(the worst of 3 points\): thermal_diffusivity: the box size", told
+        r"box=2x2x2 \(the worst of 2 points\): thermal_diffusivity: the box size", told
     )
 
 

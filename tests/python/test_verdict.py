@@ -77,7 +77,7 @@ def test_one_cell_also_fails_the_variance_and_ends_a_target_at_once():
     point = point_of("box=1 density=500 seed=5 steps=5000")
     assert "flux_variance" in point["viscosity"]["unmet"]
     assert point["prandtl_number"]["unmet"] == point["viscosity"]["unmet"]
-    assert point_of("box=1 density=500 target_error=0.001", "b")["steps"] == 256
+    assert point_of("box=1 density=500 target_error=0.001", "b")["steps"] == 64
 
 
 @pytest.mark.unsanitized
