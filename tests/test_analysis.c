@@ -16,16 +16,17 @@ static srd_records *feed(const srd_point *point, double kept, double variance, u
     srd_record *record = records->at[0] = srd_record_create(layout, &error);
     srd_lag_history *history =
         (srd_lag_history *)srd_record_words(record, layout->slices[SRD_MODULE_fluxes].working);
-    srd_step_fluxes seen = {0};
+    srd_flux_sample seen = {0};
     for (; record->steps < point->steps; record->steps++) {
         const double keep = record->steps ? kept : 0.0;
         for (int c = 0; c < (series ? 1 : 6); c++)
-            seen.stress[c].kinetic =
-                keep * seen.stress[c].kinetic +
+            seen.at[c][0] =
+                keep * seen.at[c][0] +
                 sqrt((1.0 - keep * keep) * variance * point->particles) * next_normal(&seed);
         if (series)
-            series[record->steps] = seen.stress[0].kinetic;
-        srd_correlate((const u32[]){6, 0}, layout->sampling.lag_levels, record->steps, &seen,
+            series[record->steps] = seen.at[0][0];
+        srd_flux_sample copy = seen;
+        srd_correlate((const u32[]){6, 0}, layout->sampling.lag_levels, record->steps, 1, &copy,
                       history,
                       (srd_lag_products *)srd_record_open_block(layout, record, record->steps));
     }

@@ -156,14 +156,14 @@ static srd_records *feed(const srd_point *point, double kept) {
     srd_record *record = records->at[0] = srd_record_create(layout, &error);
     double value[6] = {0};
     for (u64 seed = 5; record->steps < point->steps; record->steps++) {
-        srd_cross_sample sample = {0};
+        srd_flux_sample a = {0}, b = {0};
         for (int c = 0; c < 6; c++) {
             value[c] = kept * value[c] + sqrt(1.0 - kept * kept) * next_normal(&seed);
-            sample.a[c][0] = value[c];
-            sample.b[c][0] = record->steps ? value[c] : 0.0;
+            a.at[c][0] = value[c];
+            b.at[c][0] = record->steps ? value[c] : 0.0;
         }
         srd_cross_correlate(
-            (const u32[]){6, 0}, srd_cross_levels(&layout->sampling), record->steps, &sample,
+            (const u32[]){6, 0}, srd_cross_levels(&layout->sampling), record->steps, 1, &a, &b,
             (srd_cross_history *)srd_record_words(record, slice->working),
             (srd_cross_products *)(srd_record_open_block(layout, record, record->steps) +
                                    slice->block));
@@ -234,6 +234,16 @@ TEST(it_agrees_with_the_plain_sum_where_theory_is_wrong) {
     }
 }
 
+/* In eight cells, the plain sum lacks an eighth of the collisional D_T. */
+TEST(a_small_dense_box_raises_no_false_alarm) {
+    skip_if_sanitized();
+    srdcl_results *results = run_quickly("box=2 density=40 mean_free_path=0.03 steps=30000 replicas=8");
+    assert_true(number(results, "thermal_diffusivity", "plain.value") <
+                0.93 * number(results, "thermal_diffusivity", "value"));
+    assert_true(number(results, "thermal_diffusivity", "converged") == 1.0);
+    srdcl_results_destroy(results);
+}
+
 static bool estimators_agree(double plain_value) {
     const srd_point point = point_of("density=5 tau=0.1");
     const srd_record_layout layout = {&point};
@@ -261,6 +271,7 @@ int main(void) {
         cmocka_unit_test(coarse_levels_lose_nothing_of_the_sum),
         cmocka_unit_test(short_paths_agree_with_a_separate_simulation),
         cmocka_unit_test(it_agrees_with_the_plain_sum_where_theory_is_wrong),
+        cmocka_unit_test(a_small_dense_box_raises_no_false_alarm),
         cmocka_unit_test(a_disagreement_with_the_plain_sum_fails_the_verdict)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,51 +2,14 @@
 
 enum { LAGS = SRD_CROSS_LAGS, FIRST_COARSE_LAG = LAGS / SRD_LEVEL_RATIO };
 
-static void add_products(const srd_cross_history *history, const srd_cross_sample *sample,
-                         size_t start, u32 first, u32 count, double (*sum)[LAGS]) {
-    float products[SRD_MIXED][LAGS] = {{0}};
-    for (u32 c = first; c < first + count; c++) {
-        const float *kinetic = history->past[c][0] + start,
-                    *collisional = history->past[c][1] + start;
-        const float kinetic_now = (float)sample->a[c][0], collisional_now = (float)sample->a[c][1];
-#pragma GCC unroll 4
-        for (int lag = 0; lag < LAGS; lag++) {
-            products[SRD_TOTAL][lag] +=
-                (kinetic_now + collisional_now) * (kinetic[lag] + collisional[lag]);
-            products[SRD_KINETIC][lag] += kinetic_now * kinetic[lag];
-            products[SRD_COLLISIONAL][lag] += collisional_now * collisional[lag];
-        }
-    }
-    for (int part = 0; part < SRD_MIXED; part++)
-        for (int lag = 0; lag < LAGS; lag++)
-            sum[part][lag] += products[part][lag];
-}
-
-static void add_sample(const u32 *components, u64 index, const srd_cross_sample *sample,
-                       srd_cross_history *history, srd_cross_products *products) {
-    const size_t start = LAGS - 1 - index % LAGS;
-    for (int c = 0; c < SRD_FLUX_COMPONENTS; c++) {
-        for (int part = 0; part < 2; part++) {
-            history->past[c][part][start] = history->past[c][part][start + LAGS] =
-                (float)sample->b[c][part];
-            history->pending.a[c][part] += sample->a[c][part];
-            history->pending.b[c][part] += sample->b[c][part];
-        }
-    }
-    for (srd_coefficient q = SRD_VISCOSITY; q <= SRD_THERMAL_DIFFUSIVITY; q++)
-        if (components[q])
-            add_products(history, sample, start, q == SRD_VISCOSITY ? 0 : 6, components[q],
-                         products->sum[q]);
-}
-
-void srd_cross_correlate(const u32 *components, u32 levels, u64 time, srd_cross_sample *sample,
-                         srd_cross_history *history, srd_cross_products *products) {
-    for (u32 level = 0; level < levels; level++, time /= SRD_LEVEL_RATIO) {
-        add_sample(components, time, sample, &history[level], &products[level]);
-        if (time % SRD_LEVEL_RATIO != SRD_LEVEL_RATIO - 1)
-            return;
-        *sample = history[level].pending;
-        history[level].pending = (srd_cross_sample){0};
+void srd_cross_correlate(const u32 *components, u32 levels, u64 time, size_t count,
+                         srd_flux_sample *a, srd_flux_sample *b, srd_cross_history *history,
+                         srd_cross_products *products) {
+    for (u32 i = 0; i < levels && count > 0; i++, time /= SRD_LEVEL_RATIO) {
+        const srd_level level = {LAGS, components, history[i].past, (double *)&products[i]};
+        srd_level_add(&level, time, count, b, a);
+        srd_samples_coarsen(time, count, a, &history[i].pending_a);
+        count = srd_samples_coarsen(time, count, b, &history[i].pending_b);
     }
 }
 

@@ -8,15 +8,9 @@
 
 enum { SRD_CROSS_LAGS = 16 };
 
-/* [component][kinetic or collisional], with components as in srd_lag_history. */
 typedef struct {
-    double a[SRD_FLUX_COMPONENTS][2], b[SRD_FLUX_COMPONENTS][2];
-} srd_cross_sample;
-
-typedef struct {
-    /* Of b: newest first from a moving start, and stored twice so that a row never wraps. */
-    float past[SRD_FLUX_COMPONENTS][2][2 * SRD_CROSS_LAGS];
-    srd_cross_sample pending;
+    float past[SRD_FLUX_COMPONENTS * 2 * 2 * SRD_CROSS_LAGS]; /* of b; see srd_level */
+    srd_flux_sample pending_a, pending_b;
 } srd_cross_history;
 
 typedef struct {
@@ -29,8 +23,9 @@ static inline u32 srd_cross_levels(const srd_sampling *sampling) {
 }
 
 /* As srd_correlate(). The first sample has no collision before it, so its b must be 0. */
-void srd_cross_correlate(const u32 *components, u32 levels, u64 time, srd_cross_sample *sample,
-                         srd_cross_history *history, srd_cross_products *products);
+void srd_cross_correlate(const u32 *components, u32 levels, u64 time, size_t count,
+                         srd_flux_sample *a, srd_flux_sample *b, srd_cross_history *history,
+                         srd_cross_products *products);
 
 /* Fills a curve whose running sum is `start` at lag 0. */
 void srd_cross_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,

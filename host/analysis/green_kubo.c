@@ -40,6 +40,21 @@ static void finish_total(const srd_point *point, srd_coefficient q, const srd_ru
         total->error = sqrt(srd_square(total->error) + srd_square(result->tail));
 }
 
+/* Whether the sum rises from its window to twice that by no more than the long waves account for.
+ */
+static bool follows_tail(const srd_point *point, srd_coefficient q, const srd_curve *curve,
+                         size_t rung) {
+    const u64 lag = curve->rungs[rung].lag;
+    const size_t later = srd_curve_rung_from(curve, 2 * lag);
+    if (later == curve->count)
+        return false;
+    const srd_estimate change = srd_curve_change(curve, rung, later);
+    const double share =
+        srd_tail_share(point, q, (double)lag) - srd_tail_share(point, q, 2.0 * (double)lag);
+    return change.value >= -3.0 * change.error &&
+           change.value <= 3.0 * change.error + 1.2 * share * srd_theory(point, q);
+}
+
 /* A start that is not in equilibrium fades with a known time, and what is left of it is averaged
  * over the run. */
 static void check_settled(const srd_ensemble *ensemble, srd_green_kubo_sum *result) {
@@ -90,6 +105,9 @@ bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correla
         if (part == SRD_TOTAL) {
             window = (is_plain ? srd_window_choose : srd_residual_window_choose)(
                 point, correlation, curve, &result->verdict);
+            result->follows_tail =
+                in_full && window.has_value &&
+                follows_tail(point, correlation->coefficient, curve, window.rung);
             result->row_count = in_full ? rows_to_show(curve, window, result->least_lags) : 0;
         }
         if (window.has_value)

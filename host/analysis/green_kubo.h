@@ -14,6 +14,7 @@ typedef struct {
     srd_estimate part[SRD_PARTS];
     double window;
     double statistical_error, tail; /* the two shares of the total's error */
+    bool follows_tail;              /* past the window it changes only as the long waves make it */
     srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
     size_t row_count;

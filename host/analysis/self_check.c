@@ -144,7 +144,7 @@ void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *c
                                ? 0.0
                                : fabs(second.value - srd_theory(point, c->coefficient));
     const double tolerance = alarm_sigmas * hypot(fmax(first.error, expected), second.error) +
-                             size * 2.0 * c->finite_size / point->particles + lacking;
+                             size * 3.0 * srd_fixed_totals_share(point, c->coefficient) + lacking;
     srd_verdict_report(&residual->verdict, SRD_ESTIMATORS_AGREE,
                        fabs(first.value - second.value) <= tolerance,
                        "the plain sum, %.5g +- %.2g, disagrees with the residual one: %s",

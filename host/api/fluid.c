@@ -16,7 +16,7 @@ enum { STEPS_KEPT = 65536 };
 struct srdcl_fluid {
     srd_backend *backend;
     srd_batch batch;
-    srd_step_fluxes *history; /* a ring, by step of the last advance */
+    srd_flux_sample *history; /* a ring, by step of the last advance */
     srd_record_layout layout; /* only what is needed to read the sums */
     u64 advanced;
     bool broken;
@@ -37,7 +37,7 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     srd_point_derive(&point);
     return srd_devices_from_options(options, &devices, error) &&
            srd_method_from_options(devices.at, options, &method, error) &&
-           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_step_fluxes), error)) &&
+           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_flux_sample), error)) &&
            (fluid->backend = srd_backend_open(devices.at, error)) &&
            srd_batch_open(&fluid->batch, fluid->backend, method, &point, SRD_LABELS, 1,
                           srd_plan_initial(plan), error);
@@ -138,15 +138,14 @@ srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positio
 
 static void keep_fluxes(srdcl_fluid *fluid) {
     const srd_engine *engine = fluid->batch.engine;
-    const size_t channels = srd_channels_in_use(engine->slot_size.features);
-    for (size_t step = 0; step < engine->steps && (engine->slot_size.features & SRD_FLUXES);
+    for (u32 step = 0; step < engine->last->steps && (engine->slot_size.features & SRD_FLUXES);
          step++) {
         const srd_own_sums sums =
-            srd_own_sums_of(&fluid->layout, SRD_MODULE_fluxes, engine->sums + step * channels);
-        fluid->history[(fluid->advanced + step) % STEPS_KEPT] =
-            srd_fluxes_of(&fluid->layout, &sums);
+            srd_own_sums_of(&fluid->layout, SRD_MODULE_fluxes, srd_engine_row(engine, 0, step));
+        srd_fluxes_of(&fluid->layout, sums, 1,
+                      &fluid->history[(fluid->advanced + step) % STEPS_KEPT]);
     }
-    fluid->advanced += engine->steps;
+    fluid->advanced += engine->last->steps;
 }
 
 srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error) {
@@ -173,15 +172,15 @@ static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes
             (unsigned long long)step, STEPS_KEPT, (unsigned long long)fluid->advanced);
     if (fluxes->size < sizeof fluxes->size)
         return srd_refuse(error, "the fluxes' size must be set to sizeof(srdcl_fluxes)");
-    const srd_step_fluxes *seen = &fluid->history[step % STEPS_KEPT];
+    const srd_flux_sample *seen = &fluid->history[step % STEPS_KEPT];
     srdcl_fluxes whole = {.size = fluxes->size};
     for (int c = 0; c < 6; c++) {
-        whole.stress_kinetic[c] = seen->stress[c].kinetic;
-        whole.stress_collisional[c] = seen->stress[c].collisional;
+        whole.stress_kinetic[c] = seen->at[c][0];
+        whole.stress_collisional[c] = seen->at[c][1];
     }
     for (int c = 0; c < 3; c++) {
-        whole.heat_kinetic[c] = seen->heat[c].kinetic;
-        whole.heat_collisional[c] = seen->heat[c].collisional;
+        whole.heat_kinetic[c] = seen->at[SRD_FIRST_HEAT_COMPONENT + c][0];
+        whole.heat_collisional[c] = seen->at[SRD_FIRST_HEAT_COMPONENT + c][1];
     }
     memcpy(fluxes, &whole, srd_min(fluxes->size, sizeof whole));
     return true;

@@ -69,7 +69,7 @@ static double traffic_of(const srd_engine *engine, const srd_point *point) {
                  m = srd_occupancy(point);
     if (engine->method.pipeline == SRD_SORTED)
         return 5.0 * particle + 8.0 + 96.0 / m;
-    return 2.0 * particle + (engine->resident ? 0.0 : 128.0 / m);
+    return 2.0 * particle + (engine->local.resident ? 0.0 : 128.0 / m);
 }
 
 static void profile_kernels(srd_json row, srd_batch *batch, u64 steps, srdcl_error *error) {

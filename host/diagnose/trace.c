@@ -72,7 +72,7 @@ static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *
     const size_t first = (size_t)r * batch->engine->buffers.launch.cell_stride * SRD_COLLISION_ROW *
                          srd_collision_tables(batch->point.features);
     u32 *fields = batch->piece->words;
-    if (batch->engine->resident ||
+    if (batch->engine->local.resident ||
         !backend->read(backend, SRD_BUFFER_COLLISIONS, first * sizeof(u32), words * sizeof(u32),
                        fields, error) ||
         !backend->finish(backend, error))
@@ -85,9 +85,9 @@ static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *
 }
 
 static void hash_sums(const srd_batch *batch, u64 *hashes) {
-    const size_t count = (size_t)batch->engine->steps * srd_channels_in_use(batch->point.features);
+    const size_t count = (size_t)batch->engine->last->steps * srd_row_length(batch->point.features);
     for (u32 r = 0; r < batch->count; r++)
-        hashes[r] = hash_words(hashes[r], batch->engine->sums + r * count, count);
+        hashes[r] = hash_words(hashes[r], srd_engine_row(batch->engine, r, 0), count);
 }
 
 static void hash_bins(srd_batch *batch, u32 r, u64 *hashes, srdcl_error *error) {
@@ -108,7 +108,7 @@ static bool launch(srd_batch *batch, u32 steps, bool settle, srdcl_error *error)
 
 static void trace_later_steps(srd_batch *batch, srd_trace *t, srdcl_error *error) {
     u64 sums[SRD_TRACE_REPLICAS] = {0};
-    for (u64 left = LATER_STEPS; left > 0; left -= batch->engine->steps) {
+    for (u64 left = LATER_STEPS; left > 0; left -= batch->engine->last->steps) {
         if (!srd_batch_launch(batch, left, error))
             return;
         hash_sums(batch, sums);

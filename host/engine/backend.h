@@ -47,9 +47,11 @@ typedef struct {
 
 /* What the compiled kernels allow. */
 typedef struct {
-    u32 max_group;
+    u32 max_group, sum_columns;
     u64 free_local_memory;
 } srd_kernel_limits;
+
+enum { SRD_MARKS = 2 };
 
 typedef struct srd_backend srd_backend;
 struct srd_backend {
@@ -58,13 +60,17 @@ struct srd_backend {
                     srdcl_error *);
     /* Replaces all buffers by zeroed ones of the given sizes. */
     bool (*allocate)(srd_backend *, const size_t *bytes, srdcl_error *);
+    /* Host memory that copies can use without blocking. It lasts until the next call. */
+    void *(*pin)(srd_backend *, size_t bytes, srdcl_error *);
     /* The host's memory must stay as it is until `finish`. */
     bool (*write)(srd_backend *, srd_buffer, size_t offset, size_t size, const void *,
                   srdcl_error *);
     bool (*read)(srd_backend *, srd_buffer, size_t offset, size_t size, void *, srdcl_error *);
     bool (*clear)(srd_backend *, srd_buffer, size_t offset, size_t size, srdcl_error *);
     bool (*dispatch)(srd_backend *, const srd_dispatch *, srdcl_error *);
-    bool (*flush)(srd_backend *, srdcl_error *);
+    /* Sends the commands so far on their way, and sets one of SRD_MARKS marks behind them. */
+    bool (*mark)(srd_backend *, u32 mark, srdcl_error *);
+    bool (*await)(srd_backend *, u32 mark, srdcl_error *);
     bool (*finish)(srd_backend *, srdcl_error *);
     void (*close)(srd_backend *);
 };

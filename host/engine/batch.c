@@ -55,7 +55,7 @@ bool srd_batch_launch(srd_batch *batch, u64 steps, srdcl_error *error) {
 }
 
 bool srd_batch_advance(srd_batch *batch, u64 steps, srdcl_error *error) {
-    for (; steps > 0; steps -= batch->engine->steps)
+    for (; steps > 0; steps -= batch->engine->last->steps)
         if (!srd_batch_launch(batch, steps, error))
             return false;
     return true;

@@ -16,7 +16,7 @@ const char *srd_pipeline_name(srd_pipeline pipeline) {
 
 static srd_queue queue_of(const srd_engine *engine, u32 count, srdcl_error *error) {
     return (srd_queue){engine->backend,        engine->method, engine->slot_size,
-                       engine->buffers.launch, count,          engine->resident,
+                       engine->buffers.launch, count,          engine->local,
                        engine->kernel_seconds, error};
 }
 
@@ -52,12 +52,23 @@ bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *err
                                             : SRD_MAX_GROUP;
     for (method->group_size = 1; 2 * (u64)method->group_size <= srd_min(wanted, limits.max_group);)
         method->group_size *= 2;
-    /* One group takes a whole replica, so a step must stay far below a watchdog's patience. */
-    engine->resident = method->pipeline == SRD_DIRECT_GPU && !method->global_cells &&
-                       slot_size.particles <= 512 * method->group_size &&
-                       sizeof(u32) * slot_size.cells * srd_local_cell_words(slot_size.features) <=
-                           limits.free_local_memory;
+    engine->local = srd_local_use_of(&engine->backend->device, *method, slot_size,
+                                     engine->buffers.slots, limits);
     return warm_up(engine, error);
+}
+
+static bool allocate_launches(srd_engine *engine, srdcl_error *error) {
+    const size_t *bytes = engine->buffers.bytes;
+    const size_t jobs = srd_round_up(bytes[SRD_BUFFER_JOBS], 64),
+                 series = srd_round_up(bytes[SRD_BUFFER_SERIES], 64),
+                 each = jobs + series + srd_round_up(bytes[SRD_BUFFER_FAULTS], 64);
+    char *pinned = engine->backend->pin(engine->backend, SRD_MARKS * each, error);
+    for (size_t i = 0; pinned && i < SRD_MARKS; i++, pinned += each)
+        engine->launches[i] = (srd_host_launch){
+            srd_allocate(engine->buffers.launch_replicas, sizeof(srd_replica *), error),
+            .jobs = (srd_job *)pinned, .series = (i64 *)(pinned + jobs),
+            .faults = (u32 *)(pinned + jobs + series)};
+    return srd_ok(error);
 }
 
 srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_slot_size slot_size,
@@ -68,14 +79,8 @@ srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_slot_
     engine->backend = backend;
     engine->slot_size = slot_size;
     engine->buffers = srd_buffer_sizes_of(&backend->device, method.pipeline, slot_size, slots);
-    const srd_buffer_sizes *buffers = &engine->buffers;
-    engine->replicas = srd_allocate(buffers->launch_replicas, sizeof(srd_replica *), error);
-    engine->jobs = srd_allocate(buffers->launch_replicas, sizeof(srd_job), error);
-    engine->faults = srd_allocate(buffers->launch_replicas, sizeof(u32), error);
-    engine->series = srd_allocate(buffers->bytes[SRD_BUFFER_SERIES], 1, error);
-    engine->sums = srd_allocate((size_t)buffers->launch_replicas * buffers->max_steps,
-                                srd_channels_in_use(slot_size.features) * sizeof(i64) + 1, error);
-    if (srd_ok(error) && backend->allocate(backend, buffers->bytes, error) &&
+    if (allocate_launches(engine, error) &&
+        backend->allocate(backend, engine->buffers.bytes, error) &&
         srd_engine_set_method(engine, method, error))
         return engine;
     srd_engine_destroy(engine);
@@ -87,11 +92,8 @@ void srd_engine_destroy(srd_engine *engine) {
         return;
     srdcl_error ignored = {0};
     engine->backend->finish(engine->backend, &ignored); /* it may still be writing to our memory */
-    free(engine->replicas);
-    free(engine->jobs);
-    free(engine->faults);
-    free(engine->series);
-    free(engine->sums);
+    for (size_t i = 0; i < SRD_MARKS; i++)
+        free(engine->launches[i].replicas);
     free(engine);
 }
 
@@ -146,59 +148,74 @@ u32 srd_engine_stride(const srd_engine *engine, srd_replica *const *replicas, u3
     return (u32)steps;
 }
 
+u32 srd_engine_busy_units(const srd_engine *engine, u32 count) {
+    const srd_queue queue = queue_of(engine, count, NULL);
+    return (u32)srd_min(srd_pipeline_groups(&queue), engine->backend->device.compute_units);
+}
+
 /* Describes the launch to the device. Returns whether a sort is due. */
-static bool fill_jobs(srd_engine *engine, srd_replica *const *replicas) {
+static bool fill_jobs(const srd_engine *engine, srd_host_launch *launch,
+                      srd_replica *const *replicas) {
     bool sort_due = false;
-    for (u32 i = 0; i < engine->count; i++)
+    for (u32 i = 0; i < launch->count; i++)
         sort_due |= sorts(engine, replicas[i]) && replicas[i]->steps_to_sort == 0;
-    for (u32 i = 0; i < engine->count; i++) {
-        srd_replica *replica = engine->replicas[i] = replicas[i];
-        srd_job *job = &engine->jobs[i];
+    for (u32 i = 0; i < launch->count; i++) {
+        srd_replica *replica = launch->replicas[i] = replicas[i];
+        srd_job *job = &launch->jobs[i];
         *job = replica->job;
         job->step_low = (u32)replica->step;
         job->step_high = (u32)(replica->step >> 32);
         job->starts_settled = !replica->in_flight;
         job->ends_settled = replica->settle;
-        replica->step += engine->steps;
+        replica->step += launch->steps;
         replica->in_flight = !replica->settle;
         if (sort_due)
             replica->steps_to_sort = replica->sort_interval;
-        replica->steps_to_sort -= (u32)srd_min(replica->steps_to_sort, engine->steps);
+        replica->steps_to_sort -= (u32)srd_min(replica->steps_to_sort, launch->steps);
     }
     return sort_due;
+}
+
+static size_t series_words(const srd_engine *engine, const srd_host_launch *launch) {
+    return (size_t)srd_row_length(engine->slot_size.features) * engine->buffers.launch.copies *
+           (launch->steps + 1);
 }
 
 bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 count, u32 steps,
                       srdcl_error *error) {
     srd_backend *backend = engine->backend;
-    engine->count = count;
-    engine->steps = steps;
-    engine->started = srd_seconds();
-    const bool sort_due = fill_jobs(engine, replicas);
-    const size_t series_bytes = sizeof(i64) * srd_row_length(engine->slot_size.features) *
-                                engine->buffers.launch.copies * (steps + 1) * count;
-    srd_queue queue = queue_of(engine, count, error);
+    const u32 mark = engine->started++ % SRD_MARKS;
+    srd_host_launch *launch = &engine->launches[mark];
+    launch->count = count;
+    launch->steps = steps;
+    launch->started = srd_seconds();
+    const bool sort_due = fill_jobs(engine, launch, replicas);
+    const size_t series_bytes = sizeof(i64) * series_words(engine, launch) * count;
     const size_t fault_bytes = sizeof(u32) * count;
-    return backend->write(backend, SRD_BUFFER_JOBS, 0, sizeof(srd_job) * count, engine->jobs,
-                          error) &&
-           backend->clear(backend, SRD_BUFFER_SERIES, 0, series_bytes, error) &&
-           backend->clear(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, error) &&
-           srd_pipeline_queue(&queue, steps, sort_due) &&
-           backend->read(backend, SRD_BUFFER_SERIES, 0, series_bytes, engine->series, error) &&
-           backend->read(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, engine->faults, error) &&
-           backend->flush(backend, error);
+    srd_queue queue = queue_of(engine, count, error);
+    const bool queued =
+        backend->write(backend, SRD_BUFFER_JOBS, 0, sizeof(srd_job) * count, launch->jobs, error) &&
+        backend->clear(backend, SRD_BUFFER_SERIES, 0, series_bytes, error) &&
+        backend->clear(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, error) &&
+        (!sort_due || srd_pipeline_queue_locality_sort(&queue)) &&
+        srd_pipeline_queue(&queue, steps) &&
+        backend->read(backend, SRD_BUFFER_SERIES, 0, series_bytes, launch->series, error) &&
+        backend->read(backend, SRD_BUFFER_FAULTS, 0, fault_bytes, launch->faults, error) &&
+        backend->mark(backend, mark, error);
+    launch->queued = srd_seconds();
+    return queued;
 }
 
-static bool check_faults(const srd_engine *engine, u32 index, srdcl_error *error) {
-    const srd_job *job = &engine->jobs[index];
-    const unsigned long long step = engine->replicas[index]->step;
-    if (engine->faults[index] & SRD_FAULT_SPEED)
+static bool check_faults(const srd_host_launch *launch, u32 index, srdcl_error *error) {
+    const srd_job *job = &launch->jobs[index];
+    const unsigned long long step = ((u64)job->step_high << 32 | job->step_low) + launch->steps;
+    if (launch->faults[index] & SRD_FAULT_SPEED)
         return srd_fail(error,
                         "overflow by step %llu: a velocity is NaN or above %g sqrt(kT), the most "
                         "that the sums can hold. A driven fluid needs walls or a sine force, a "
                         "thermostat, and a gentler drive",
                         step, sqrt((double)job->constants.core.speed_limit_squared));
-    if (engine->faults[index])
+    if (launch->faults[index])
         return srd_fail(error,
                         "overflow by step %llu: a cell holds more than %u particles, the most that "
                         "its sums can hold",
@@ -206,42 +223,68 @@ static bool check_faults(const srd_engine *engine, u32 index, srdcl_error *error
     return true;
 }
 
-/* A step's sums come from two passes: its streaming from one, its collision from the next. */
-static bool join_passes(srd_engine *engine, u32 index, srdcl_error *error) {
-    const u32 copies = engine->buffers.launch.copies, features = engine->slot_size.features;
-    const u32 channels = srd_channels_in_use(features),
-              of_collision = srd_row_place(features, SRD_IN_FLIGHT, 0);
-    const i64 *row = engine->series + (size_t)index * (engine->steps + 1) * copies * (channels + 1);
-    i64 *streamed = engine->replicas[index]->streamed;
-    for (u32 pass = 0; pass <= engine->steps; pass++) {
-        i64 total[SRD_HALVES * SRD_CHANNELS + 1] = {0};
-        for (u32 copy = 0; copy < copies; copy++, row += channels + 1)
-            for (u32 c = 0; c <= channels; c++)
-                total[c] += row[c];
-        if (pass == 0 && !engine->jobs[index].starts_settled)
-            continue;
-        if (total[channels] != engine->jobs[index].constants.core.particles)
+/* Adds up the rows of the cores that shared a replica, in place. */
+static void fold_copies(i64 *rows, size_t passes, size_t copies, size_t length) {
+    for (size_t pass = 0; pass < passes && copies > 1; pass++) {
+        for (size_t c = 0; c < length; c++) {
+            i64 total = 0;
+            for (size_t copy = 0; copy < copies; copy++)
+                total += rows[(pass * copies + copy) * length + c];
+            rows[pass * length + c] = total;
+        }
+    }
+}
+
+/* The first step's flight may have been in the launch before, and the last flight is kept for the
+ * next. */
+static bool join_passes(const srd_engine *engine, u32 index, srdcl_error *error) {
+    const srd_host_launch *launch = engine->last;
+    const srd_job *job = &launch->jobs[index];
+    const u32 features = engine->slot_size.features;
+    const size_t length = srd_row_length(features),
+                 flight = srd_row_place(features, SRD_IN_FLIGHT, 0);
+    const size_t flight_bytes = sizeof(i64) * (length - 1 - flight);
+    i64 *rows = launch->series + index * series_words(engine, launch);
+    fold_copies(rows, launch->steps + 1, engine->buffers.launch.copies, length);
+    for (size_t pass = job->starts_settled ? 0 : 1; pass <= launch->steps; pass++)
+        if (rows[pass * length + length - 1] != job->constants.core.particles)
             return srd_fail(error, "%s did not finish a launch; run `srdcl selftest` on it",
                             engine->backend->device.name.text);
-        if (pass > 0) {
-            i64 *sums = engine->sums + ((size_t)index * engine->steps + pass - 1) * channels;
-            for (u32 c = 0; c < channels; c++)
-                sums[c] = c < of_collision ? total[c] : streamed[c];
-        }
-        memcpy(streamed, total, sizeof(i64) * channels);
-    }
+    if (!job->starts_settled)
+        memcpy(rows + flight, launch->replicas[index]->streamed, flight_bytes);
+    memcpy(launch->replicas[index]->streamed, rows + launch->steps * length + flight, flight_bytes);
     return true;
 }
 
-bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
-    if (!engine->backend->finish(engine->backend, error))
-        return false;
-    const double updates = particles_in(engine->replicas, engine->count) * engine->steps;
+const i64 *srd_engine_row(const srd_engine *engine, u32 index, u32 step) {
+    const u32 features = engine->slot_size.features;
+    return engine->last->series + index * series_words(engine, engine->last) +
+           (size_t)step * srd_row_length(features) + srd_row_place(features, SRD_IN_FLIGHT, 0);
+}
+
+/* The native back end has done the work by the time that it is queued. */
+static void time_launch(srd_engine *engine, const srd_host_launch *launch) {
+    const double updates = particles_in(launch->replicas, launch->count) * launch->steps;
+    const double now = srd_seconds();
+    const double seconds = engine->backend->device.kind == SRD_DEVICE_NATIVE
+                               ? launch->queued - launch->started
+                               : now - fmax(launch->started, engine->finished_at);
+    engine->finished_at = now;
     engine->launch_updates = fmax(engine->launch_updates, updates);
+    /* A host that comes late sees one long launch, and then one that seems to take no time. */
     if (updates > 0)
-        engine->rate = updates / fmax(srd_seconds() - engine->started, 1e-6);
-    for (u32 i = 0; i < engine->count; i++)
-        if (!check_faults(engine, i, error) || !join_passes(engine, i, error))
+        engine->rate =
+            fmin(updates / fmax(seconds, 1e-6), engine->rate > 0 ? 4.0 * engine->rate : INFINITY);
+}
+
+bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
+    const u32 mark = engine->finished++ % SRD_MARKS;
+    const srd_host_launch *launch = engine->last = &engine->launches[mark];
+    if (!engine->backend->await(engine->backend, mark, error))
+        return false;
+    time_launch(engine, launch);
+    for (u32 i = 0; i < launch->count; i++)
+        if (!check_faults(launch, i, error) || !join_passes(engine, i, error))
             return false;
     return true;
 }
@@ -249,11 +292,13 @@ bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
 bool srd_engine_arrange(srd_engine *engine, srd_replica *replica, srdcl_error *error) {
     if (!sorts(engine, replica))
         return true;
-    srd_replica idle = *replica;
-    srd_replica *const list[] = {&idle};
-    idle.in_flight = true; /* so a launch of no steps has nothing to do but sort */
+    srd_backend *backend = engine->backend;
+    const srd_queue queue = queue_of(engine, 1, error);
     replica->steps_to_sort = replica->sort_interval;
-    return srd_engine_start(engine, list, 1, 0, error) && srd_engine_wait(engine, error);
+    const bool queued =
+        backend->write(backend, SRD_BUFFER_JOBS, 0, sizeof(srd_job), &replica->job, error) &&
+        srd_pipeline_queue_locality_sort(&queue);
+    return backend->finish(backend, error) && queued;
 }
 
 bool srd_engine_take_bins(srd_engine *engine, const srd_replica *replica, u32 bins, i64 *totals,

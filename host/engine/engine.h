@@ -13,25 +13,32 @@ typedef struct {
     bool in_flight;
     bool settle; /* asks the next launch to leave it between steps */
     u32 sort_interval, steps_to_sort;
-    i64 streamed[SRD_HALVES * SRD_CHANNELS]; /* the row of the step in flight */
+    i64 streamed[SRD_HALVES * SRD_CHANNELS]; /* the flight channels of the step in flight */
 } srd_replica;
+
+/* The host's side of a launch. The device copies to and from its arrays, which are pinned. */
+typedef struct {
+    srd_replica **replicas;
+    u32 count, steps;
+    double started, queued; /* by the clock */
+    srd_job *jobs;
+    i64 *series;
+    u32 *faults;
+} srd_host_launch;
 
 typedef struct {
     srd_backend *backend;
     srd_method method;
     srd_slot_size slot_size;
     srd_buffer_sizes buffers;
-    bool resident; /* SRD_DIRECT_GPU keeps the cells in local memory */
+    srd_local_use local;
 
-    /* The launch that is running. */
-    srd_replica **replicas;
-    srd_job *jobs;
-    u32 count, steps;
-    double started;
-    i64 *series;
-    u32 *faults;
+    /* One launch can be queued behind another, so that the device never waits for the host. */
+    srd_host_launch launches[SRD_MARKS];
+    u64 started, finished;       /* counts of launches */
+    const srd_host_launch *last; /* to have finished */
+    double finished_at;
 
-    i64 *sums;              /* of the last finished launch: [replica][step][channel in use] */
     double rate;            /* updates a second in that launch */
     double launch_updates;  /* the most that any launch has made */
     double *kernel_seconds; /* if set, each kernel is timed into it */
@@ -63,10 +70,23 @@ u32 srd_engine_width(const srd_engine *engine, u32 count, u64 steps_ahead);
 u32 srd_engine_stride(const srd_engine *engine, srd_replica *const *replicas, u32 count,
                       double seconds);
 
-/* Starts a launch and returns while it runs. The sums of the one before stay readable. */
+/* The compute units that a launch of so many replicas keeps busy. */
+u32 srd_engine_busy_units(const srd_engine *engine, u32 count);
+
+/* Queues a launch, behind at most one other, and returns while it runs. */
 bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 count, u32 steps,
                       srdcl_error *error);
+
+/* Waits for the oldest launch, which is then `last`. */
 bool srd_engine_wait(srd_engine *engine, srdcl_error *error);
+
+static inline bool srd_engine_is_running(const srd_engine *engine) {
+    return engine->started > engine->finished;
+}
+
+/* The row of a step of the last launch, for one of its replicas; see srd_step_place(). Later steps
+ * follow it, srd_row_length() apart. They can be read until the next launch starts. */
+const i64 *srd_engine_row(const srd_engine *engine, u32 index, u32 step);
 
 /* Queues one pass of the bandwidth kernel over the first slot, which it garbles. */
 bool srd_engine_queue_bandwidth(srd_engine *engine, srdcl_error *error);

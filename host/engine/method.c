@@ -63,7 +63,7 @@ srd_label srd_method_label(const srd_engine *engine) {
         return srd_label_print("direct, CPU shape");
     return srd_label_print("%s, groups of %u%s",
                            engine->method.pipeline == SRD_SORTED ? "sorted"
-                           : engine->resident                    ? "direct, cells in local memory"
+                           : engine->local.resident              ? "direct, cells in local memory"
                                                                  : "direct, cells in global memory",
                            engine->method.group_size, engine->method.wide ? " x 16 lanes" : "");
 }
@@ -137,8 +137,8 @@ static bool race(srd_backend *backend, const srd_point *point, u32 slots, const 
         }
         if (!srd_engine_set_method(batch.engine, *method, error))
             break;
-        const bool repeats_next =
-            method->pipeline == SRD_DIRECT_GPU && !method->global_cells && !batch.engine->resident;
+        const bool repeats_next = method->pipeline == SRD_DIRECT_GPU && !method->global_cells &&
+                                  !batch.engine->local.resident;
         const double rate = repeats_next ? 0.0 : srd_batch_time(&batch, 0.03, error);
         if (rate > best) {
             best = rate;

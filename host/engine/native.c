@@ -13,6 +13,7 @@ typedef struct {
     const srd_native_kernels *kernels;
     void *buffers[SRD_BUFFERS];
     size_t bytes[SRD_BUFFERS];
+    void *pinned;
 } native_backend;
 
 const srd_native_kernels *srd_native_best(void) {
@@ -70,6 +71,12 @@ static bool native_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     return true;
 }
 
+static void *native_pin(srd_backend *base, size_t bytes, srdcl_error *error) {
+    native_backend *self = (native_backend *)base;
+    free(self->pinned);
+    return self->pinned = srd_allocate(bytes, 1, error);
+}
+
 static char *address(srd_backend *base, srd_buffer buffer, size_t offset) {
     return (char *)((native_backend *)base)->buffers[buffer] + offset;
 }
@@ -118,7 +125,13 @@ static bool native_wait(srd_backend *base, srdcl_error *error) {
     return true;
 }
 
+static bool native_mark(srd_backend *base, u32 mark, srdcl_error *error) {
+    (void)mark;
+    return native_wait(base, error);
+}
+
 static void native_close(srd_backend *base) {
+    free(((native_backend *)base)->pinned);
     release_buffers((native_backend *)base);
     free(base);
 }
@@ -127,9 +140,9 @@ srd_backend *srd_native_open(const srd_device *device, srdcl_error *error) {
     native_backend *self = srd_allocate(1, sizeof *self, error);
     if (!self)
         return NULL;
-    self->base =
-        (srd_backend){*device,      native_compile,  native_allocate, native_write, native_read,
-                      native_clear, native_dispatch, native_wait,     native_wait,  native_close};
+    self->base = (srd_backend){*device,      native_compile, native_allocate, native_pin,
+                               native_write, native_read,    native_clear,    native_dispatch,
+                               native_mark,  native_mark,    native_wait,     native_close};
     self->kernels = srd_native_best();
     return &self->base;
 }

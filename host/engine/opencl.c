@@ -4,6 +4,7 @@
 #include "base/system.h"
 #include "engine/opencl_api.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* Made from kernels/ at build time. */
@@ -15,12 +16,15 @@ typedef struct {
     cl_command_queue queue;
     cl_program program;
     srd_pipeline pipeline;
-    srd_label build_options;
+    char build_options[200];
     cl_kernel kernels[SRD_KERNELS];
     bool has_buffers[SRD_KERNELS];
     cl_mem buffers[SRD_BUFFERS];
     void *pages[SRD_BUFFERS];
     size_t bytes[SRD_BUFFERS];
+    cl_mem pinned_buffer; /* NULL where the device works in the host's memory anyway */
+    void *pinned;
+    cl_event marks[SRD_MARKS];
 } opencl_backend;
 
 const char *srd_kernel_name(srd_kernel kernel) {
@@ -69,7 +73,7 @@ static void release_program(opencl_backend *self) {
     if (self->program)
         clReleaseProgram(self->program);
     self->program = NULL;
-    self->build_options.text[0] = '\0';
+    self->build_options[0] = '\0';
 }
 
 static void release_buffers(opencl_backend *self) {
@@ -123,17 +127,26 @@ static bool build(opencl_backend *self, srd_pipeline pipeline, const char *optio
         if (!check(self, code, "clCreateKernel", error))
             return false;
     }
-    self->build_options = srd_label_print("%s", options);
+    snprintf(self->build_options, sizeof self->build_options, "%s", options);
     return true;
 }
 
-static bool ask_limits(opencl_backend *self, srd_kernel_limits *limits, srdcl_error *error) {
+/* The driver's figure for a kernel's local memory grows once the table argument is set, so the
+ * kernel's own arrays are counted here instead. */
+static void share_local_memory(const srd_device *device, u32 features, srd_kernel_limits *limits) {
+    const u64 column = sizeof(u32) * srd_row_length(features),
+              the_rest = sizeof(srd_constants) + 512;
+    for (limits->sum_columns = 32;
+         limits->sum_columns > 1 && 2 * column * limits->sum_columns > device->local_memory;)
+        limits->sum_columns /= 2;
+    limits->free_local_memory =
+        device->local_memory -
+        srd_min(device->local_memory, column * limits->sum_columns + the_rest);
+}
+
+static bool ask_group_limit(opencl_backend *self, srd_kernel_limits *limits, srdcl_error *error) {
     const srd_device *device = &self->base.device;
-    /* The driver's figure for a kernel's local memory grows once the table argument is set, so
-     * leave room for the kernel's own arrays instead of asking. */
-    const u64 reserved = 4096;
     limits->max_group = device->max_group;
-    limits->free_local_memory = device->local_memory - srd_min(device->local_memory, reserved);
     for (int k = 0; k < SRD_KERNELS; k++) {
         size_t group = SRD_MAX_GROUP;
         if (self->kernels[k] && !CALL(clGetKernelWorkGroupInfo, self->kernels[k], device->handle,
@@ -147,15 +160,16 @@ static bool ask_limits(opencl_backend *self, srd_kernel_limits *limits, srdcl_er
 static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes, u32 features,
                            srd_kernel_limits *limits, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    const srd_label options =
-        srd_label_print("-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%uU %s", lanes, features,
-                        lanes > 1 ? base->device.wide_options : "");
-    const bool is_built =
-        self->pipeline == pipeline && strcmp(options.text, self->build_options.text) == 0;
+    share_local_memory(&base->device, features, limits);
+    char options[sizeof self->build_options];
+    snprintf(options, sizeof options,
+             "-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%uU -DSRD_SUM_COLUMNS=%uU %s", lanes,
+             features, limits->sum_columns, lanes > 1 ? base->device.wide_options : "");
+    const bool is_built = self->pipeline == pipeline && strcmp(options, self->build_options) == 0;
     self->pipeline = pipeline;
-    if (!is_built && !build(self, pipeline, options.text, error))
+    if (!is_built && !build(self, pipeline, options, error))
         return false;
-    return ask_limits(self, limits, error);
+    return ask_group_limit(self, limits, error);
 }
 
 /* Writes part of a buffer, or zeros if `from` is NULL, by rewriting all of it. */
@@ -196,9 +210,48 @@ static bool opencl_finish(srd_backend *base, srdcl_error *error) {
     return CALL(clFinish, self->queue) && marked;
 }
 
-static bool opencl_flush(srd_backend *base, srdcl_error *error) {
+static void release_mark(opencl_backend *self, u32 mark) {
+    if (self->marks[mark])
+        clReleaseEvent(self->marks[mark]);
+    self->marks[mark] = NULL;
+}
+
+static bool opencl_mark(srd_backend *base, u32 mark, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    return CALL(clFlush, self->queue);
+    release_mark(self, mark);
+    return CALL(clEnqueueMarkerWithWaitList, self->queue, 0, NULL, &self->marks[mark]) &&
+           CALL(clFlush, self->queue);
+}
+
+static bool opencl_await(srd_backend *base, u32 mark, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    return CALL(clWaitForEvents, 1, &self->marks[mark]);
+}
+
+static void release_pinned(opencl_backend *self) {
+    if (!self->pinned_buffer)
+        free(self->pinned);
+    else if (self->pinned)
+        clEnqueueUnmapMemObject(self->queue, self->pinned_buffer, self->pinned, 0, NULL, NULL);
+    if (self->pinned_buffer)
+        clReleaseMemObject(self->pinned_buffer);
+    self->pinned_buffer = NULL;
+    self->pinned = NULL;
+}
+
+/* A driver pins the memory of a buffer that it is asked to make on the host. */
+static void *opencl_pin(srd_backend *base, size_t bytes, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    cl_int code = CL_SUCCESS;
+    release_pinned(self);
+    if (base->device.kind != SRD_DEVICE_GPU)
+        return self->pinned = srd_allocate(bytes, 1, error);
+    self->pinned_buffer = clCreateBuffer(self->context, CL_MEM_ALLOC_HOST_PTR, bytes, NULL, &code);
+    if (!check(self, code, "clCreateBuffer", error))
+        return NULL;
+    self->pinned = clEnqueueMapBuffer(self->queue, self->pinned_buffer, CL_TRUE,
+                                      CL_MAP_READ | CL_MAP_WRITE, 0, bytes, 0, NULL, NULL, &code);
+    return check(self, code, "clEnqueueMapBuffer", error) ? self->pinned : NULL;
 }
 
 /* A CPU device works in our own pages, which are huge and start as zeros. Elsewhere the clearing
@@ -261,8 +314,11 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
 
 static void opencl_close(srd_backend *base) {
     opencl_backend *self = (opencl_backend *)base;
+    release_pinned(self);
     release_buffers(self);
     release_program(self);
+    for (u32 mark = 0; mark < SRD_MARKS; mark++)
+        release_mark(self, mark);
     if (self->queue)
         clReleaseCommandQueue(self->queue);
     if (self->context)
@@ -274,9 +330,9 @@ srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error) {
     opencl_backend *self = srd_allocate(1, sizeof *self, error);
     if (!self)
         return NULL;
-    self->base =
-        (srd_backend){*device,      opencl_compile,  opencl_allocate, opencl_write,  opencl_read,
-                      opencl_clear, opencl_dispatch, opencl_flush,    opencl_finish, opencl_close};
+    self->base = (srd_backend){*device,      opencl_compile, opencl_allocate, opencl_pin,
+                               opencl_write, opencl_read,    opencl_clear,    opencl_dispatch,
+                               opencl_mark,  opencl_await,   opencl_finish,   opencl_close};
     cl_device_id handle = device->handle;
     cl_int code = CL_SUCCESS;
     self->context = clCreateContext(NULL, 1, &handle, NULL, NULL, &code);

@@ -5,16 +5,53 @@
 /* Steps in a launch that takes several kernels a step; this bounds the driver's queue. */
 enum { QUEUED_STEPS = 200 };
 
-static size_t local_table_bytes(const srd_queue *q) {
-    return sizeof(u32) * q->slot_size.cells * srd_local_cell_words(q->slot_size.features);
+static size_t cell_table_bytes(srd_slot_size slot_size) {
+    return sizeof(u32) * slot_size.cells * srd_local_cell_words(slot_size.features);
+}
+
+static size_t bin_table_bytes(u32 slots) {
+    return sizeof(u32) * SRD_BIN_SLOT_WORDS * slots;
+}
+
+/* Spreading a replica over many groups costs two kernels a step, which take about as long as eight
+ * turns of one group. So it pays only for a larger replica, and where units would stay idle. */
+static bool pays_to_spread(const srd_device *device, srd_slot_size slot_size, u32 slots) {
+    return slot_size.particles > 8 * SRD_MAX_GROUP && 2 * slots < device->compute_units;
+}
+
+srd_local_use srd_local_use_of(const srd_device *device, srd_method method, srd_slot_size slot_size,
+                               u32 slots, srd_kernel_limits limits) {
+    enum { MOST_SLOTS_OF_A_PORTION = 512 };
+    const u64 columns = srd_min((u64)method.group_size * srd_lanes(method), limits.sum_columns);
+    srd_local_use use = {.bin_slots = 1, .group_particles = SRD_TALLY_TERMS * (u32)columns};
+    const size_t cells = cell_table_bytes(slot_size),
+                 bins = bin_table_bytes((u32)srd_power_above(fmax(slot_size.bins, 1.0)));
+    use.resident = method.pipeline == SRD_DIRECT_GPU && !method.global_cells &&
+                   slot_size.particles <= use.group_particles &&
+                   cells + bins <= limits.free_local_memory &&
+                   !pays_to_spread(device, slot_size, slots);
+    while (use.bin_slots < slot_size.bins &&
+           (use.resident || (use.bin_slots < MOST_SLOTS_OF_A_PORTION &&
+                             bin_table_bytes(2 * use.bin_slots) <= limits.free_local_memory)))
+        use.bin_slots *= 2;
+    return use;
+}
+
+static size_t local_bytes(const srd_queue *q, srd_kernel kernel) {
+    const size_t bins = bin_table_bytes(q->local.bin_slots);
+    if (kernel == SRD_KERNEL_DIRECT_RESIDENT)
+        return cell_table_bytes(q->slot_size) + bins;
+    return kernel == SRD_KERNEL_DIRECT_SWEEP || kernel == SRD_KERNEL_SORTED_SWEEP ? bins : 0;
 }
 
 static bool put(const srd_queue *q, srd_kernel kernel, u64 portions) {
     srd_backend *backend = q->backend;
-    srd_dispatch work = {kernel, portions * q->count, q->method.group_size,
-                         kernel == SRD_KERNEL_DIRECT_RESIDENT ? local_table_bytes(q) : 0,
+    srd_dispatch work = {kernel, portions * q->count, q->method.group_size, local_bytes(q, kernel),
                          q->launch};
     work.launch.portions = (u32)portions;
+    work.launch.portion_particles =
+        (u32)srd_round_up(srd_divide_up(q->slot_size.particles, portions), SRD_PARTICLE_BLOCK);
+    work.launch.bin_slots = q->local.bin_slots;
     if (!q->kernel_seconds)
         return backend->dispatch(backend, &work, q->error);
     const double start = srd_seconds();
@@ -40,12 +77,15 @@ static u32 cpu_portions(const srd_queue *q) {
     return best;
 }
 
-static bool queue_direct_cpu(srd_queue *q, bool sort_first) {
+bool srd_pipeline_queue_locality_sort(const srd_queue *q) {
     const u32 portions = cpu_portions(q);
-    if (sort_first && !(put(q, SRD_KERNEL_LOCALITY_COUNT, portions) &&
-                        put(q, SRD_KERNEL_LOCALITY_SCATTER, portions) &&
-                        put(q, SRD_KERNEL_LOCALITY_RETURN, portions)))
-        return false;
+    return put(q, SRD_KERNEL_LOCALITY_COUNT, portions) &&
+           put(q, SRD_KERNEL_LOCALITY_SCATTER, portions) &&
+           put(q, SRD_KERNEL_LOCALITY_RETURN, portions);
+}
+
+static bool queue_direct_cpu(srd_queue *q) {
+    const u32 portions = cpu_portions(q);
     if (portions == 1) {
         q->launch.decides = q->launch.sweeps = true;
         return put(q, SRD_KERNEL_DIRECT_CPU, 1);
@@ -65,14 +105,15 @@ static u64 portions_for(const srd_queue *q, u64 items) {
     return srd_divide_up(items, (u64)q->method.group_size * srd_lanes(q->method));
 }
 
-/* A work-item takes up to 32 turns, to spread the cost of planning the pass and of summing its
- * tally, but fewer if that would leave compute units without a group. */
+/* A work-item takes up to 32 turns, to spread the fixed cost of a pass, but fewer if that would
+ * leave compute units without a group. On a CPU, long groups keep the cores apart in the box. */
 static u64 sweep_portions(const srd_queue *q) {
     const u64 rows = portions_for(q, q->slot_size.particles);
-    const u64 to_fill = srd_divide_up(8 * (u64)q->backend->device.compute_units, q->count);
-    /* On a CPU, long groups keep the cores in different portions of the box. */
-    return srd_max(srd_divide_up(rows, q->method.wide ? 1024 : 32),
-                   srd_min(to_fill, srd_divide_up(rows, 4)));
+    const u64 units = srd_divide_up(q->backend->device.compute_units, q->count);
+    const u64 to_fill =
+        srd_max(srd_min(2 * units, rows), srd_min(8 * units, srd_divide_up(rows, 4)));
+    return srd_max(srd_divide_up(q->slot_size.particles, q->local.group_particles),
+                   srd_max(q->method.wide ? 1 : srd_divide_up(rows, 32), to_fill));
 }
 
 static bool queue_sort(const srd_queue *q) {
@@ -97,16 +138,22 @@ static bool queue_gpu_steps(srd_queue *q) {
     return true;
 }
 
-bool srd_pipeline_queue(srd_queue *q, u32 steps, bool sort_first) {
+bool srd_pipeline_queue(srd_queue *q, u32 steps) {
     q->launch.steps = q->launch.last_pass = steps;
     if (q->method.pipeline == SRD_DIRECT_CPU)
-        return queue_direct_cpu(q, sort_first);
-    return q->resident ? put(q, SRD_KERNEL_DIRECT_RESIDENT, 1) : queue_gpu_steps(q);
+        return queue_direct_cpu(q);
+    return q->local.resident ? put(q, SRD_KERNEL_DIRECT_RESIDENT, 1) : queue_gpu_steps(q);
+}
+
+u64 srd_pipeline_groups(const srd_queue *q) {
+    if (q->method.pipeline == SRD_DIRECT_CPU)
+        return (u64)q->count * cpu_portions(q);
+    return q->count * (q->local.resident ? 1 : sweep_portions(q));
 }
 
 u32 srd_pipeline_step_limit(const srd_queue *q) {
     const bool one_kernel =
-        q->method.pipeline == SRD_DIRECT_CPU ? cpu_portions(q) == 1 : q->resident;
+        q->method.pipeline == SRD_DIRECT_CPU ? cpu_portions(q) == 1 : q->local.resident;
     u64 limit = one_kernel ? UINT32_MAX : QUEUED_STEPS;
     const u32 loop_budget = q->backend->device.loop_budget;
     if (loop_budget && one_kernel) {

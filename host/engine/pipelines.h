@@ -14,6 +14,16 @@ static inline u32 srd_lanes(srd_method method) {
     return method.wide || method.pipeline == SRD_DIRECT_CPU ? SRD_PARTICLE_BLOCK : 1;
 }
 
+/* How the GPU-shaped kernels use local memory. */
+typedef struct {
+    bool resident;       /* SRD_DIRECT_GPU keeps the cells there */
+    u32 bin_slots;       /* bins that a work-group sums there */
+    u32 group_particles; /* the most whose sums a work-group can hold */
+} srd_local_use;
+
+srd_local_use srd_local_use_of(const srd_device *device, srd_method method, srd_slot_size slot_size,
+                               u32 slots, srd_kernel_limits limits);
+
 /* What a pipeline needs to know to queue a launch of `count` replicas. */
 typedef struct {
     srd_backend *backend;
@@ -21,13 +31,17 @@ typedef struct {
     srd_slot_size slot_size;
     srd_launch launch;
     u32 count;
-    bool resident;          /* SRD_DIRECT_GPU keeps the cells in local memory */
+    srd_local_use local;
     double *kernel_seconds; /* if set, each kernel is timed into it */
     srdcl_error *error;
 } srd_queue;
 
-bool srd_pipeline_queue(srd_queue *queue, u32 steps, bool sort_first);
+bool srd_pipeline_queue(srd_queue *queue, u32 steps);
+bool srd_pipeline_queue_locality_sort(const srd_queue *queue);
 bool srd_pipeline_queue_bandwidth(const srd_queue *queue);
+
+/* The work-groups in a launch's pass over the particles. */
+u64 srd_pipeline_groups(const srd_queue *queue);
 
 /* The most steps that one launch may have. */
 u32 srd_pipeline_step_limit(const srd_queue *queue);

@@ -30,7 +30,8 @@ typedef double srd_advice(const srd_point *point, char *warning);
 /* An observable's own sums in one step. */
 typedef struct {
     const i64 *row; /* of all observables */
-    const i64 *quanta[SRD_HALVES];
+    size_t stride;  /* to the next step's */
+    const u32 *in_row;
     const float *magic[SRD_HALVES];
 } srd_own_sums;
 
@@ -38,7 +39,8 @@ static inline srd_own_sums srd_own_sums_of(const srd_record_layout *layout, srd_
                                            const i64 *row) {
     const srd_channel_places *own = &layout->channels[id];
     return (srd_own_sums){row,
-                          {row + own->in_row[SRD_IN_COLLISION], row + own->in_row[SRD_IN_FLIGHT]},
+                          srd_row_length(layout->point->features),
+                          own->in_row,
                           {layout->constants.magic[SRD_IN_COLLISION] + own->first,
                            layout->constants.magic[SRD_IN_FLIGHT] + own->first}};
 }
@@ -75,6 +77,7 @@ typedef struct {
 
     /* Of a Green-Kubo coefficient. Where the estimate is NaN, the reason says why. */
     bool has_infinite_box;
+    bool drifts; /* it has no plateau, and its tail does not explain that */
     srd_estimate infinite_box;
     const char *no_infinite_box;
 } srd_outcome;
@@ -147,14 +150,14 @@ typedef struct {
     /* The rest is for observables. */
     srd_measurement measurements[SRD_OWN_MEASUREMENTS];
     srd_record_slice (*record_words)(const srd_point *, const srd_sampling *);
-    void (*add_step)(const srd_own_record *, u64 step, const srd_own_sums *); /* warm-up included */
+    /* Takes in `count` steps from `first` on, which lie in one block or in the warm-up. */
+    void (*add_steps)(const srd_own_record *, u64 first, size_t count, srd_own_sums);
     void (*add_bins)(const srd_own_record *, const i64 *bins);
 
     /* Files in the point's own folder: their size after so many measured steps, 0 for none. */
     double (*file_bytes)(const srd_point *, double steps);
-    /* Writes `count` measured steps from `first` on, whose sums lie `stride` apart. */
-    void (*write_steps)(const srd_replica_files *, u64 first, size_t count, srd_own_sums,
-                        size_t stride);
+    /* Writes `count` measured steps from `first` on. */
+    void (*write_steps)(const srd_replica_files *, u64 first, size_t count, srd_own_sums);
     /* Makes them last, and if the replica has ended, cuts them off at its steps. */
     void (*secure_steps)(const srd_replica_files *, u64 steps, bool has_ended);
     void (*write_point)(const char *folder, const srd_ensemble *, srdcl_error *);
@@ -180,8 +183,24 @@ static inline void srd_bound_channels(srd_constants *constants, int half_step, i
 }
 
 static inline double srd_channel_value(const srd_own_sums *sums, int half_step, u32 channel) {
-    return (double)sums->quanta[half_step][channel] *
+    return (double)sums->row[sums->in_row[half_step] + channel] *
            srd_quantum_of(sums->magic[half_step][channel]);
+}
+
+/* A multiple of a channel's value, worked out once for reading many rows. */
+typedef struct {
+    u32 place;
+    double factor;
+} srd_channel_reader;
+
+static inline srd_channel_reader srd_reader_of(const srd_own_sums *sums, int half_step, u32 channel,
+                                               double factor) {
+    return (srd_channel_reader){sums->in_row[half_step] + channel,
+                                factor * srd_quantum_of(sums->magic[half_step][channel])};
+}
+
+static inline double srd_read(const i64 *row, srd_channel_reader reader) {
+    return (double)row[reader.place] * reader.factor;
 }
 
 #endif

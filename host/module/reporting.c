@@ -26,7 +26,9 @@ void srd_write_verdict(srd_json object, const srd_verdict *verdict) {
 
 static void write_infinite_box(srd_json object, const srd_outcome *outcome) {
     const char *reason = outcome->no_infinite_box;
-    if (!reason && !srd_verdict_converged(&outcome->verdict))
+    /* The correction adds the tail, so it can do without the plateau that the tail holds up. */
+    if (!reason &&
+        (outcome->drifts || (srd_verdict_unmet(&outcome->verdict) & ~SRD_NEEDS(SRD_PLATEAU))))
         reason = "the value in this box is not converged";
     srd_write_estimate(object, "infinite_box",
                        reason ? (srd_estimate){NAN, NAN} : outcome->infinite_box, reason);

@@ -68,13 +68,20 @@ static void extend_to_infinite_box(const srd_point *point, const srd_correlation
     const double value = sum->part[SRD_TOTAL].value;
     const srd_long_waves waves =
         srd_long_waves_of(point, correlation->coefficient, value, sum->window);
-    const double fixed_totals = r->estimator == SRD_PLAIN
-                                    ? (correlation->finite_size - 1.0) * value / point->particles
-                                    : 0.0;
+    const double fixed_totals =
+        r->estimator == SRD_PLAIN ? value * srd_fixed_totals_share(point, correlation->coefficient) : 0.0;
     r->outcome.has_infinite_box = true;
+    r->outcome.drifts =
+        (srd_verdict_unmet(&sum->verdict) & SRD_NEEDS(SRD_PLATEAU)) && !sum->follows_tail;
     r->outcome.no_infinite_box = isnan(value) && point->dimensions == 3 ? NULL : waves.refusal;
     r->outcome.infinite_box = (srd_estimate){
         value + waves.addition, hypot(hypot(sum->statistical_error, waves.doubt), fixed_totals)};
+}
+
+/* Above 1 while a bound, and not the noise, makes up much of an error that matters. A residual sum
+ * can reach a target in a run too short for its window. */
+static double tail_excess(const srd_green_kubo_sum *sum, double target, double least) {
+    return sum->tail / fmax(fmax(0.35 * sum->statistical_error, 0.1 * target), least);
 }
 
 srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
@@ -97,6 +104,9 @@ srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
     const double least = point->window ? 0.0 : 1.5 * theory * last_tail;
     r->outcome = (srd_outcome){total, theory, sum->verdict, total.error / target,
                                total.error / fmax(target, least)};
+    if (r->estimator == SRD_RESIDUAL && !point->window && target > least)
+        r->outcome.avoidable_miss =
+            fmax(r->outcome.avoidable_miss, tail_excess(sum, target, least));
     r->has_parts = correlation->has_parts;
     if (in_full)
         extend_to_infinite_box(point, correlation, r);

@@ -98,41 +98,53 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
     srd_bound_channels(constants, SRD_IN_FLIGHT, HEAT, 3, 0.5 * speed * speed * distance);
 }
 
+/* Components that a 2D fluid lacks are read with a factor of 0. */
+typedef struct {
+    srd_channel_reader at[SRD_FLUX_COMPONENTS][2];
+} flux_readers;
+
 /* In units of kT for stress, and kT^(3/2) for heat. */
-static srd_step_fluxes reduced_fluxes(const srd_record_layout *layout, const srd_own_sums *sums) {
+static flux_readers readers_of(const srd_record_layout *layout, const srd_own_sums *sums) {
     const srd_point *point = layout->point;
     const srd_core *core = &layout->constants.core;
     const bool cell_form = in_cell_form(point);
     const double per_flight = 1.0 / core->mean_free_path, kinetic = cell_form ? per_flight : 1.0;
     const double collisional = cell_form ? per_flight : per_flight * core->per_cell_size;
-    srd_step_fluxes seen = {0};
+    flux_readers readers = {0};
     for (u32 i = 0; i < srd_flux_components(point, SRD_VISCOSITY); i++) {
         const u32 pair = srd_stress_pair(point, i);
-        seen.stress[i] = (srd_flux){
-            -kinetic * srd_channel_value(sums, SRD_IN_FLIGHT,
-                                         SRD_STRESS_CHANNEL + (cell_form ? pair : pair % 3)),
-            -collisional * srd_channel_value(sums, SRD_IN_COLLISION, SRD_STRESS_CHANNEL + pair)};
+        readers.at[i][0] = srd_reader_of(
+            sums, SRD_IN_FLIGHT, SRD_STRESS_CHANNEL + (cell_form ? pair : pair % 3), -kinetic);
+        readers.at[i][1] =
+            srd_reader_of(sums, SRD_IN_COLLISION, SRD_STRESS_CHANNEL + pair, -collisional);
     }
     for (u32 i = 0; i < point->dimensions; i++) {
         const u32 channel = SRD_HEAT_CHANNEL + srd_device_axis(point, i);
-        seen.heat[i] =
-            (srd_flux){kinetic * srd_channel_value(sums, SRD_IN_FLIGHT, channel),
-                       -collisional * srd_channel_value(sums, SRD_IN_COLLISION, channel)};
+        srd_channel_reader *heat = readers.at[SRD_FIRST_HEAT_COMPONENT + i];
+        heat[0] = srd_reader_of(sums, SRD_IN_FLIGHT, channel, kinetic);
+        heat[1] = srd_reader_of(sums, SRD_IN_COLLISION, channel, -collisional);
     }
-    return seen;
+    return readers;
 }
 
-static void scale_fluxes(srd_flux *fluxes, size_t count, double unit) {
-    for (size_t c = 0; c < count; c++)
-        fluxes[c] = (srd_flux){unit * fluxes[c].kinetic, unit * fluxes[c].collisional};
+static void read_fluxes(const flux_readers *readers, srd_own_sums *sums, size_t count,
+                        srd_flux_sample *fluxes) {
+    for (size_t step = 0; step < count; step++, sums->row += sums->stride)
+#pragma GCC unroll 9
+        for (size_t c = 0; c < SRD_FLUX_COMPONENTS; c++)
+            for (size_t part = 0; part < 2; part++)
+                fluxes[step].at[c][part] = srd_read(sums->row, readers->at[c][part]);
 }
 
-srd_step_fluxes srd_fluxes_of(const srd_record_layout *layout, const srd_own_sums *sums) {
+void srd_fluxes_of(const srd_record_layout *layout, srd_own_sums sums, size_t count,
+                   srd_flux_sample *fluxes) {
     const double kT = layout->point->kT;
-    srd_step_fluxes seen = reduced_fluxes(layout, sums);
-    scale_fluxes(seen.stress, SRD_COUNT(seen.stress), kT);
-    scale_fluxes(seen.heat, SRD_COUNT(seen.heat), kT * sqrt(kT));
-    return seen;
+    const flux_readers readers = readers_of(layout, &sums);
+    read_fluxes(&readers, &sums, count, fluxes);
+    for (size_t step = 0; step < count; step++)
+        for (size_t c = 0; c < SRD_FLUX_COMPONENTS; c++)
+            for (size_t part = 0; part < 2; part++)
+                fluxes[step].at[c][part] *= c < SRD_FIRST_HEAT_COMPONENT ? kT : kT * sqrt(kT);
 }
 
 static srd_record_slice record_words(const srd_point *point, const srd_sampling *sampling) {
@@ -141,16 +153,22 @@ static srd_record_slice record_words(const srd_point *point, const srd_sampling 
                               levels * sizeof(srd_lag_products) / sizeof(double)};
 }
 
-static void add_step(const srd_own_record *record, u64 step, const srd_own_sums *sums) {
+static void add_steps(const srd_own_record *record, u64 first, size_t count, srd_own_sums sums) {
     const srd_point *point = record->layout->point;
     if (!record->block || !correlates(point))
         return;
     u32 components[2];
     for (srd_coefficient q = SRD_VISCOSITY; q <= SRD_THERMAL_DIFFUSIVITY; q++)
         components[q] = measures(point, q) ? srd_flux_components(point, q) : 0;
-    const srd_step_fluxes seen = reduced_fluxes(record->layout, sums);
-    srd_correlate(components, record->layout->sampling.lag_levels, step - point->warmup, &seen,
-                  (srd_lag_history *)record->working, (srd_lag_products *)record->block);
+    const flux_readers readers = readers_of(record->layout, &sums);
+    srd_flux_sample samples[SRD_SAMPLE_RUN];
+    for (size_t done = 0; done < count; done += SRD_SAMPLE_RUN) {
+        const size_t run = srd_min(count - done, SRD_SAMPLE_RUN);
+        read_fluxes(&readers, &sums, run, samples);
+        srd_correlate(components, record->layout->sampling.lag_levels, first + done - point->warmup,
+                      run, samples, (srd_lag_history *)record->working,
+                      (srd_lag_products *)record->block);
+    }
 }
 
 /* ---- Estimates ---- */
@@ -244,32 +262,32 @@ static srd_npy_series series_of(const srd_replica_files *files, srd_coefficient 
 static double file_bytes(const srd_point *point, double steps) {
     const double components = srd_flux_components(point, SRD_VISCOSITY) +
                               srd_flux_components(point, SRD_THERMAL_DIFFUSIVITY);
-    return saves_series(point) ? (double)point->replicas * steps * components * sizeof(srd_flux)
+    return saves_series(point) ? (double)point->replicas * steps * components * 2 * sizeof(double)
                                : 0.0;
 }
 
 static void write_series(const srd_replica_files *files, srd_coefficient q, u64 first, size_t count,
-                         srd_own_sums sums, size_t stride) {
+                         const srd_flux_sample *fluxes) {
     const srd_npy_series series = series_of(files, q);
-    double *rows = srd_allocate(count * series.columns, sizeof(srd_flux), files->error);
-    for (size_t step = 0; rows && step < count; step++) {
-        const srd_step_fluxes seen = srd_fluxes_of(files->layout, &sums);
-        const srd_flux *fluxes = q == SRD_VISCOSITY ? seen.stress : seen.heat;
-        for (size_t c = 0; c < series.columns; c++) {
-            rows[2 * step * series.columns + c] = fluxes[c].kinetic;
-            rows[(2 * step + 1) * series.columns + c] = fluxes[c].collisional;
-        }
-        sums = srd_own_sums_of(files->layout, SRD_MODULE_fluxes, sums.row + stride);
-    }
+    const size_t start = q == SRD_VISCOSITY ? 0 : SRD_FIRST_HEAT_COMPONENT;
+    double *rows = srd_allocate(2 * count * series.columns, sizeof(double), files->error);
+    for (size_t row = 0; rows && row < 2 * count; row++)
+        for (size_t c = 0; c < series.columns; c++)
+            rows[row * series.columns + c] = fluxes[row / 2].at[start + c][row % 2];
     if (rows)
         srd_npy_series_write(&series, first, count, rows, files->error);
     free(rows);
 }
 
-static void write_steps(const srd_replica_files *files, u64 first, size_t count, srd_own_sums sums,
-                        size_t stride) {
-    write_series(files, SRD_VISCOSITY, first, count, sums, stride);
-    write_series(files, SRD_THERMAL_DIFFUSIVITY, first, count, sums, stride);
+static void write_steps(const srd_replica_files *files, u64 first, size_t count,
+                        srd_own_sums sums) {
+    srd_flux_sample *fluxes = srd_allocate(count, sizeof *fluxes, files->error);
+    if (!fluxes)
+        return;
+    srd_fluxes_of(files->layout, sums, count, fluxes);
+    write_series(files, SRD_VISCOSITY, first, count, fluxes);
+    write_series(files, SRD_THERMAL_DIFFUSIVITY, first, count, fluxes);
+    free(fluxes);
 }
 
 static void secure_steps(const srd_replica_files *files, u64 steps, bool has_ended) {
@@ -302,7 +320,7 @@ const srd_module srd_fluxes_module = {
                      {"thermal_diffusivity", "Thermal diffusivity", SRD_THERMAL_DIFFUSIVITY,
                       .is_default = carries_heat, FLUX_MEASUREMENT}},
     .record_words = record_words,
-    .add_step = add_step,
+    .add_steps = add_steps,
     .file_bytes = file_bytes,
     .write_steps = write_steps,
     .secure_steps = secure_steps,

@@ -67,6 +67,11 @@ static void add_step(const srd_own_record *record, u64 step, const srd_own_sums 
                                       (3.0 * ((double)point->dimensions * point->particles));
 }
 
+static void add_steps(const srd_own_record *record, u64 first, size_t count, srd_own_sums sums) {
+    for (u64 step = first; step < first + count; step++, sums.row += sums.stride)
+        add_step(record, step, &sums);
+}
+
 /* With y the moment's distance from equilibrium, each sample keeps a share of the one before:
  * y[j + 1] = kept y[j] + noise. Summing that with weights that fall as y does gives `kept` almost
  * as precisely as least squares, and without its bias, since the weights hold no noise. */
@@ -213,5 +218,5 @@ const srd_module srd_fourth_moment_module = {
                       .columns = srd_coefficient_columns, .curves = &curves,
                       .write_curves = write_curves}},
     .record_words = record_words,
-    .add_step = add_step,
+    .add_steps = add_steps,
 };

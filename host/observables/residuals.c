@@ -121,13 +121,14 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
     bound(constants, SRD_HEAT_TRANSFER, 6, v * v * (3.0 + own->heat_pair * crowd) * arm);
 }
 
-/* One component's part of a step. b is `kept` times the next flight's flux, plus `left`. */
+/* How one component's a follows from a step's row, and what that step leaves for the next b. */
 typedef struct {
-    double flight, a[2], kept, left[2];
+    srd_channel_reader flight, lost, moved, left_lost, left_moved, left_kicks;
+    double kept; /* the share of a flight's flux that is in a and b */
 } component;
 
-static double own_value(const srd_own_sums *sums, u32 channel) {
-    return srd_channel_value(sums, SRD_IN_COLLISION, channel);
+static srd_channel_reader own_reader(const srd_own_sums *sums, u32 channel, double factor) {
+    return srd_reader_of(sums, SRD_IN_COLLISION, channel, factor);
 }
 
 static component stress_of(const srd_record_layout *layout, const srd_own_sums *sums,
@@ -135,24 +136,26 @@ static component stress_of(const srd_record_layout *layout, const srd_own_sums *
     const srd_point *point = layout->point;
     const double per_arm = layout->constants.core.per_cell_size / point->mean_free_path;
     const double per_loss = 1.0 / point->formulas.loss[SRD_VISCOSITY];
-    const double flight = srd_channel_value(fluxes, SRD_IN_FLIGHT, SRD_STRESS_CHANNEL + pair % 3);
-    const double lost = own_value(sums, SRD_STRESS_LOSS + pair % 3),
-                 moved = own_value(sums, SRD_STRESS_TRANSFER + pair);
+    const u32 lost = SRD_STRESS_LOSS + pair % 3, moved = SRD_STRESS_TRANSFER + pair;
+    const srd_channel_reader flight =
+        srd_reader_of(fluxes, SRD_IN_FLIGHT, SRD_STRESS_CHANNEL + pair % 3, 1.0);
     if (point->traits.holds_temperature)
-        return (component){
-            flight,
-            {flight - per_loss * lost, -per_arm * moved},
-            1.0,
-            {-per_loss * own_value(sums, SRD_STRESS_SIDE + SRD_STRESS_LOSS + pair % 3),
-             per_arm * own_value(sums, SRD_STRESS_SIDE + SRD_STRESS_TRANSFER + pair)}};
+        return (component){flight,
+                           own_reader(sums, lost, -per_loss),
+                           own_reader(sums, moved, -per_arm),
+                           own_reader(sums, SRD_STRESS_SIDE + lost, -per_loss),
+                           own_reader(sums, SRD_STRESS_SIDE + moved, per_arm),
+                           .kept = 1.0};
     const double of_means = point->formulas.cell_loss[SRD_VISCOSITY] * per_loss;
     const double transfer = point->formulas.cell_loss[SRD_SELF_DIFFUSION] * per_arm;
-    const double kicks = (1.0 - layout->constants.residuals.stress_single) *
-                         srd_channel_value(fluxes, SRD_IN_COLLISION, SRD_STRESS_CHANNEL + pair);
+    const double of_kicks = transfer * (1.0 - layout->constants.residuals.stress_single);
     return (component){flight,
-                       {flight + of_means * (lost - flight), -transfer * moved},
-                       1.0 - of_means,
-                       {of_means * lost, transfer * (moved + kicks)}};
+                       own_reader(sums, lost, of_means),
+                       own_reader(sums, moved, -transfer),
+                       own_reader(sums, lost, of_means),
+                       own_reader(sums, moved, transfer),
+                       own_reader(fluxes, SRD_STRESS_CHANNEL + pair, of_kicks),
+                       1.0 - of_means};
 }
 
 static component heat_of(const srd_record_layout *layout, const srd_own_sums *sums,
@@ -161,13 +164,12 @@ static component heat_of(const srd_record_layout *layout, const srd_own_sums *su
     const double momentum = point->formulas.cell_loss[SRD_SELF_DIFFUSION];
     const double loss = momentum / point->formulas.loss[SRD_THERMAL_DIFFUSIVITY];
     const double transfer = momentum * layout->constants.core.per_cell_size / point->mean_free_path;
-    const double flight = -srd_channel_value(fluxes, SRD_IN_FLIGHT, SRD_HEAT_CHANNEL + axis);
-    return (component){flight,
-                       {flight - loss * own_value(sums, SRD_HEAT_LOSS + axis),
-                        -transfer * own_value(sums, SRD_HEAT_TRANSFER + axis)},
-                       1.0,
-                       {-loss * own_value(sums, SRD_HEAT_LOSS + 3 + axis),
-                        transfer * own_value(sums, SRD_HEAT_TRANSFER + 3 + axis)}};
+    return (component){srd_reader_of(fluxes, SRD_IN_FLIGHT, SRD_HEAT_CHANNEL + axis, -1.0),
+                       own_reader(sums, SRD_HEAT_LOSS + axis, -loss),
+                       own_reader(sums, SRD_HEAT_TRANSFER + axis, -transfer),
+                       own_reader(sums, SRD_HEAT_LOSS + 3 + axis, -loss),
+                       own_reader(sums, SRD_HEAT_TRANSFER + 3 + axis, transfer),
+                       .kept = 1.0};
 }
 
 /* A record's working words. */
@@ -184,34 +186,57 @@ static srd_record_slice record_words(const srd_point *point, const srd_sampling 
         levels * sizeof(srd_cross_products) / sizeof(double)};
 }
 
-static void take(srd_cross_sample *sample, working *state, u32 place, component c, bool is_first) {
-    memcpy(sample->a[place], c.a, sizeof c.a);
-    sample->b[place][KINETIC] = is_first ? 0.0 : c.kept * c.flight + state->left[place][KINETIC];
-    sample->b[place][COLLISIONAL] = state->left[place][COLLISIONAL];
-    memcpy(state->left[place], c.left, sizeof c.left);
+static void read_component(component c, size_t place, srd_own_sums sums, size_t count, double *left,
+                           srd_flux_sample *a, srd_flux_sample *b) {
+    double kinetic = left[KINETIC], collisional = left[COLLISIONAL];
+    for (size_t step = 0; step < count; step++, sums.row += sums.stride) {
+        const double flight = srd_read(sums.row, c.flight);
+        a[step].at[place][KINETIC] = c.kept * flight + srd_read(sums.row, c.lost);
+        a[step].at[place][COLLISIONAL] = srd_read(sums.row, c.moved);
+        b[step].at[place][KINETIC] = c.kept * flight + kinetic;
+        b[step].at[place][COLLISIONAL] = collisional;
+        kinetic = srd_read(sums.row, c.left_lost);
+        collisional = srd_read(sums.row, c.left_moved) + srd_read(sums.row, c.left_kicks);
+    }
+    left[KINETIC] = kinetic;
+    left[COLLISIONAL] = collisional;
 }
 
-static void add_step(const srd_own_record *record, u64 step, const srd_own_sums *sums) {
-    const srd_record_layout *layout = record->layout;
+/* Components that are not measured stay zero. */
+static void list_components(const srd_record_layout *layout, const srd_own_sums *sums, u32 *counts,
+                            component *all) {
     const srd_point *point = layout->point;
-    if (!record->block)
-        return;
     const srd_own_sums fluxes = srd_own_sums_of(layout, SRD_MODULE_fluxes, sums->row);
-    const u64 time = step - point->warmup;
-    working *state = (working *)record->working;
-    srd_cross_sample sample = {0};
-    u32 counts[2];
     for (srd_coefficient q = SRD_VISCOSITY; q <= SRD_THERMAL_DIFFUSIVITY; q++)
         counts[q] =
             measures(point, q) && srd_has_residual(point, q) ? srd_flux_components(point, q) : 0;
     for (u32 i = 0; i < counts[SRD_VISCOSITY]; i++)
-        take(&sample, state, i, stress_of(layout, sums, &fluxes, srd_stress_pair(point, i)),
-             time == 0);
+        all[i] = stress_of(layout, sums, &fluxes, srd_stress_pair(point, i));
     for (u32 i = 0; i < counts[SRD_THERMAL_DIFFUSIVITY]; i++)
-        take(&sample, state, 6 + i, heat_of(layout, sums, &fluxes, srd_device_axis(point, i)),
-             time == 0);
-    srd_cross_correlate(counts, srd_cross_levels(&layout->sampling), time, &sample, state->levels,
-                        (srd_cross_products *)record->block);
+        all[SRD_FIRST_HEAT_COMPONENT + i] =
+            heat_of(layout, sums, &fluxes, srd_device_axis(point, i));
+}
+
+static void add_steps(const srd_own_record *record, u64 first, size_t count, srd_own_sums sums) {
+    const srd_record_layout *layout = record->layout;
+    if (!record->block)
+        return;
+    working *state = (working *)record->working;
+    component all[SRD_FLUX_COMPONENTS] = {0};
+    u32 counts[2];
+    list_components(layout, &sums, counts, all);
+    srd_flux_sample a[SRD_SAMPLE_RUN], b[SRD_SAMPLE_RUN];
+    for (size_t done = 0; done < count; done += SRD_SAMPLE_RUN) {
+        const size_t run = srd_min(count - done, SRD_SAMPLE_RUN);
+        const u64 time = first + done - layout->point->warmup;
+        for (size_t c = 0; c < SRD_FLUX_COMPONENTS; c++)
+            read_component(all[c], c, sums, run, state->left[c], a, b);
+        if (time == 0)
+            b[0] = (srd_flux_sample){0};
+        srd_cross_correlate(counts, srd_cross_levels(&layout->sampling), time, run, a, b,
+                            state->levels, (srd_cross_products *)record->block);
+        sums.row += run * sums.stride;
+    }
 }
 
 /* ---- Estimates ---- */
@@ -249,5 +274,5 @@ const srd_module srd_residuals_module = {
     .check = check,
     .configure = configure,
     .record_words = record_words,
-    .add_step = add_step,
+    .add_steps = add_steps,
 };

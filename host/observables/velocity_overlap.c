@@ -55,6 +55,11 @@ static void add_step(const srd_own_record *record, u64 step, const srd_own_sums 
     pair[1] += 1.0;
 }
 
+static void add_steps(const srd_own_record *record, u64 first, size_t count, srd_own_sums sums) {
+    for (u64 step = first; step < first + count; step++, sums.row += sums.stride)
+        add_step(record, step, &sums);
+}
+
 static bool is_on_ladder(u64 lag) {
     while (lag >= SRD_LAGS && lag % SRD_LEVEL_RATIO == 0)
         lag /= SRD_LEVEL_RATIO;
@@ -136,5 +141,5 @@ const srd_module srd_velocity_overlap_module = {
                       .columns = srd_coefficient_columns, .curves = &srd_correlations_file,
                       .write_curves = srd_coefficient_write_curves}},
     .record_words = record_words,
-    .add_step = add_step,
+    .add_steps = add_steps,
 };

@@ -28,8 +28,7 @@ bool srd_point_files_add_steps(const srd_replica_files *files, u64 first, size_t
     FOR_MODULES_OF (point, id)
         if (srd_modules[id]->write_steps && module_bytes(point, id, 1.0) > 0.0)
             srd_modules[id]->write_steps(files, first, count,
-                                         srd_own_sums_of(files->layout, id, rows),
-                                         srd_channels_in_use(point->features));
+                                         srd_own_sums_of(files->layout, id, rows));
     return srd_ok(files->error);
 }
 

@@ -21,6 +21,7 @@ static void add_ratio(srd_json parent, const char *name, const srd_outcome *abov
     ratio.estimate = ratio_of(above->estimate, below->estimate);
     ratio.theory /= below->theory;
     ratio.infinite_box = ratio_of(above->infinite_box, below->infinite_box);
+    ratio.drifts |= below->drifts;
     ratio.no_infinite_box =
         above->no_infinite_box ? above->no_infinite_box : below->no_infinite_box;
     srd_verdict_join(&ratio.verdict, &below->verdict);

@@ -15,8 +15,8 @@ srd_record_layout srd_sums_layout_of(const srd_point *point) {
     for (srd_module_id id = 0; id < SRD_MODULES; id++)
         layout.channels[id] =
             (srd_channel_places){(u32)first[id],
-                                 {srd_row_place(point->features, SRD_IN_COLLISION, first[id]),
-                                  srd_row_place(point->features, SRD_IN_FLIGHT, first[id])}};
+                                 {srd_step_place(point->features, SRD_IN_COLLISION, first[id]),
+                                  srd_step_place(point->features, SRD_IN_FLIGHT, first[id])}};
     return layout;
 }
 
@@ -55,13 +55,11 @@ static srd_own_record own_record(const srd_record_layout *layout, srd_module_id 
 /* Adds steps that lie within one block, or within the warm-up. */
 static void add_run(const srd_record_layout *layout, srd_record *record, double *block,
                     const i64 *rows, u64 steps) {
-    const size_t stride = srd_channels_in_use(layout->point->features);
     FOR_MODULES_OF (layout->point, id) {
         const srd_own_record own = own_record(layout, id, record, block);
-        for (u64 i = 0; i < steps && srd_modules[id]->add_step; i++) {
-            const srd_own_sums sums = srd_own_sums_of(layout, id, rows + i * stride);
-            srd_modules[id]->add_step(&own, record->steps + i, &sums);
-        }
+        if (srd_modules[id]->add_steps)
+            srd_modules[id]->add_steps(&own, record->steps, steps,
+                                       srd_own_sums_of(layout, id, rows));
     }
     record->steps += steps;
 }
@@ -75,7 +73,7 @@ void srd_record_add_steps(const srd_record_layout *layout, srd_record *record, c
         run = srd_min(left, measures ? srd_block_end(layout, time) - time : warmup - record->steps);
         add_run(layout, record, measures ? srd_record_open_block(layout, record, time) : NULL, rows,
                 run);
-        rows += run * srd_channels_in_use(layout->point->features);
+        rows += run * srd_row_length(layout->point->features);
     }
 }
 

@@ -13,17 +13,12 @@ typedef struct {
     u32 count, steps;
 } launch;
 
-static srd_running_replica *slot_of(const launch *l, u32 i) {
-    return (srd_running_replica *)l->replicas[i];
+static srd_running_replica *slot_of(srd_replica *const *replicas, u32 i) {
+    return (srd_running_replica *)replicas[i];
 }
 
-static const i64 *rows_of(const srd_member *member, const launch *l, u32 i, u32 step) {
-    return member->engine->sums +
-           ((size_t)i * l->steps + step) * srd_channels_in_use(member->engine->slot_size.features);
-}
-
-static void write_steps(srd_member *member, const launch *l, u32 i) {
-    const srd_running_replica *slot = slot_of(l, i);
+static void write_steps(srd_member *member, const srd_host_launch *l, u32 i) {
+    const srd_running_replica *slot = slot_of(l->replicas, i);
     const srd_point *point = slot->cohort->active->point;
     const u64 first = srd_measured_steps(point, slot->record->steps);
     const u32 count = (u32)(srd_measured_steps(point, slot->record->steps + l->steps) - first);
@@ -31,11 +26,19 @@ static void write_steps(srd_member *member, const launch *l, u32 i) {
         return;
     srd_path folder;
     const srd_replica_files files = srd_files_of(member, slot, &folder);
-    srd_point_files_add_steps(&files, first, count, rows_of(member, l, i, l->steps - count));
+    srd_point_files_add_steps(&files, first, count,
+                              srd_engine_row(member->engine, i, l->steps - count));
+}
+
+static void add_steps(const srd_engine *engine, u32 i) {
+    const srd_running_replica *slot = slot_of(engine->last->replicas, i);
+    srd_record_add_steps(&slot->cohort->active->records->layout, slot->record,
+                         srd_engine_row(engine, i, 0), engine->last->steps);
 }
 
 /* Takes in the sums of the launch that finished last. */
-static void absorb(srd_member *member, launch *l) {
+static void absorb(srd_member *member) {
+    const srd_host_launch *l = member->engine->last;
     /* Idle OpenMP threads spin for a while, which a CPU device's own threads would pay for. */
     const bool spread =
         member->device->kind != SRD_DEVICE_CPU && member->options.threads != 1 && l->count > 1;
@@ -44,10 +47,9 @@ static void absorb(srd_member *member, launch *l) {
         write_steps(member, l, i);
 #pragma omp parallel for if (spread)
     for (u32 i = 0; i < l->count; i++)
-        srd_record_add_steps(&slot_of(l, i)->cohort->active->records->layout, slot_of(l, i)->record,
-                             rows_of(member, l, i, 0), l->steps);
+        add_steps(member->engine, i);
     for (u32 i = 0; i < l->count; i++) {
-        srd_running_replica *slot = slot_of(l, i);
+        srd_running_replica *slot = slot_of(l->replicas, i);
         member->own_updates += (double)l->steps * slot->replica.job.constants.core.particles;
         if (slot->paused && slot->record->steps == srd_steps_launched(slot) &&
             srd_ok(member->error)) {
@@ -55,7 +57,6 @@ static void absorb(srd_member *member, launch *l) {
             slot->paused = false;
         }
     }
-    l->count = 0;
 }
 
 /* A member that holds a whole point can tell by itself that the point must go on. Returns whether
@@ -96,55 +97,70 @@ static u64 choose(const srd_member *member, launch *l, bool settling) {
     return ahead;
 }
 
-static void plan_launch(const srd_member *member, launch *l, bool settling, double seconds) {
+/* Replicas that reach a review together would leave a GPU idle while the host judges them. So
+ * where half of them still fill it, the other half take their turn meanwhile. */
+static u32 leave_half(const srd_member *member, const launch *l) {
+    u32 held = 0;
+    for (size_t i = 0; i < member->cohort_count; i++)
+        held += member->cohorts[i]->count;
+    u32 half = (held / (u32)member->team->members + 1) / 2;
+    if (member->device->kind != SRD_DEVICE_GPU || half < 2 * member->device->compute_units ||
+        half >= l->count || slot_of(l->replicas, 0)->cohort->active->point->target_error == 0.0)
+        return l->count;
+    while (half < l->count &&
+           slot_of(l->replicas, half)->cohort == slot_of(l->replicas, half - 1)->cohort)
+        half++;
+    return half;
+}
+
+static void plan_launch(const srd_member *member, launch *l, bool settling) {
     const u64 ahead = choose(member, l, settling);
     if (l->count == 0)
         return;
-    l->count = srd_engine_width(member->engine, l->count, ahead);
-    u64 steps = settling ? 1 : srd_engine_stride(member->engine, l->replicas, l->count, seconds);
-    for (u32 i = 0; i < l->count; i++)
-        steps = srd_min(steps, srd_next_pause(slot_of(l, i)) - srd_steps_launched(slot_of(l, i)));
+    l->count = srd_engine_width(member->engine, leave_half(member, l), ahead);
+    u64 steps =
+        settling ? 1 : srd_engine_stride(member->engine, l->replicas, l->count, SRD_LAUNCH_SECONDS);
+    for (u32 i = 0; i < l->count; i++) {
+        const srd_running_replica *slot = slot_of(l->replicas, i);
+        steps = srd_min(steps, srd_next_pause(slot) - srd_steps_launched(slot));
+    }
     l->steps = (u32)steps;
     for (u32 i = 0; i < l->count; i++) {
-        srd_running_replica *slot = slot_of(l, i);
+        srd_running_replica *slot = slot_of(l->replicas, i);
         slot->paused = slot->replica.settle =
             settling || srd_steps_launched(slot) + steps == srd_next_pause(slot);
     }
 }
 
-/* The host takes in one launch's sums while the device runs the next. */
-static void run_launches(srd_member *member, launch *next, launch *last, bool settling,
-                         double end) {
+/* The host takes in one launch's sums while the device runs the next. When time is up that launch
+ * runs on through the meeting, unless a cohort is about to leave. */
+static void run_launches(srd_member *member, launch *next, bool settling, double end) {
+    srd_engine *engine = member->engine;
     srdcl_error *error = member->error;
-    for (bool stopping = false; srd_ok(error);) {
-        const double left = end - srd_seconds();
+    for (bool waits = review_own(member), stopping = false; srd_ok(error);) {
+        const bool was_running = srd_engine_is_running(engine), is_late = srd_seconds() >= end;
         next->count = 0;
-        if (!stopping && left > 0.0)
-            plan_launch(member, next, settling, fmax(left, 0.01));
-        if (next->count == 0 && last->count == 0)
+        if (!stopping && !is_late)
+            plan_launch(member, next, settling);
+        if (next->count == 0 && (!was_running || (is_late && !waits)))
             return;
         if (next->count > 0 &&
-            !srd_engine_start(member->engine, next->replicas, next->count, next->steps, error))
+            !srd_engine_start(engine, next->replicas, next->count, next->steps, error))
             return;
-        absorb(member, last);
-        stopping |= review_own(member) && member->team->members == 1 && !settling;
-        if (next->count > 0)
-            srd_engine_wait(member->engine, error);
-        const launch finished = *next;
-        *next = *last;
-        *last = finished;
+        if (!was_running || !srd_engine_wait(engine, error))
+            continue;
+        absorb(member);
+        waits = review_own(member);
+        stopping |= waits && member->team->members == 1 && !settling;
     }
 }
 
 static bool run(srd_member *member, bool settling, double end) {
-    const size_t batch = member->engine->buffers.launch_replicas;
-    srd_replica **lists = srd_allocate(2 * batch, sizeof(srd_replica *), member->error);
-    if (!lists)
-        return false;
-    launch next = {lists, 0, 0}, last = {lists + batch, 0, 0};
-    review_own(member);
-    run_launches(member, &next, &last, settling, end);
-    free(lists);
+    launch next = {srd_allocate(member->engine->buffers.launch_replicas, sizeof(srd_replica *),
+                                member->error)};
+    if (next.replicas)
+        run_launches(member, &next, settling, end);
+    free(next.replicas);
     return srd_ok(member->error);
 }
 

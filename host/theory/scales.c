@@ -159,11 +159,17 @@ double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient) {
     return fmax(-long_wave_share(point, coefficient), 0.0);
 }
 
-/* Fixing the momentum and the energy costs a plain sum a share of order 1 / N as well. */
+/* Collisions move heat with the cells' mean velocities, of which a fixed momentum takes one away. */
+double srd_fixed_totals_share(const srd_point *point, srd_coefficient coefficient) {
+    if (coefficient != SRD_THERMAL_DIFFUSIVITY)
+        return 1.0 / point->particles;
+    return 4.0 / point->particles +
+           point->formulas.collisional[coefficient] / srd_theory(point, coefficient) / point->cells;
+}
+
 double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool is_plain) {
-    const double fixed_totals = coefficient == SRD_THERMAL_DIFFUSIVITY ? 4.0 : 1.0;
     return fabs(long_wave_share(point, coefficient)) +
-           (is_plain ? fixed_totals / point->particles : 0.0);
+           (is_plain ? srd_fixed_totals_share(point, coefficient) : 0.0);
 }
 
 /* Sound must die away, and then heat. In a thick fluid, pressure only creeps against the viscosity.

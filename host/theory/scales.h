@@ -21,6 +21,9 @@ double srd_tail_share(const srd_point *point, srd_coefficient coefficient, doubl
 /* A bound on the share that a residual sum has yet to gain beyond the given lag. */
 double srd_residual_tail_share(const srd_point *point, srd_coefficient coefficient, double lag);
 
+/* The share by which a plain sum is low, because the box's momentum and energy are fixed. */
+double srd_fixed_totals_share(const srd_point *point, srd_coefficient coefficient);
+
 /* The share by which the coefficient may differ from that of an infinite box. */
 double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool is_plain);
 

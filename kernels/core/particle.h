@@ -34,7 +34,8 @@ SRD_INLINE word particle_cell(const srd_core *core, u32 features, const srd_part
                               u32 scale_bits) {
     const word *position = particle->position;
     const u32 place_bits = core->place_bits;
-    if (features & SRD_BINARY_BOX) {
+    /* A vector's multiply is slow, but a GPU would rather save the registers that masks take. */
+    if (LANES > 1 && (features & SRD_BINARY_BOX)) {
         const u32 first_bit[3] = {scale_bits, scale_bits + core->row_bits,
                                   scale_bits + core->layer_bits};
         word cell = word_of(0U);

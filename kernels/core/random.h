@@ -32,6 +32,16 @@ SRD_INLINE random_bits random_draw(random_source source, word item, u32 stream) 
     return philox(counter, source.key[0], source.key[1]);
 }
 
+/* The draws for item 0 in this step and those after it, one to a lane. */
+SRD_INLINE random_bits random_draw_steps(random_source source, u32 stream) {
+    random_bits counter;
+    counter.at[0] = word_of(0U);
+    counter.at[1] = (u32)source.step + LANE_NUMBERS;
+    counter.at[2] = (u32)(source.step >> 32) - mask_of(counter.at[1] < (u32)source.step);
+    counter.at[3] = word_of(source.replica << 8 | stream);
+    return philox(counter, source.key[0], source.key[1]);
+}
+
 /* Uniform in (0, 1], so that its logarithm is finite. */
 SRD_INLINE real random_fraction(word bits) {
     return real_fma(real_from_word(bits >> 1), real_of(0x1p-31f), real_of(0x1p-32f));

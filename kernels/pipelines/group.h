@@ -1,84 +1,28 @@
-/* What the GPU-shaped pipelines share: a work-group's pass over its particles, and its sums.
+/* What the GPU-shaped pipelines share: a work-group's pass over its particles.
  * On a GPU a work-item takes one particle at a time. On a CPU the sorted pipeline takes LANES. */
 #ifndef SRD_GROUP_H
 #define SRD_GROUP_H
-#include "kernels/step/step.h"
-
-/* Each channel is summed in columns, so that few work-items meet on one word, and in 16-bit halves,
- * so that 32-bit atomics cannot overflow. */
-#define features SRD_FEATURES
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): one term of a sum */
-#define IN_USE(name, when, fields, channels, in_collision, in_flight, ...)                         \
-    +((when) ? (in_collision) + (in_flight) : 0)
-enum {
-    GROUP_CHANNELS = 0 SRD_OBSERVABLES(IN_USE),
-    SRD_SUM_COLUMNS = GROUP_CHANNELS < 32 ? 16 : 8,
-    GROUP_SUM_WORDS = GROUP_CHANNELS * 2 * SRD_SUM_COLUMNS + 1
-};
-#undef features
-
-SRD_INLINE local u32 *particles_seen(local u32 *partial) {
-    return partial + (size_t)srd_channels_in_use(SRD_FEATURES) * 2U * SRD_SUM_COLUMNS;
-}
+#include "kernels/pipelines/group_sums.h"
 
 /* Where a pass finds its collisions and leaves its sums. */
 enum { CELLS_IN_LOCAL, CELLS_IN_GLOBAL, CELLS_BY_SORTING };
 
-/* A 64-bit add from two 32-bit atomics, for a sum that nobody reads until the kernel ends. */
-SRD_INLINE void atomic_add_wide(global i64 *target, i64 term) {
-    global u32 *halves = (global u32 *)target;
-    const u32 low = (u32)term, before = atomic_add(halves, low);
-    const u32 high = (u32)((u64)term >> 32) + (before + low < before ? 1U : 0U);
-    if (high)
-        atomic_add(halves + 1, high);
-}
+/* What a work-group keeps in local memory, beside its cells and bins. */
+typedef struct {
+    srd_constants constants;
+    srd_pass plans[2]; /* of even and of odd passes */
+    u32 partial[GROUP_SUM_WORDS];
+} group_memory;
 
-SRD_INLINE local u32 *channel_columns(local u32 *partial, size_t channel, size_t is_high) {
-    return partial + (2U * channel + is_high) * SRD_SUM_COLUMNS;
-}
-
-SRD_INLINE void group_sums_clear(local u32 *partial) {
-    for (u32 i = get_local_id(0); partial + i <= particles_seen(partial); i += get_local_size(0))
-        partial[i] = 0U;
-}
-
-SRD_INLINE void group_sums_add(local u32 *partial, const srd_constants *constants,
-                               const srd_pass *pass, const srd_tally *tally, u32 terms, u32 seen) {
-    local u32 *column = partial + get_local_id(0) % SRD_SUM_COLUMNS;
-    UNROLL
-    for (int i = 0; i < SRD_HALVES * SRD_CHANNELS; i++) {
-        const int half_step = i / SRD_CHANNELS, c = i % SRD_CHANNELS;
-        if (!pass_fills(pass, SRD_FEATURES, half_step, c))
-            continue;
-        const word total = tally_total(constants, tally, half_step, c, terms);
-        const u32 place = srd_row_place(SRD_FEATURES, half_step, c);
-        atomic_add(channel_columns(column, place, 0), word_sum(total & 0xffffU));
-        atomic_add(channel_columns(column, place, 1),
-                   word_sum(sword_bits(word_signed(total) >> 16)));
-    }
-    atomic_add(particles_seen(partial), seen);
-}
-
-/* Moves the group's sums into a row of the series, and leaves them clear. */
-SRD_INLINE void group_sums_publish(local u32 *partial, const srd_view *view, u32 pass) {
-    const u32 channels = srd_channels_in_use(SRD_FEATURES);
-    global i64 *row = view->series + (size_t)pass * srd_row_length(SRD_FEATURES);
-    for (u32 c = get_local_id(0); c < channels; c += get_local_size(0)) {
-        local u32 *low = channel_columns(partial, c, 0), *high = channel_columns(partial, c, 1);
-        i64 sum = 0;
-        for (u32 i = 0; i < SRD_SUM_COLUMNS; i++) {
-            sum += (i64)(i32)high[i] * 65536 + low[i];
-            low[i] = high[i] = 0U;
-        }
-        if (sum)
-            atomic_add_wide(row + c, sum);
-    }
-    if (get_local_id(0) == 0) {
-        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): other work-items set it */
-        atomic_add_wide(row + channels, *particles_seen(partial));
-        *particles_seen(partial) = 0U;
-    }
-}
+/* What a work-group's passes have in common. */
+typedef struct {
+    const srd_view *view;
+    const srd_launch *launch;
+    int cells_in;
+    local u32 *cells, *bins;
+    local group_memory *memory;
+    index_range range;
+} group_setting;
 
 SRD_INLINE void group_decide(const srd_view *view, const srd_constants *constants, u32 pass,
                              i32 closed_shift, word cell, const word *sums, word *fields) {
@@ -98,16 +42,16 @@ SRD_INLINE void group_decide(const srd_view *view, const srd_constants *constant
     for (u32(f) = 0; (f) < SRD_MOST_COLLISION_FIELDS; (f)++)                                       \
         if ((f) < srd_collision_fields(SRD_FEATURES))
 
-/* Local tables are stored field by field, the sums first, so that cells spread over the banks. */
-SRD_INLINE u32 local_collision_field(u32 field, u32 cells, u32 cell) {
-    return (srd_sum_fields(SRD_FEATURES) + field) * cells + cell;
+/* In local memory a cell has one row: its sums, and then its collision. */
+SRD_INLINE local u32 *local_row(local u32 *table, u32 cell) {
+    return table + cell * srd_local_cell_words(SRD_FEATURES);
 }
 
-SRD_INLINE void group_load_collision(const srd_view *view, int cells_in, const local u32 *table,
-                                     u32 cells, word cell, word *fields) {
+SRD_INLINE void group_load_collision(const srd_view *view, int cells_in, local u32 *table,
+                                     word cell, word *fields) {
     if (cells_in == CELLS_IN_LOCAL) {
         FOR_COLLISION_FIELDS (f)
-            fields[f] = table[local_collision_field(f, cells, word_first(cell))];
+            fields[f] = local_row(table, word_first(cell))[srd_sum_fields(SRD_FEATURES) + f];
     } else {
         const word_lanes offsets = {cell * (u32)SRD_COLLISION_ROW};
         collisions_gather(view->collisions, view->table_stride, SRD_FEATURES, offsets.lane, fields);
@@ -127,14 +71,14 @@ SRD_INLINE void group_rank(const srd_view *view, u32 index, word cell) {
     word_store(view->scratch + index, ranks.all);
 }
 
-SRD_INLINE void group_deposit(const srd_view *view, u32 cells, int cells_in, local u32 *table,
-                              u32 cell, const word *share) {
+SRD_INLINE void group_deposit(const srd_view *view, int cells_in, local u32 *table, u32 cell,
+                              const word *share) {
+    global u32 *row = view->sums + cell * srd_sum_words(SRD_FEATURES);
     FOR_SUM_FIELDS (f) {
         if (cells_in == CELLS_IN_LOCAL)
-            atomic_add(table + (f * cells + cell), word_first(share[f]));
+            atomic_add(local_row(table, cell) + f, word_first(share[f]));
         else
-            atomic_add(view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES) + f,
-                       word_first(share[f]));
+            atomic_add(row + f, word_first(share[f]));
     }
 }
 
@@ -163,19 +107,12 @@ SRD_INLINE srd_particle group_fetch_sorted(const srd_view *view, u32 index, word
     return particle;
 }
 
-SRD_INLINE void group_sample(const srd_view *view, bin_sample sample, u32 live_lanes) {
-    for (u32 i = 0; i < LANES && i < live_lanes; i++)
-        UNROLL
-    for (int v = 0; v < SRD_BIN_VALUES; v++)
-        atomic_add_wide(view->bins + (size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v,
-                        (i32)sample.value[v].lane[i]);
-}
-
-SRD_INLINE void group_advance(const srd_view *view, const srd_constants *constants,
-                              const srd_pass *pass, int cells_in, local u32 *table, u32 index,
-                              srd_tally *tally) {
+SRD_INLINE void group_advance(const group_setting *g, const srd_constants *constants,
+                              const srd_pass *pass, u32 index, word live, srd_tally *tally) {
+    const srd_view *view = g->view;
     const srd_core *core = &constants->core;
-    const word live = LANES == 1 ? word_of(~0U) : mask_of(index + LANE_NUMBERS < core->particles);
+    const int cells_in = g->cells_in;
+    local u32 *table = g->cells;
     const word padding = word_of(view->padding_cell);
     global u32 *home = view->particles + srd_particle_offset(index, SRD_FEATURES);
     srd_particle particle = cells_in == CELLS_BY_SORTING && pass->collides
@@ -186,14 +123,17 @@ SRD_INLINE void group_advance(const srd_view *view, const srd_constants *constan
         const word cell =
             word_choose(live, particle_cell(core, SRD_FEATURES, &particle, 0U), padding);
         word fields[SRD_MOST_COLLISION_FIELDS];
-        group_load_collision(view, cells_in, table, core->cells, cell, fields);
+        group_load_collision(view, cells_in, table, cell, fields);
         particle_collide(constants, SRD_FEATURES, pass, fields, &particle, tally);
+        group_sums_add(g->memory->partial, tally, SRD_IN_COLLISION, false);
     }
     if (pass_samples(constants, SRD_FEATURES))
-        group_sample(view, particle_sample(constants, SRD_FEATURES, pass, &particle, before),
-                     core->particles - index);
+        group_bins_add(g->bins, view, g->launch,
+                       particle_sample(constants, SRD_FEATURES, pass, &particle, before),
+                       core->particles - index);
     if (pass->streams) {
         particle_fly(constants, SRD_FEATURES, pass, live, home, &particle, tally);
+        group_sums_add(g->memory->partial, tally, SRD_IN_FLIGHT, false);
         const word cell =
             word_choose(live, particle_cell(core, SRD_FEATURES, &particle, 0U), padding);
         if (cells_in == CELLS_BY_SORTING) {
@@ -201,53 +141,99 @@ SRD_INLINE void group_advance(const srd_view *view, const srd_constants *constan
         } else {
             word share[SRD_MOST_SUM_FIELDS];
             particle_share(constants, SRD_FEATURES, next_source(pass), &particle, share);
-            group_deposit(view, core->cells, cells_in, table, word_first(cell), share);
+            group_deposit(view, cells_in, table, word_first(cell), share);
         }
-    } else {
-        particle_settle(core, SRD_FEATURES, pass, &particle);
     }
     particle_store(home, &particle);
 }
 
-/* The second local id is 0, but the compiler cannot know. Constants read through it go to vector
- * registers, and so do not overflow the few scalar ones of an AMD GPU. */
-SRD_INLINE srd_constants group_constants(const srd_view *view) {
-    const global srd_constants *same = &view->job[get_local_id(1)].constants;
-    srd_constants constants = *same;
-    constants.core = view->job->constants.core;
-    FOR_AXES (k) {
-        constants.core.laps[k] = same->core.laps[k];
-        constants.core.period[k] = same->core.period[k];
-    }
-    constants.core.flight = same->core.flight;
-    constants.core.momentum_magic = same->core.momentum_magic;
-    constants.core.square_magic = same->core.square_magic;
-    return constants;
+SRD_INLINE index_range group_range(const srd_view *view, const srd_launch *launch) {
+    const u32 begin = view->portion * launch->portion_particles;
+    const index_range range = {
+        begin, min(begin + launch->portion_particles, view->job->constants.core.particles)};
+    return range;
 }
 
 /* One pass over the group's share of the particles. Neighbouring work-items take neighbouring
  * particles, so loads and stores coalesce. */
-SRD_INLINE void group_sweep(const srd_view *view, const srd_launch *launch, u32 pass_index,
-                            int cells_in, local u32 *table, local u32 *partial) {
-    srd_constants constants = group_constants(view);
-    const srd_pass pass = pass_plan(view->job, SRD_FEATURES, launch->steps, pass_index);
-    constants_prepare(&constants, SRD_FEATURES, &pass);
-    const index_range range =
-        range_of_portion(constants.core.particles, view->portion, launch->portions);
-    const u32 end = pass.collides || pass.streams ? min(range.end, constants.core.particles) : 0U;
-    u32 index = range.begin + get_local_id(0) * LANES;
-    while (index < end) {
-        srd_tally tally = tally_empty();
-        u32 terms = 0, seen = 0;
-        for (; index < end && terms < SRD_TALLY_TERMS;
-             index += get_local_size(0) * LANES, terms++) {
-            group_advance(view, &constants, &pass, cells_in, table, index, &tally);
-            seen += min((u32)LANES, end - index);
-        }
-        group_sums_add(partial, &constants, &pass, &tally, terms, seen);
-        if (tally_overflowed(&constants.core, &tally))
-            atomic_or(view->faults, SRD_FAULT_SPEED);
+SRD_INLINE void group_sweep(const group_setting *g, u32 pass_index) {
+    const srd_pass pass = g->memory->plans[pass_index & 1U];
+    const u32 stride = item_count() * LANES, end = g->range.end;
+    u32 index = g->range.begin + item_number() * LANES;
+    if (index >= end || !(pass.collides || pass.streams))
+        return;
+    srd_tally tally = tally_empty();
+    word seen = word_of(0U);
+    _Pragma("nounroll") for (; index < end; index += stride) {
+        /* This offset is 0, but the compiler cannot know. So it reads each constant where it is
+         * used, and does not hold some thirty of them in registers. */
+        srd_constants constants = g->memory[LANES == 1 ? index >> 31 : 0U].constants;
+        constants_prepare(&constants, SRD_FEATURES, &pass);
+        const word live = LANES == 1 ? word_of(~0U) : mask_of(index + LANE_NUMBERS < end);
+        group_advance(g, &constants, &pass, index, live, &tally);
+        seen -= live;
     }
+    const srd_core core = g->memory->constants.core;
+    group_sums_add(g->memory->partial, &tally, SRD_IN_COLLISION, true);
+    group_sums_add(g->memory->partial, &tally, SRD_IN_FLIGHT, true);
+    column_add(g->memory->partial, GROUP_ROW - 1, seen);
+    if (tally_overflowed(&core, &tally))
+        atomic_or(g->view->faults, SRD_FAULT_SPEED);
+}
+
+/* After a last pass that did not stream. A work-item takes the particles that it had in that pass.
+ */
+SRD_INLINE void group_settle(const group_setting *g, u32 pass_index) {
+    const srd_pass pass = g->memory->plans[pass_index & 1U];
+    if (pass.streams || !pass.collides)
+        return;
+    const srd_core core = g->view->job->constants.core;
+    _Pragma("nounroll") for (u32 index = g->range.begin + item_number() * LANES;
+                             index < g->range.end; index += item_count() * LANES) {
+        global u32 *home = g->view->particles + srd_particle_offset(index, SRD_FEATURES);
+        srd_particle particle = particle_load(home, SRD_FEATURES);
+        particle_settle(&core, SRD_FEATURES, &pass, &particle);
+        particle_store_position(home, &particle);
+    }
+}
+
+SRD_INLINE void group_publish(const group_setting *g, u32 pass) {
+    const u32 lanes =
+        (max(g->range.end, g->range.begin) - g->range.begin + LANES - 1U) / LANES * LANES;
+    group_sums_publish(g->memory->partial, g->view, g->launch, pass, lanes);
+}
+
+/* One work-item plans a pass for all. */
+SRD_INLINE void group_plan(const group_setting *g, u32 pass) {
+    if (item_number() == item_count() - 1U)
+        g->memory->plans[pass & 1U] = pass_plan(g->view->job, SRD_FEATURES, g->launch->steps, pass);
+}
+
+SRD_INLINE void group_begin(const group_setting *g, u32 pass) {
+    event_t copy = async_work_group_copy((local u32 *)&g->memory->constants,
+                                         (const global u32 *)&g->view->job->constants,
+                                         sizeof(srd_constants) / sizeof(u32), 0);
+    group_clear(g->memory->partial, GROUP_SUM_WORDS);
+    group_bins_clear(g->bins, g->launch);
+    group_plan(g, pass);
+    wait_group_events(1, &copy);
+    barrier(CLK_LOCAL_MEM_FENCE);
+}
+
+SRD_INLINE void group_end(const group_setting *g, u32 pass) {
+    group_settle(g, pass);
+    group_bins_publish(g->bins, g->view, g->launch);
+}
+
+/* The whole of a kernel that makes one pass. */
+SRD_INLINE void group_sweep_once(const srd_view *view, const srd_launch *launch, int cells_in,
+                                 local u32 *bins, local group_memory *memory) {
+    const group_setting g = {view, launch, cells_in, bins, bins, memory, group_range(view, launch)};
+    group_begin(&g, launch->pass);
+    group_sweep(&g, launch->pass);
+    barrier(CLK_LOCAL_MEM_FENCE);
+    group_publish(&g, launch->pass);
+    group_end(&g, launch->pass);
 }
 
 #endif

@@ -53,14 +53,10 @@ SRD_INLINE u32 run_total(const global u32 *values, u32 begin, u32 end) {
     return total;
 }
 
-kernel void sorted_sweep(SRD_ARGUMENTS) {
-    local u32 partial[GROUP_SUM_WORDS];
+kernel void sorted_sweep(SRD_ARGUMENTS, local u32 *bin_slots) {
+    local group_memory memory;
     const srd_view view = SRD_VIEW;
-    group_sums_clear(partial);
-    barrier(CLK_LOCAL_MEM_FENCE);
-    group_sweep(&view, &launch, launch.pass, CELLS_BY_SORTING, partial, partial);
-    barrier(CLK_LOCAL_MEM_FENCE);
-    group_sums_publish(partial, &view, launch.pass);
+    group_sweep_once(&view, &launch, CELLS_BY_SORTING, bin_slots, &memory);
 }
 
 kernel void sorted_scan_cells(SRD_ARGUMENTS) {
@@ -121,9 +117,9 @@ SRD_INLINE void scatter_lanes(const srd_view *view, const srd_launch *launch, co
 kernel void sorted_scatter(SRD_ARGUMENTS) {
     const srd_view view = SRD_VIEW;
     const srd_core core = view.job->constants.core;
-    const index_range range = range_of_portion(core.particles, view.portion, launch.portions);
-    const u32 end = min(range.end, core.particles), stride = get_local_size(0) * LANES;
-    for (u32 index = range.begin + get_local_id(0) * LANES; index < end; index += stride)
+    const index_range range = group_range(&view, &launch);
+    for (u32 index = range.begin + item_number() * LANES; index < range.end;
+         index += item_count() * LANES)
         scatter_lanes(&view, &launch, &core, index);
 }
 

@@ -4,7 +4,8 @@
 #include "kernels/step/sizes.h"
 
 enum { SRD_FAULT_SPEED = 1, SRD_FAULT_CROWDING = 2 };
-enum { SRD_TALLY_TERMS = 256 }; /* that a 32-bit tally can take before it must be emptied */
+enum { SRD_TALLY_TERMS = 512 }; /* that a 32-bit tally can take before it must be emptied */
+enum { SRD_BIN_SLOT_WORDS = 1 + 2 * SRD_BIN_VALUES }; /* of a bin in local memory */
 
 enum {
     SRD_SLAB_MASK_SPACING = 16, /* a cache line between the masks of two cores */
@@ -27,8 +28,9 @@ typedef struct {
 typedef struct {
     u32 features;
     u32 particle_stride, cell_stride, scratch_stride, bin_count;
-    u32 copies;   /* private sets of cell sums and bins in each slot */
-    u32 portions; /* of a replica in this kernel, one for each work-group */
+    u32 copies;                       /* private sets of cell sums and bins in each slot */
+    u32 portions;                     /* of a replica in this kernel, one for each work-group */
+    u32 portion_particles, bin_slots; /* of a GPU-shaped work-group; the second is a power of two */
     u32 steps;
     u32 pass, last_pass;
     u32 decides, sweeps; /* which stages of those passes the CPU kernel runs */

@@ -14,27 +14,26 @@ SRD_INLINE random_source pass_source(const global srd_job *job, u32 pass) {
     return source;
 }
 
-/* The grid shift of the collision in the given pass, in [-1/2, 1/2) cells. Along a closed axis it
- * is taken in [0, 1) instead: the same grid, but with no layer of cells below number 0. */
-SRD_INLINE void pass_shift(const global srd_job *job, u32 features, u32 pass, i32 *shift) {
-    FOR_AXES (k)
-        shift[k] = 0;
-    if (!job->constants.core.grid_shift)
-        return;
+/* The grid shifts of the collisions in the given pass and those after it, one to a lane, in
+ * [-1/2, 1/2) cells. Along a closed axis they are taken in [0, 1) instead: the same grid, but with
+ * no layer of cells below number 0. */
+SRD_INLINE void pass_shifts(const global srd_job *job, u32 features, u32 pass, word_lanes *shifts) {
     const u32 place_bits = job->constants.core.place_bits;
-    const random_bits bits = random_draw(pass_source(job, pass), word_of(0U), SRD_STREAM_SHIFT);
+    const u32 kept = job->constants.core.grid_shift ? ~0U : 0U;
+    const random_bits bits = random_draw_steps(pass_source(job, pass), SRD_STREAM_SHIFT);
     FOR_AXES (k)
-        shift[k] = (i32)word_first(bits.at[k]) >> (32U - place_bits);
+        shifts[k].all = sword_bits(word_signed(bits.at[k]) >> (32U - place_bits)) & kept;
     if (features & SRD_CLOSED_AXIS)
-        shift[2] &= (1 << place_bits) - 1;
+        shifts[2].all &= (1U << place_bits) - 1U;
 }
 
 /* The shift along a closed axis in the given pass, which sets how much of a cut cell is solid. */
 SRD_INLINE i32 pass_closed_shift(const global srd_job *job, u32 features, u32 pass) {
-    i32 shift[3] = {0, 0, 0};
-    if (features & SRD_CLOSED_AXIS)
-        pass_shift(job, features, pass, shift);
-    return shift[2];
+    word_lanes shifts[3];
+    if (!(features & SRD_CLOSED_AXIS))
+        return 0;
+    pass_shifts(job, features, pass, shifts);
+    return (i32)shifts[2].lane[0];
 }
 
 SRD_INLINE bool pass_streams(const global srd_job *job, u32 steps, u32 index) {
@@ -45,13 +44,14 @@ SRD_INLINE srd_pass pass_plan(const global srd_job *job, u32 features, u32 steps
     srd_pass pass;
     pass.collides = index > 0U;
     pass.streams = pass_streams(job, steps, index);
-    FOR_AXES (k)
-        pass.shift[k] = pass.next_shift[k] = 0;
-    if (pass.collides)
-        pass_shift(job, features, index, pass.shift);
-    if (pass.streams)
-        pass_shift(job, features, index + 1U, pass.next_shift);
+    word_lanes shifts[3], later[3];
+    pass_shifts(job, features, index, shifts);
+    if (LANES == 1)
+        pass_shifts(job, features, index + 1U, later);
     FOR_AXES (k) {
+        const u32 next = LANES == 1 ? later[k].lane[0] : shifts[k].lane[1 % LANES];
+        pass.shift[k] = pass.collides ? (i32)shifts[k].lane[0] : 0;
+        pass.next_shift[k] = pass.streams ? (i32)next : 0;
         const u32 period = job->constants.core.box[k] << job->constants.core.place_bits;
         const u32 flow = pass.streams ? job->constants.core.flow_step[k] : 0U;
         u32 move = period + flow + (u32)(pass.next_shift[k] - pass.shift[k]);

@@ -59,6 +59,13 @@ SRD_INLINE u32 srd_row_length(u32 features) {
     return srd_channels_in_use(features) + 1U;
 }
 
+/* A step has its flight in one pass and its collision in the next. So the host takes a step's row
+ * to start at the flight channels of a pass, and this is a channel's place in that. */
+SRD_INLINE u32 srd_step_place(u32 features, int half_step, int channel) {
+    return srd_row_place(features, half_step, channel) - srd_row_place(features, SRD_IN_FLIGHT, 0) +
+           (half_step == SRD_IN_FLIGHT ? 0U : srd_row_length(features));
+}
+
 /* Where a module's fields start in a particle; for SRD_MODULES, where they all end. */
 SRD_INLINE u32 srd_first_particle_field(u32 features, srd_module_id module) {
 #define SRD_FIELDS(name, when, fields, ...) +(SRD_MODULE_##name < module && (when) ? (fields) : 0)
@@ -71,9 +78,9 @@ SRD_INLINE u32 srd_particle_fields(u32 features) {
 
 /* Where a particle's first field is. */
 SRD_INLINE size_t srd_particle_offset(u32 index, u32 features) {
-    return (size_t)(index / SRD_PARTICLE_BLOCK) * SRD_PARTICLE_BLOCK *
-               srd_particle_fields(features) +
-           index % SRD_PARTICLE_BLOCK;
+    const u32 offset = index + index / SRD_PARTICLE_BLOCK * SRD_PARTICLE_BLOCK *
+                                   (srd_particle_fields(features) - 1U);
+    return offset;
 }
 
 SRD_INLINE u32 srd_sum_fields(u32 features) {
@@ -113,9 +120,10 @@ SRD_INLINE u32 srd_collision_tables(u32 features) {
     return (srd_collision_fields(features) + SRD_COLLISION_ROW - 1U) / SRD_COLLISION_ROW;
 }
 
-/* Words of local memory that a cell takes when one work-group holds a whole replica. */
+/* Words of local memory that a cell takes when one work-group holds a whole replica. An odd
+ * number spreads the cells over all banks. */
 SRD_INLINE u32 srd_local_cell_words(u32 features) {
-    return srd_sum_fields(features) + srd_collision_fields(features);
+    return (srd_sum_fields(features) + srd_collision_fields(features)) | 1U;
 }
 
 /* The most that any feature word needs. A union is as large as its largest member. */

@@ -226,7 +226,8 @@ def test_dying_or_a_full_disk_at_any_write(call, stride):
     [
         ("clCreateBuffer:3", "out of memory"),
         ("clEnqueueNDRangeKernel:4", "clEnqueueNDRangeKernel"),
-        ("clFinish:6", "OpenCL error -5"),
+        ("clFinish:3", "OpenCL error -5"),
+        ("clWaitForEvents:4", "clWaitForEvents"),
         ("skip:4", "did not finish"),
         ("nan:1", "NaN"),
     ],

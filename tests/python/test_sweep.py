@@ -166,7 +166,8 @@ def check_estimate(point, twin, name, tally):
         tally["at rest" if any(point["parameters"]["flow"]) else "longer"] += 1
         error = math.hypot(ours["error"], theirs["error"])
         # Only a plain sum has the terms of order 1/N that a box's fixed totals bring.
-        fixed = 5 * ours["value"] / point["particles"] if ours.get("estimator") == "residual" else 0
+        share = (5 + point["parameters"]["density"]) / point["particles"]
+        fixed = share * ours["value"] if ours.get("estimator") == "residual" else 0
         assert abs(ours["value"] - theirs["value"]) <= SIGMAS * error + fixed, (ours, theirs)
 
 

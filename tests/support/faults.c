@@ -45,6 +45,11 @@ EXPORT cl_int clFinish(cl_command_queue queue) {
     return is_due("clFinish") ? CL_OUT_OF_RESOURCES : code;
 }
 
+EXPORT cl_int clWaitForEvents(cl_uint count, const cl_event *events) {
+    const cl_int code = REAL(clWaitForEvents)(count, events);
+    return is_due("clWaitForEvents") ? CL_OUT_OF_RESOURCES : code;
+}
+
 EXPORT cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t size, void *host,
                              cl_int *code) {
     if (!is_due("clCreateBuffer"))

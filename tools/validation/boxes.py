@@ -22,6 +22,8 @@ PATHS = (0.03, 0.1, 0.3, 1)
 
 def brief(estimate: Json) -> str:
     """Such as 0.0815(11)."""
+    if estimate["value"] is None:
+        return "none"
     places = 1 - math.floor(math.log10(estimate["error"]))
     return f"{estimate['value']:.{places}f}({round(estimate['error'] * 10**places)})"
 
@@ -36,7 +38,7 @@ def check_scans(effort: float) -> Report:
         ]
         for quantity in (q for q in SYMBOLS if q in points[0]):
             found = [point[quantity]["infinite_box"] for point in points]
-            agree = all(
+            agree = all(estimate["value"] for estimate in found) and all(
                 abs(a["value"] - b["value"]) < 3 * math.hypot(a["error"], b["error"])
                 for a in found
                 for b in found

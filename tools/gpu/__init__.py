@@ -1,0 +1,1 @@
+"""Compiles the GPU-shaped kernels for real GPUs, and reads what comes out."""
