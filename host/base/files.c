@@ -89,6 +89,18 @@ srd_file srd_file_continue(const char *path, uint64_t offset, srdcl_error *error
     return file;
 }
 
+/* Lets the disk work on a long file while it is still being made. It is only a hint. */
+static void start_storing(const srd_file *file, uint64_t offset_before) {
+#ifdef SYNC_FILE_RANGE_WRITE
+    const uint64_t stretch = 8 << 20, done = file->offset / stretch;
+    if (done > offset_before / stretch)
+        sync_file_range(file->descriptor, (off_t)((done - 1) * stretch), (off_t)stretch,
+                        SYNC_FILE_RANGE_WRITE);
+#else
+    (void)file, (void)offset_before;
+#endif
+}
+
 void srd_file_write(srd_file *file, const void *bytes, size_t size) {
     for (const char *rest = bytes; size > 0 && srd_ok(file->error);) {
         const ssize_t written = pwrite(file->descriptor, rest, size, (off_t)file->offset);
@@ -101,6 +113,7 @@ void srd_file_write(srd_file *file, const void *bytes, size_t size) {
         rest += written;
         size -= (size_t)written;
         file->offset += (uint64_t)written;
+        start_storing(file, file->offset - (uint64_t)written);
     }
 }
 

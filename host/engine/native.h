@@ -2,6 +2,7 @@
 #ifndef SRD_NATIVE_H
 #define SRD_NATIVE_H
 #include "engine/backend.h"
+#include "model/point.h"
 
 typedef struct {
     const char *instruction_set;
@@ -10,6 +11,9 @@ typedef struct {
     /* Draws the starting velocities of whole blocks, and their positions too if asked. */
     void (*draw)(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
                  u32 count, u32 *blocks);
+    /* Adds particles to the totals, and returns whether all were sound. */
+    bool (*add_totals)(const srd_core *, const srd_units *, u32 features, const u32 *blocks,
+                       u32 count, srd_particle_totals *);
 } srd_native_kernels;
 
 extern const srd_native_kernels srd_kernels_baseline, srd_kernels_avx2, srd_kernels_avx512;

@@ -7,23 +7,36 @@
 #include "kernels/pipelines/direct_cpu.cl"
 #include "kernels/pipelines/locality.cl"
 
-/* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Builds
- * with sanitizers keep only that one, as each copy takes them half a minute to compile. */
+/* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Each
+ * takes seconds to compile, so there are none with sanitizers, or for x86 without AVX2. */
+#define HELD (SRD_FLUXES | SRD_STRESS_ONLY | SRD_THERMOSTAT)
+#if defined(SRD_SANITIZED) || (defined(__x86_64__) && LANES == 4)
+#define COMMON_FEATURES(SET)
+#else
 #define COMMON_FEATURES(SET)                                                                       \
-    SET(SRD_FLUXES)                                                                                \
-    SET(SRD_FLUXES | SRD_BINARY_BOX)                                                               \
-    SET(SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)                                           \
-    SET(SRD_FLUXES | SRD_BINARY_BOX | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)
+    SET(plain, SRD_FLUXES)                                                                         \
+    SET(residual, SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)                                 \
+    SET(held, HELD)                                                                                \
+    SET(held_residual, HELD | SRD_RESIDUALS)                                                       \
+    SET(channel, SRD_THERMOSTAT | SRD_FORCE | SRD_CLOSED_AXIS | SRD_BINS)
+#endif
+
+/* Binary boxes share the code of others, at the cost of a branch that is always taken one way. */
+#define DEFINE_RUN(name, set)                                                                      \
+    static __attribute__((noinline)) void run_##name(const srd_view *view,                         \
+                                                     const srd_launch *launch) {                   \
+        direct_cpu_run(view, launch,                                                               \
+                       (set) | ((set)&SRD_CLOSED_AXIS ? 0U : launch->features & SRD_BINARY_BOX));  \
+    }
+COMMON_FEATURES(DEFINE_RUN)
 
 static void run_direct(const srd_view *view, const srd_launch *launch) {
-    switch (launch->features) {
-#ifndef SRD_SANITIZED
-#define RUN_COMMON(features)                                                                       \
-    case (features):                                                                               \
-        direct_cpu_run(view, launch, features);                                                    \
+    switch (launch->features & ~(u32)SRD_BINARY_BOX) {
+#define CHOOSE_RUN(name, set)                                                                      \
+    case (set):                                                                                    \
+        run_##name(view, launch);                                                                  \
         break;
-        COMMON_FEATURES(RUN_COMMON)
-#endif
+        COMMON_FEATURES(CHOOSE_RUN)
     default:
         direct_cpu_run(view, launch, launch->features);
     }
@@ -59,9 +72,55 @@ static void draw(const srd_job *job, u32 features, bool one_speed, bool position
     }
 }
 
+/* Written without branches, so that the compiler can take a block at a time. */
+SRD_INLINE u32 add_block(const srd_core *core, double per_speed, double per_square,
+                         const u32 *block, u32 count, srd_particle_totals *totals) {
+    u32 unsound = 0;
+    for (u32 i = 0; i < count; i++) {
+        double v[3], squares = 0;
+        u64 hash = 0;
+        FOR_AXES (k) {
+            const u32 position = block[srd_field_offset(SRD_POSITION + k) + i];
+            float velocity;
+            memcpy(&velocity, &block[srd_field_offset(SRD_VELOCITY + k) + i], sizeof velocity);
+            v[k] = velocity + 0.0; /* -0 and 0 are one state */
+            squares += v[k] * v[k];
+            unsound |= position >> core->place_bits >= core->box[k];
+            hash = srd_mix(hash + position, srd_double_bits(v[k]));
+        }
+        const u64 kept =
+            srd_double_bits(squares) <= srd_double_bits(core->speed_limit_squared) ? ~0ULL : 0;
+        unsound |= (u32)~kept;
+        FOR_AXES (k)
+            totals->momentum[k] +=
+                (i64)(srd_double_from_bits(srd_double_bits(v[k]) & kept) * per_speed);
+        totals->squares +=
+            (i64)(srd_double_from_bits(srd_double_bits(squares) & kept) * per_square + 0.5);
+        totals->hash += hash;
+    }
+    return unsound;
+}
+
+static bool add_totals(const srd_core *core, const srd_units *units, u32 features,
+                       const u32 *blocks, u32 count, srd_particle_totals *totals) {
+    const srd_core own = *core;
+    const double per_speed = 1.0 / units->total_momentum, per_square = 1.0 / units->total_squares;
+    srd_particle_totals sums = *totals; /* local copies stay in registers */
+    u32 unsound = 0, first = 0;
+    for (; first + SRD_PARTICLE_BLOCK <= count; first += SRD_PARTICLE_BLOCK)
+        unsound |=
+            add_block(&own, per_speed, per_square, blocks + srd_particle_offset(first, features),
+                      SRD_PARTICLE_BLOCK, &sums);
+    unsound |= add_block(&own, per_speed, per_square, blocks + srd_particle_offset(first, features),
+                         count - first, &sums);
+    *totals = sums;
+    return !unsound;
+}
+
 #define JOIN(a, b) a##b
 #define TABLE(set) JOIN(srd_kernels_, set)
 #define QUOTE(word) #word
 #define NAME(set) QUOTE(set)
 
-const srd_native_kernels TABLE(SRD_INSTRUCTION_SET) = {NAME(SRD_INSTRUCTION_SET), run, draw};
+const srd_native_kernels TABLE(SRD_INSTRUCTION_SET) = {NAME(SRD_INSTRUCTION_SET), run, draw,
+                                                       add_totals};

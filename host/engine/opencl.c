@@ -206,7 +206,8 @@ static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, si
 /* Mesa 22 waits only for commands that have not been flushed yet, so one such is added. */
 static bool opencl_finish(srd_backend *base, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    const bool marked = CALL(clEnqueueMarkerWithWaitList, self->queue, 0, NULL, NULL);
+    const bool marked =
+        base->device.is_pocl || CALL(clEnqueueMarkerWithWaitList, self->queue, 0, NULL, NULL);
     return CALL(clFinish, self->queue) && marked;
 }
 
@@ -274,11 +275,21 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     return opencl_finish(base, error);
 }
 
+/* PoCL works in our own pages, and waking its threads for each piece of a large box costs more than
+ * the copy does. */
+static bool copies_itself(const opencl_backend *self, srd_buffer buffer) {
+    return self->base.device.is_pocl && self->pages[buffer] && buffer == SRD_BUFFER_PARTICLES &&
+           self->bytes[buffer] >= 32 << 20;
+}
+
 static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
                          const void *from, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     if (base->device.writes_whole_buffers)
         return rewrite(self, buffer, offset, size, from, error);
+    if (copies_itself(self, buffer))
+        return CALL(clFinish, self->queue) &&
+               memcpy((char *)self->pages[buffer] + offset, from, size);
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
         if (!CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
                   srd_min(size - done, LONGEST_COMMAND), (const char *)from + done, 0, NULL, NULL))
@@ -289,6 +300,9 @@ static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, si
 static bool opencl_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
                         srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
+    if (copies_itself(self, buffer))
+        return CALL(clFinish, self->queue) &&
+               memcpy(to, (char *)self->pages[buffer] + offset, size);
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
         if (!CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
                   srd_min(size - done, LONGEST_COMMAND), (char *)to + done, 0, NULL, NULL))

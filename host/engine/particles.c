@@ -1,5 +1,6 @@
 #include "engine/particles.h"
 
+#include "base/system.h"
 #include "engine/native.h"
 #include "model/precision.h"
 
@@ -75,42 +76,13 @@ static void set_velocity(srd_particle_piece *piece, u32 index, u32 k, double vel
     memcpy(&piece->words[field_at(piece, index, SRD_VELOCITY + k)], &v, sizeof v);
 }
 
-/* Returns whether the particle is sound. */
-static bool count_particle(srd_particle_totals *totals, const srd_core *core, const u32 *home,
-                           double per_speed, double per_square) {
-    double v[3], squares = 0;
-    u64 hash = 0;
-    bool inside = true;
-    for (size_t k = 0; k < 3; k++) {
-        const u32 position = home[srd_field_offset(SRD_POSITION + k)];
-        float velocity;
-        memcpy(&velocity, &home[srd_field_offset(SRD_VELOCITY + k)], sizeof velocity);
-        v[k] = velocity + 0.0; /* -0 and 0 are one state */
-        squares += v[k] * v[k];
-        inside &= position >> core->place_bits < core->box[k];
-        hash = srd_mix(hash + position, srd_double_bits(v[k]));
-    }
-    if (!inside || !(squares <= core->speed_limit_squared))
-        return false;
-    for (size_t k = 0; k < 3; k++)
-        totals->momentum[k] += (i64)(v[k] * per_speed);
-    totals->squares += (i64)(squares * per_square + 0.5);
-    totals->hash += hash;
-    return true;
-}
-
 bool srd_totals_add(srd_particle_totals *totals, const srd_core *core,
                     const srd_particle_piece *piece, srdcl_error *error) {
     const srd_units units = srd_units_of(core);
-    const double per_speed = 1.0 / units.total_momentum, per_square = 1.0 / units.total_squares;
-    srd_particle_totals sums = *totals; /* a local copy stays in registers */
-    for (u32 i = 0; i < piece->count; i++)
-        if (!count_particle(&sums, core, piece->words + srd_particle_offset(i, piece->features),
-                            per_speed, per_square))
-            return srd_fail(error, "overflow: a particle is outside the box, or its velocity is "
-                                   "NaN or above what the sums can hold");
-    *totals = sums;
-    return true;
+    return srd_native_best()->add_totals(core, &units, piece->features, piece->words, piece->count,
+                                         totals) ||
+           srd_fail(error, "overflow: a particle is outside the box, or its velocity is "
+                           "NaN or above what the sums can hold");
 }
 
 bool srd_totals_take(srd_engine *engine, const srd_replica *replica, srd_particle_piece *piece,
@@ -129,18 +101,42 @@ typedef struct {
     double mean[3], scale;
 } correction;
 
-static void draw(const srd_point *point, const srd_replica *replica, bool positions,
-                 srd_particle_piece *piece) {
-    srd_native_best()->draw(&replica->job, piece->features, point->traits.starts_at_one_speed,
-                            positions, piece->first,
-                            (u32)srd_round_up(piece->count, SRD_PARTICLE_BLOCK), piece->words);
+static void correct_block(const correction *fix, u32 *block) {
+    for (u32 k = 0; k < 3; k++) {
+        float v[SRD_PARTICLE_BLOCK];
+        memcpy(v, block + srd_field_offset(SRD_VELOCITY + k), sizeof v);
+        for (size_t i = 0; i < SRD_PARTICLE_BLOCK; i++)
+            v[i] = (float)((v[i] - fix->mean[k]) * fix->scale);
+        memcpy(block + srd_field_offset(SRD_VELOCITY + k), v, sizeof v);
+    }
 }
 
-static correction find_correction(const srd_point *point, const srd_replica *replica,
-                                  srd_particle_piece *piece) {
+/* Without a correction, it draws only the velocities. A small box is not worth waking threads for.
+ */
+static void draw(const srd_engine *engine, const srd_point *point, const srd_replica *replica,
+                 const correction *fix, srd_particle_piece *piece) {
+    enum { PART = 1024, MOST_THREADS = 8 };
+    const srd_native_kernels *kernels = srd_native_best();
+    const u32 count = (u32)srd_round_up(piece->count, SRD_PARTICLE_BLOCK);
+    const u32 cores = (u32)srd_min(engine->backend->device.compute_units, srd_core_count());
+    const int threads = piece->total < 16 * SRD_PIECE ? 1 : (int)srd_min(cores, MOST_THREADS);
+    (void)threads;
+#pragma omp parallel for num_threads(threads)
+    for (u32 first = 0; first < count; first += PART) {
+        const u32 size = (u32)srd_min(PART, count - first);
+        u32 *blocks = piece->words + srd_particle_offset(first, piece->features);
+        kernels->draw(&replica->job, piece->features, point->traits.starts_at_one_speed,
+                      fix != NULL, piece->first + first, size, blocks);
+        for (u32 i = 0; fix && i < size; i += SRD_PARTICLE_BLOCK)
+            correct_block(fix, blocks + srd_particle_offset(i, piece->features));
+    }
+}
+
+static correction find_correction(const srd_engine *engine, const srd_point *point,
+                                  const srd_replica *replica, srd_particle_piece *piece) {
     double sum[3] = {0}, squares[3] = {0};
     while (srd_piece_next(piece)) {
-        draw(point, replica, false, piece);
+        draw(engine, point, replica, NULL, piece);
         for (u32 i = 0; i < piece->count; i++) {
             for (u32 k = 0; k < 3; k++) {
                 sum[k] += velocity_of(piece, i, k);
@@ -156,14 +152,6 @@ static correction find_correction(const srd_point *point, const srd_replica *rep
     }
     fix.scale = sqrt((double)point->dimensions * point->particles / thermal);
     return fix;
-}
-
-static void fill_drawn(const srd_point *point, const srd_replica *replica, const correction *fix,
-                       srd_particle_piece *piece) {
-    draw(point, replica, true, piece);
-    for (u32 i = 0; i < piece->count; i++)
-        for (u32 k = 0; k < 3; k++)
-            set_velocity(piece, i, k, (velocity_of(piece, i, k) - fix->mean[k]) * fix->scale);
 }
 
 static void fill_initial(const srd_point *point, const srd_core *core, const srd_particles *initial,
@@ -193,12 +181,12 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
     const u32 features = engine->slot_size.features;
     srd_piece_rewind(piece, features, point->particles);
     const bool draws = !initial || !initial->velocities;
-    const correction fix = draws ? find_correction(point, replica, piece) : (correction){0};
+    const correction fix = draws ? find_correction(engine, point, replica, piece) : (correction){0};
     *totals = (srd_particle_totals){0};
     for (srd_piece_rewind(piece, features, point->particles); srd_piece_next(piece);) {
         memset(piece->words, 0, srd_piece_bytes(piece));
         if (draws)
-            fill_drawn(point, replica, &fix, piece);
+            draw(engine, point, replica, &fix, piece);
         if (initial)
             fill_initial(point, &replica->job.constants.core, initial, piece);
         for (u32 i = 0; (features & SRD_LABELS) && i < piece->count; i++)

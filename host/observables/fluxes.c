@@ -34,6 +34,8 @@ static void describe(srd_point *point) {
     const bool cell_form = point->own[SRD_MODULE_fluxes][FORM].choice == CELL_FORM;
     if (correlates(point) || saves_series(point))
         point->features |= SRD_FLUXES | (cell_form ? SRD_CELL_FORM : 0);
+    if (correlates(point) && !saves_series(point) && !measures(point, SRD_THERMAL_DIFFUSIVITY))
+        point->features |= SRD_STRESS_ONLY;
     point->traits.uses_green_kubo |= correlates(point);
 }
 
@@ -95,10 +97,11 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
     srd_bound_channels(constants, SRD_IN_COLLISION, STRESS, 6, bounds->kick * arm);
     srd_bound_channels(constants, SRD_IN_COLLISION, HEAT, 3, bounds->energy_gain * arm);
     srd_bound_channels(constants, SRD_IN_FLIGHT, STRESS, 6, speed * distance);
-    srd_bound_channels(constants, SRD_IN_FLIGHT, HEAT, 3, 0.5 * speed * speed * distance);
+    srd_bound_channels(constants, SRD_IN_FLIGHT, STRESS + SRD_KINETIC_HEAT_CHANNEL(point->features),
+                       3, 0.5 * speed * speed * distance);
 }
 
-/* Components that a 2D fluid lacks are read with a factor of 0. */
+/* Components that are not summed are read with a factor of 0. */
 typedef struct {
     srd_channel_reader at[SRD_FLUX_COMPONENTS][2];
 } flux_readers;
@@ -118,11 +121,12 @@ static flux_readers readers_of(const srd_record_layout *layout, const srd_own_su
         readers.at[i][1] =
             srd_reader_of(sums, SRD_IN_COLLISION, SRD_STRESS_CHANNEL + pair, -collisional);
     }
-    for (u32 i = 0; i < point->dimensions; i++) {
-        const u32 channel = SRD_HEAT_CHANNEL + srd_device_axis(point, i);
+    for (u32 i = 0; i < point->dimensions && !(point->features & SRD_STRESS_ONLY); i++) {
+        const u32 axis = srd_device_axis(point, i);
         srd_channel_reader *heat = readers.at[SRD_FIRST_HEAT_COMPONENT + i];
-        heat[0] = srd_reader_of(sums, SRD_IN_FLIGHT, channel, kinetic);
-        heat[1] = srd_reader_of(sums, SRD_IN_COLLISION, channel, -collisional);
+        heat[0] = srd_reader_of(sums, SRD_IN_FLIGHT,
+                                SRD_KINETIC_HEAT_CHANNEL(point->features) + axis, kinetic);
+        heat[1] = srd_reader_of(sums, SRD_IN_COLLISION, SRD_HEAT_CHANNEL + axis, -collisional);
     }
     return readers;
 }

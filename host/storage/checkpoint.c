@@ -48,7 +48,7 @@ static header header_of(const srd_record_layout *layout, u32 first) {
     return (header){{'S', 'R', 'D', 'C', 'L', 'C', 'K', 'P'},
                     FORMAT,
                     srd_philox_key(point),
-                    point->features,
+                    point->features % SRD_FIRST_SHORTCUT,
                     point->particles,
                     first,
                     srd_checkpoint_replicas(point, first),

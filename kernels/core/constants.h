@@ -17,6 +17,10 @@ enum {
     SRD_BINARY_BOX = 512  /* every side is a power of two and periodic, so masks can wrap it */
 };
 
+/* Bits from here on only spare the kernels some work. No result or record depends on them, and they
+ * are not stored. */
+enum { SRD_FIRST_SHORTCUT = 1 << 24 };
+
 /* Particles are stored in blocks of 16, field by field: position, velocity, the modules' fields,
  * and last the label. */
 enum { SRD_PARTICLE_BLOCK = 16, SRD_POSITION = 0, SRD_VELOCITY = 3, SRD_CORE_PARTICLE_FIELDS = 6 };

@@ -80,23 +80,52 @@ SRD_INLINE vec3 random_direction(random_bits bits, u32 model) {
     return direction;
 }
 
-/* Gamma(shape, 1) for shape >= 1, by Marsaglia and Tsang's rejection method. A try fails at most
- * one time in 20, so the fallback after the last one is never seen. */
+/* A try at Gamma(d + 1/3, 1) by Marsaglia and Tsang's rejection method, where c = 1 / sqrt(9 d). */
+typedef struct {
+    real x, base, cube, fraction;
+} gamma_try;
+
+SRD_INLINE gamma_try gamma_draw(random_source source, word item, u32 number, real c) {
+    const random_bits bits = random_draw(source, item, SRD_STREAM_THERMOSTAT + number);
+    gamma_try t;
+    t.x = random_rayleigh(bits.at[0]) * phasor_at(bits.at[1]).cos;
+    t.base = real_at_least(real_fma(c, t.x, real_of(1.0f)), 1e-10f);
+    t.cube = t.base * t.base * t.base;
+    t.fraction = random_fraction(bits.at[2]);
+    return t;
+}
+
+SRD_INLINE word gamma_accepts(gamma_try t, real d) {
+    const real bound = real_fma(d, (1.0f - t.cube) + real_log(t.cube), 0.5f * t.x * t.x);
+    return mask_of(real_log(t.fraction) < bound);
+}
+
+/* Without logarithms. That bound is above -3/4 d (base - 1)^4 / min(base, 1), and ln u is below
+ * u - 1. The margin is many times the rounding of either side, so the answer never differs. */
+SRD_INLINE word gamma_surely_accepts(gamma_try t, real d) {
+    const real square = (t.base - 1.0f) * (t.base - 1.0f);
+    const real room = real_fma(d, real_of(-1e-4f), 1.0f - t.fraction);
+    const real least = real_from_bits(word_min(real_bits(t.base), real_bits(real_of(1.0f))));
+    return mask_of(room * least > 0.75f * d * square * square);
+}
+
+/* For shape >= 1. A try fails at most one time in 20, so the fallback after the last is never seen.
+ */
 SRD_INLINE real random_gamma(random_source source, word item, real shape) {
     const real d = shape - 0.333333333f, c = real_inverse_root(9.0f * d);
+    gamma_try t = gamma_draw(source, item, 0U, c);
+    if (LANES > 1 && !word_any(~gamma_surely_accepts(t, d)))
+        return d * t.cube;
     real result = d;
     word waiting = word_of(~0U);
-    for (u32 i = 0; i < SRD_GAMMA_TRIES && word_union(waiting); i++) {
-        const random_bits bits = random_draw(source, item, SRD_STREAM_THERMOSTAT + i);
-        const real x = random_rayleigh(bits.at[0]) * phasor_at(bits.at[1]).cos;
-        const real base = real_at_least(real_fma(c, x, real_of(1.0f)), 1e-10f);
-        const real v = base * base * base;
-        const real bound = real_fma(d, (1.0f - v) + real_log(v), 0.5f * x * x);
-        const word accepted = waiting & mask_of(real_log(random_fraction(bits.at[2])) < bound);
-        result = real_choose(accepted, d * v, result);
+    for (u32 i = 1;; i++) {
+        const word accepted = waiting & gamma_accepts(t, d);
+        result = real_choose(accepted, d * t.cube, result);
         waiting &= ~accepted;
+        if (i == SRD_GAMMA_TRIES || !word_any(waiting))
+            return result;
+        t = gamma_draw(source, item, i, c);
     }
-    return result;
 }
 
 #endif

@@ -18,15 +18,15 @@ SRD_INLINE void plates_deflect(const srd_plates *own, srd_context in, srd_path *
     const srd_core *core = in.core;
     const float gap = core->period[2];
     const real rise = path->velocity.at[2] * core->flight;
-    const real per_rise = real_reciprocal(real_at_least(real_abs(rise), 1e-10f));
     real end = real_from_word(path->height) + rise;
     word bounced = word_of(0U);
     for (u32 i = 0; i < own->bounce_limit; i++) {
         const word above = mask_of(end > gap), outside = above | mask_of(end < 0.0f);
-        if (!word_union(outside))
+        if (!word_any(outside))
             break;
         const real plate = real_choose(above, real_of(gap), real_of(0.0f));
-        const real time_left = real_abs(end - plate) * per_rise;
+        const real time_left =
+            real_abs(end - plate) * real_reciprocal(real_at_least(real_abs(rise), 1e-10f));
         vec3 change = vec3_scale(real_of(-2.0f), path->velocity);
         change.at[0] += 2.0f * real_choose(above, real_of(own->speed), real_of(-own->speed));
         FOR_AXES (k)
@@ -52,7 +52,7 @@ SRD_INLINE void plates_fill(const srd_plates *own, srd_cell *cell) {
     const real outside = real_choose(bottom, real_of(below), real_of(1.0f - below));
     const real mass = real_choose(bottom | top, outside * own->density, real_of(0.0f));
     vec3 velocity = vec3_zero();
-    if (word_union(bottom | top)) {
+    if (word_any(bottom | top)) {
         const vec3 noise =
             random_maxwell(random_draw(cell->source, cell->number, SRD_STREAM_WALL), core->model);
         velocity = vec3_scale(real_inverse_root(real_at_least(mass, 1e-12f)), noise);

@@ -3,12 +3,14 @@
 #define SRD_KERNELS_OBSERVABLES_FLUXES_H
 #include "kernels/core/constants.h"
 
-enum { SRD_FLUXES = 1, SRD_CELL_FORM = 2 };
+enum { SRD_FLUXES = 1, SRD_CELL_FORM = 2, SRD_STRESS_ONLY = SRD_FIRST_SHORTCUT };
 
 /* The channels of a collision, and those of a flight. The particle form's kinetic stress is
- * symmetric, and leaves out the last three. */
-enum { SRD_HEAT_CHANNEL = 0, SRD_STRESS_CHANNEL = 3, SRD_FLUX_CHANNELS = 9 };
-#define SRD_KINETIC_CHANNELS(features) ((features)&SRD_CELL_FORM ? 9 : 6)
+ * symmetric, and leaves out the last three pairs. */
+enum { SRD_STRESS_CHANNEL = 0, SRD_HEAT_CHANNEL = 6, SRD_FLUX_CHANNELS = 9 };
+#define SRD_KINETIC_HEAT_CHANNEL(features) ((features)&SRD_CELL_FORM ? 6 : 3)
+#define SRD_FLUXES_END(features, heat_channel)                                                     \
+    ((heat_channel) + ((features)&SRD_STRESS_ONLY ? 0 : 3))
 
 typedef struct {
     float enthalpy; /* c_p */
@@ -52,17 +54,21 @@ SRD_INLINE void fluxes_in_collision(const srd_fluxes *own UNUSED, srd_context in
             arm.at[k] = real_from_word(place_in_cell(in.core, particle, k));
     }
     add_pairs(channels, SRD_STRESS_CHANNEL, encounter.kick, arm, true);
+    if (in.features & SRD_STRESS_ONLY)
+        return;
     const real energy_gain = vec3_dot(encounter.mean, encounter.kick);
     FOR_AXES (k)
         channel_add(channels, SRD_HEAT_CHANNEL, k, energy_gain, arm.at[k]);
 }
 
 /* Kinetic fluxes, particle form: v_b v_k and (c_p - E) v_k. */
-SRD_INLINE void add_carried(const srd_fluxes *own, vec3 v, srd_channels channels) {
-    const real enthalpy_lack = real_fma(real_of(-0.5f), vec3_dot(v, v), real_of(own->enthalpy));
+SRD_INLINE void add_carried(const srd_fluxes *own, u32 features, vec3 v, srd_channels channels) {
     add_pairs(channels, SRD_STRESS_CHANNEL, v, v, false);
+    if (features & SRD_STRESS_ONLY)
+        return;
+    const real enthalpy_lack = real_fma(real_of(-0.5f), vec3_dot(v, v), real_of(own->enthalpy));
     FOR_AXES (k)
-        channel_add(channels, SRD_HEAT_CHANNEL, k, enthalpy_lack, v.at[k]);
+        channel_add(channels, SRD_KINETIC_HEAT_CHANNEL(0), k, enthalpy_lack, v.at[k]);
 }
 
 /* Kinetic fluxes, cell form: v_b dxi_k and (c_v - E) dxi_k + lambda v_k. */
@@ -78,6 +84,8 @@ SRD_INLINE void add_crossings(srd_context in, const srd_particle *particle, srd_
             crossed.at[k] = real_fma(flight.laps, real_of((float)core->box[k]), crossed.at[k]);
     }
     add_pairs(channels, SRD_STRESS_CHANNEL, v, crossed, true);
+    if (in.features & SRD_STRESS_ONLY)
+        return;
     const real energy_lack = real_fma(real_of(-0.5f), vec3_dot(v, v), real_of(core->heat_capacity));
     FOR_AXES (k) {
         const real work = real_fma(v.at[k], real_of(core->mean_free_path),
@@ -92,7 +100,7 @@ SRD_INLINE void fluxes_in_flight(const srd_fluxes *own, srd_context in,
     if (in.features & SRD_CELL_FORM)
         add_crossings(in, particle, channels);
     else
-        add_carried(own, particle->velocity, channels);
+        add_carried(own, in.features, particle->velocity, channels);
 }
 
 #endif

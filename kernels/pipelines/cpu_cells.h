@@ -6,6 +6,8 @@
 #define SRD_CPU_CELLS_H
 #include "kernels/step/step.h"
 
+_Static_assert(SRD_MOST_SUM_FIELDS <= 8, "a cell's sums are one row");
+
 /* A slab holds 2^slab_bits cells. */
 SRD_INLINE u32 slab_bits(u32 cells) {
     u32 bits = 4;
@@ -26,17 +28,12 @@ SRD_INLINE global u32 *sums_copy(const srd_view *view, const srd_launch *launch,
 /* Adds one copy's sums of LANES cells to the total, and clears them for the next pass. */
 SRD_INLINE void sums_take(global u32 *first, u32 features, word *total) {
     const u32 width = srd_sum_words(features);
+    word fields[8];
+    rows_load(first, width, fields);
     UNROLL
-    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f += 4U) {
-        if (f >= srd_sum_fields(features))
-            continue;
-        word fields[4];
-        rows_load(first + f, width, fields);
-        UNROLL
-        for (u32 i = 0; i < 4U; i++)
-            if (f + i < SRD_MOST_SUM_FIELDS)
-                total[f + i] += fields[i];
-    }
+    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
+        if (f < srd_sum_fields(features))
+            total[f] += fields[f];
     for (u32 i = 0; i < width; i++)
         word_store(first + (size_t)i * LANES, word_of(0U));
 }

@@ -6,7 +6,7 @@
 #define SRD_CPU_SWEEP_H
 #include "kernels/pipelines/cpu_cells.h"
 
-enum { CHUNK = 128, COLLISION_ROW_BITS = 3, CELLS_IN_CACHE = 8192, PARTICLES_AHEAD = 512 };
+enum { CHUNK = 64, COLLISION_ROW_BITS = 3, CELLS_IN_CACHE = 8192, PARTICLES_AHEAD = 512 };
 
 /* Table offsets, in words, for a chunk of particles. */
 typedef union {
@@ -14,14 +14,10 @@ typedef union {
     u32 lane[CHUNK];
 } chunk_offsets;
 
-/* What a chunk of particles has yet to add to the cell sums. Fields go in rows of four, but one
- * that would be alone in its row is cheaper to add by itself. */
-enum { MOST_SHARE_ROWS = (SRD_MOST_SUM_FIELDS + 2) / 4 };
-
+/* What a chunk of particles has yet to add to the cell sums. */
 typedef struct {
     chunk_offsets offsets;
-    row_set rows[CHUNK / LANES][MOST_SHARE_ROWS];
-    word_lanes lone[CHUNK / LANES];
+    row_set rows[CHUNK / LANES];
 } chunk_shares;
 
 /* Everything that the loops over a core's particles share. */
@@ -40,7 +36,9 @@ SRD_INLINE u32 chunk_size(const sweep_setting *s, u32 first) {
 }
 
 SRD_INLINE global u32 *home_of(const sweep_setting *s, u32 features, u32 first, u32 i) {
-    return s->particles + srd_particle_offset(first, features) + srd_particle_offset(i, features);
+    const size_t index = (size_t)first + i,
+                 within = LANES < SRD_PARTICLE_BLOCK ? index % SRD_PARTICLE_BLOCK : 0;
+    return s->particles + (index - within) * srd_particle_fields(features) + within;
 }
 
 SRD_INLINE void offsets_pad(const sweep_setting *s, u32 row_bits, u32 first,
@@ -71,8 +69,26 @@ SRD_INLINE void bins_add(global i64 *bins, bin_sample sample, u32 live_lanes) {
             bins[(size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v] += (i32)sample.value[v].lane[i];
 }
 
+typedef struct {
+    word fields[CHUNK / LANES][SRD_MOST_COLLISION_FIELDS];
+} chunk_collisions;
+
+/* A loop of its own: within the collision's, it would lengthen a chain that the core must wait on.
+ */
+SRD_INLINE void chunk_gather(const sweep_setting *s, u32 features, u32 first,
+                             const chunk_offsets *offsets, chunk_collisions *gathered) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        word fields[SRD_MOST_COLLISION_FIELDS];
+        collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
+        UNROLL
+        for (u32 f = 0; f < SRD_MOST_COLLISION_FIELDS; f++)
+            if (f < srd_collision_fields(features))
+                gathered->fields[i / LANES][f] = fields[f];
+    }
+}
+
 SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
-                              const chunk_offsets *offsets, const chunk_offsets *next,
+                              const chunk_collisions *gathered, const chunk_offsets *next,
                               srd_tally *tally) {
     const srd_core *core = &s->constants.core;
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
@@ -86,9 +102,8 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
         }
         srd_particle particle = particle_load(home, features);
         const vec3 before = particle.velocity;
-        word fields[SRD_MOST_COLLISION_FIELDS];
-        collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
-        particle_collide(&s->constants, features, &s->pass, fields, &particle, tally);
+        particle_collide(&s->constants, features, &s->pass, gathered->fields[i / LANES], &particle,
+                         tally);
         if (pass_samples(&s->constants, features) && first + i < core->particles)
             bins_add(s->bins, particle_sample(&s->constants, features, &s->pass, &particle, before),
                      core->particles - first - i);
@@ -106,37 +121,30 @@ SRD_INLINE void chunk_settle(const sweep_setting *s, u32 features, u32 first) {
 
 SRD_INLINE void shares_hold(const sweep_setting *s, u32 features, const srd_particle *particle,
                             chunk_shares *chunk, u32 i) {
-    const u32 count = srd_sum_fields(features);
-    word share[4 * MOST_SHARE_ROWS + 1];
+    word share[8];
     UNROLL
-    for (int f = SRD_MOST_SUM_FIELDS; f <= 4 * MOST_SHARE_ROWS; f++)
+    for (int f = SRD_MOST_SUM_FIELDS; f < 8; f++)
         share[f] = word_of(0U);
     particle_share(&s->constants, features, next_source(&s->pass), particle, share);
-    UNROLL
-    for (size_t row = 0; row < MOST_SHARE_ROWS; row++) {
-        if (4U * row + 1U < count)
-            rows_transpose(share + 4 * row, chunk->rows[i / LANES][row].vector);
-        if (4U * row + 5U == count)
-            chunk->lone[i / LANES].all = share[4 * row + 4];
-    }
+    if (srd_sum_words(features) == 4U)
+        rows_transpose(share, chunk->rows[i / LANES].vector);
+    else
+        rows_of_eight(share, chunk->rows[i / LANES].vector);
     chunk->offsets.vector[i / LANES] =
         particle_cell(&s->constants.core, features, particle, srd_sum_bits(features));
 }
 
 SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk_shares *chunk,
                                size_t i) {
-    const u32 *offsets = chunk->offsets.lane + i, count = srd_sum_fields(features);
+    const row_set *rows = &chunk->rows[i / LANES];
+    const u32 *offsets = (const u32 *)&chunk->offsets.vector[i / LANES];
     UNROLL
     for (int lane = 0; lane < LANES; lane++) {
         global u32 *sums = s->sums + offsets[lane];
-        UNROLL
-        for (size_t row = 0; row < MOST_SHARE_ROWS; row++) {
-            if (4U * row + 1U < count)
-                ((global quartet *)sums)[row] +=
-                    chunk->rows[i / LANES][row].quartets[quartet_of_lane(lane)];
-            if (4U * row + 5U == count)
-                sums[4 * row + 4] += chunk->lone[i / LANES].lane[lane];
-        }
+        if (srd_sum_words(features) == 4U)
+            *(global quartet *)sums += rows->quartets[quartet_of_lane(lane)];
+        else
+            *(global octet *)sums += rows->octets[quartet_of_lane(lane)];
     }
 }
 
@@ -174,6 +182,7 @@ SRD_INLINE word chunk_slabs(const chunk_shares *chunk, u32 count, u32 offset_shi
 typedef struct {
     chunk_offsets collisions[2];
     chunk_shares shares[2];
+    chunk_collisions gathered;
 } sweep_buffers;
 
 SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u32 done,
@@ -181,7 +190,8 @@ SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u
     const u32 turn = done / CHUNK % 2U;
     if (s->pass.collides) {
         chunk_find_collisions(s, features, first + CHUNK, &b->collisions[turn ^ 1U]);
-        chunk_collide(s, features, first, &b->collisions[turn], &b->collisions[turn ^ 1U], tally);
+        chunk_gather(s, features, first, &b->collisions[turn], &b->gathered);
+        chunk_collide(s, features, first, &b->gathered, &b->collisions[turn ^ 1U], tally);
     }
     if (s->pass.streams)
         chunk_stream(s, features, first, &b->shares[turn], &b->shares[turn ^ 1U], done ? CHUNK : 0U,

@@ -73,7 +73,18 @@ SRD_INLINE void locality_scatter_run(const srd_view *view, const srd_launch *lau
 SRD_INLINE void locality_return_run(const srd_view *view, const srd_launch *launch, u32 features) {
     const u32 count = view->job->constants.core.particles, fields = srd_particle_fields(features);
     const index_range range = range_of_portion(count, view->portion, launch->portions);
-    for (u32 i = range.begin; i < min(range.end, count); i++) {
+    u32 i = range.begin;
+    /* Short records go a vector at a time. The spare buffer has room to read past. */
+    for (; i + LANES <= min(range.end, count) && fields <= 8U; i += LANES) {
+        word record[8];
+        records_load(view->spare + (size_t)i * fields, fields, record);
+        UNROLL
+        for (u32 f = 0; f < 8U; f++)
+            if (f < fields)
+                word_store(view->particles + srd_particle_offset(i, features) + srd_field_offset(f),
+                           record[f]);
+    }
+    for (; i < min(range.end, count); i++) {
         global u32 *to = view->particles + srd_particle_offset(i, features);
         for (u32 f = 0; f < fields; f++)
             to[srd_field_offset(f)] = view->spare[(size_t)i * fields + f];

@@ -14,6 +14,9 @@
 typedef float real;
 typedef uint word;
 typedef int sword;
+typedef ulong pairs; /* two lanes as one number; here the second is always 0 */
+#define pairs_from_word(x) ((ulong)(x))
+#define word_from_pairs(x) ((uint)(x))
 #define real_from_bits(x) as_float(x)
 #define real_bits(x) as_uint(x)
 #define word_signed(x) as_int(x)
@@ -35,6 +38,9 @@ typedef int sword;
 typedef float16 real;
 typedef uint16 word;
 typedef int16 sword;
+typedef ulong8 pairs;
+#define pairs_from_word(x) as_ulong8(x)
+#define word_from_pairs(x) as_uint16(x)
 #define real_from_bits(x) as_float16(x)
 #define real_bits(x) as_uint16(x)
 #define word_signed(x) as_int16(x)
@@ -56,7 +62,8 @@ typedef int16 sword;
 #endif
 
 #if defined(SRD_HAS_PREFETCH) || !defined(__OPENCL_C_VERSION__)
-#define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address))
+/* Into the second-level cache: the first has too few lines in flight to share with real loads. */
+#define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch((const void *)(size_t)(address), 1)
 #else
 #define PREFETCH(address) (void)(address)
@@ -77,6 +84,7 @@ typedef union {
 #define real_of(x) ((real)(x))
 #define word_of(x) ((word)(x))
 #define float_bits(x) as_uint(x)
+#define pairs_multiply(a, b) (((a)&0xffffffffUL) * (ulong)(b))
 #endif
 
 SRD_INLINE u32 word_first(word x) {
@@ -90,6 +98,16 @@ SRD_INLINE u32 word_union(word x) {
     for (int i = 0; i < LANES; i++)
         bits |= lanes.lane[i];
     return bits;
+}
+
+SRD_INLINE bool word_any(word mask) {
+#if LANES == 16 && !defined(__OPENCL_C_VERSION__)
+    return _mm512_movepi32_mask((__m512i)mask) != 0;
+#elif LANES == 8
+    return _mm256_movemask_ps((__m256)mask) != 0;
+#else
+    return word_union(mask) != 0U;
+#endif
 }
 
 SRD_INLINE u32 word_sum(word x) {

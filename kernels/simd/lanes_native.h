@@ -33,7 +33,10 @@ typedef __m256i x86_integers;
 typedef float real __attribute__((vector_size(4 * LANES)));
 typedef u32 word __attribute__((vector_size(4 * LANES), may_alias));
 typedef i32 sword __attribute__((vector_size(4 * LANES)));
+typedef u64 pairs __attribute__((vector_size(4 * LANES)));
 
+#define pairs_from_word(x) ((pairs)(x))
+#define word_from_pairs(x) ((word)(x))
 #define real_from_bits(x) ((real)(x))
 #define real_bits(x) ((word)(x))
 #define word_signed(x) ((sword)(x))
@@ -86,8 +89,11 @@ SRD_INLINE word word_max(word a, word b) {
     return (word)X86(max_epu32)((x86_integers)a, (x86_integers)b);
 }
 
+SRD_INLINE pairs pairs_multiply(pairs a, u32 b) {
+    return (pairs)X86(mul_epu32)((x86_integers)a, (x86_integers)word_of(b));
+}
+
 SRD_INLINE word word_mul_high(word a, word b) {
-    typedef u64 pairs __attribute__((vector_size(4 * LANES)));
     const pairs even = (pairs)X86(mul_epu32)((x86_integers)a, (x86_integers)b);
     const pairs odd =
         (pairs)X86(mul_epu32)((x86_integers)((pairs)a >> 32), (x86_integers)((pairs)b >> 32));
@@ -106,6 +112,12 @@ SRD_INLINE word word_min(word a, word b) {
 
 SRD_INLINE word word_max(word a, word b) {
     return a ^ ((a ^ b) & mask_of(a < b));
+}
+
+SRD_INLINE pairs pairs_multiply(pairs a, u32 b) {
+    for (int i = 0; i < LANES / 2; i++)
+        a[i] = (u64)(u32)a[i] * b;
+    return a;
 }
 
 SRD_INLINE word word_mul_high(word a, word b) {

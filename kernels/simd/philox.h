@@ -7,17 +7,32 @@ typedef struct {
     word at[4];
 } random_bits;
 
+/* Each number is kept in the low half of 64 bits, whose high half is ignored. One multiply then
+ * gives both halves of a product, with nothing to move back into place. */
+SRD_INLINE void philox_round(pairs *x, u32 key0, u32 key1) {
+    const pairs first = pairs_multiply(x[0], 0xd2511f53U),
+                third = pairs_multiply(x[2], 0xcd9e8d57U);
+    x[0] = third >> 32 ^ x[1] ^ (u64)key0;
+    x[1] = third;
+    x[2] = first >> 32 ^ x[3] ^ (u64)key1;
+    x[3] = first;
+}
+
 SRD_INLINE random_bits philox(random_bits x, u32 key0, u32 key1) {
-    const word multiplier0 = word_of(0xd2511f53U), multiplier1 = word_of(0xcd9e8d57U);
-    for (int i = 0; i < 10; i++) {
-        const word first = x.at[0], third = x.at[2];
-        x.at[0] = word_mul_high(third, multiplier1) ^ x.at[1] ^ key0;
-        x.at[1] = third * multiplier1;
-        x.at[2] = word_mul_high(first, multiplier0) ^ x.at[3] ^ key1;
-        x.at[3] = first * multiplier0;
-        key0 += 0x9e3779b9U;
-        key1 += 0xbb67ae85U;
+    pairs even[4], odd[4];
+    UNROLL
+    for (int i = 0; i < 4; i++) {
+        even[i] = pairs_from_word(x.at[i]);
+        odd[i] = even[i] >> 32;
     }
+    UNROLL
+    for (int round = 0; round < 10; round++, key0 += 0x9e3779b9U, key1 += 0xbb67ae85U) {
+        philox_round(even, key0, key1);
+        philox_round(odd, key0, key1);
+    }
+    UNROLL
+    for (int i = 0; i < 4; i++)
+        x.at[i] = word_from_pairs((even[i] & 0xffffffffUL) | odd[i] << 32);
     return x;
 }
 

@@ -8,9 +8,11 @@
 
 #ifdef __OPENCL_C_VERSION__
 typedef uint4 quartet;
-typedef uint8 octet __attribute__((aligned(4)));
+typedef uint8 octet;
+typedef uint8 loose_octet __attribute__((aligned(4)));
 #else
 typedef u32 quartet __attribute__((vector_size(16), may_alias));
+typedef u32 octet __attribute__((vector_size(32), may_alias));
 #endif
 
 #if LANES == 1
@@ -54,6 +56,25 @@ SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields)
 #define EACH_QUARTET(a, b, c, d) QUARTET_AT(0, a, b, c, d)
 #endif
 
+/* Picks of whole quartets from two vectors: every other one, or those of each in turn. */
+#define WHOLE(q) QUARTET_AT(q, 0, 1, 2, 3)
+#if LANES == 16
+#define EVEN_QUARTETS WHOLE(0), WHOLE(2), WHOLE(4), WHOLE(6)
+#define ODD_QUARTETS WHOLE(1), WHOLE(3), WHOLE(5), WHOLE(7)
+#define FIRST_IN_TURN WHOLE(0), WHOLE(4), WHOLE(1), WHOLE(5)
+#define LAST_IN_TURN WHOLE(2), WHOLE(6), WHOLE(3), WHOLE(7)
+#elif LANES == 8
+#define EVEN_QUARTETS WHOLE(0), WHOLE(2)
+#define ODD_QUARTETS WHOLE(1), WHOLE(3)
+#else
+#define EVEN_QUARTETS WHOLE(0)
+#define ODD_QUARTETS WHOLE(1)
+#endif
+#if LANES < 16
+#define FIRST_IN_TURN EVEN_QUARTETS
+#define LAST_IN_TURN ODD_QUARTETS
+#endif
+
 #if defined(__clang__)
 #define SHUFFLE(x, y, picks) __builtin_shufflevector(x, y, picks)
 #elif defined(__OPENCL_C_VERSION__)
@@ -62,9 +83,11 @@ SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields)
 #define SHUFFLE(x, y, picks) __builtin_shuffle(x, y, (word){picks})
 #endif
 
+/* One row of four words, or of eight, for each lane. */
 typedef union {
-    word vector[4];
+    word vector[8];
     quartet quartets[LANES];
+    octet octets[LANES];
 } row_set;
 
 /* Which of a transposed set's quartets belongs to a lane. */
@@ -84,23 +107,23 @@ SRD_INLINE void rows_transpose(const word *from, word *to) {
     to[3] = SHUFFLE(high01, high23, EACH_QUARTET(2, 3, LANES + 2, LANES + 3));
 }
 
-/* Four fields from LANES rows that lie `spacing` words apart. */
-SRD_INLINE void rows_load(const global u32 *first, u32 spacing, word *fields) {
-    word rows[4];
-    if (spacing != 4U) {
-        row_set set;
-        UNROLL
-        for (int i = 0; i < LANES; i++)
-            set.quartets[i] = *(const global quartet *)(first + (size_t)i * spacing);
-        UNROLL
-        for (int j = 0; j < 4; j++)
-            rows[j] = set.vector[j];
-    } else {
-        UNROLL
-        for (int j = 0; j < 4; j++)
-            rows[j] = word_load(first + (size_t)j * LANES);
+/* The fields of LANES consecutive rows of four words, or of eight. */
+SRD_INLINE void rows_load(const global u32 *first, u32 width, word *fields) {
+    word rows[8];
+    UNROLL
+    for (size_t j = 0; j < 4; j++) {
+        if (width == 4U) {
+            rows[j] = word_load(first + j * LANES);
+        } else {
+            const word low = word_load(first + 2 * j * LANES),
+                       high = word_load(first + (2 * j + 1) * LANES);
+            rows[j] = SHUFFLE(low, high, EVEN_QUARTETS);
+            rows[4 + j] = SHUFFLE(low, high, ODD_QUARTETS);
+        }
     }
     rows_transpose(rows, fields);
+    if (width != 4U)
+        rows_transpose(rows + 4, fields + 4);
 }
 
 /* Which row each lane holds after rows_load(), and for rows_store(). */
@@ -112,31 +135,18 @@ SRD_INLINE word row_of_lane(void) {
  */
 SRD_INLINE word octets_join(const global u32 *table, const u32 *offset, int lane) {
 #if defined(__OPENCL_C_VERSION__)
-    return (word)(*(const global octet *)(table + offset[lane]),
-                  *(const global octet *)(table + offset[lane + 4]));
+    return (word)(*(const global loose_octet *)(table + offset[lane]),
+                  *(const global loose_octet *)(table + offset[lane + 4]));
 #elif LANES == 16
     return (word)_mm512_inserti64x4(
-        _mm512_castsi256_si512(*(const __m256i *)(table + offset[lane])),
-        *(const __m256i *)(table + offset[lane + 4]), 1);
+        _mm512_castsi256_si512(_mm256_loadu_si256((const void *)(table + offset[lane]))),
+        _mm256_loadu_si256((const void *)(table + offset[lane + 4])), 1);
 #else
-    return word_load(table + offset[lane]);
+    word row;
+    memcpy(&row, table + offset[lane], sizeof row);
+    return row;
 #endif
 }
-
-#if LANES == 16
-#define EVEN_QUARTETS                                                                              \
-    QUARTET_AT(0, 0, 1, 2, 3), QUARTET_AT(2, 0, 1, 2, 3), QUARTET_AT(4, 0, 1, 2, 3),               \
-        QUARTET_AT(6, 0, 1, 2, 3)
-#define ODD_QUARTETS                                                                               \
-    QUARTET_AT(1, 0, 1, 2, 3), QUARTET_AT(3, 0, 1, 2, 3), QUARTET_AT(5, 0, 1, 2, 3),               \
-        QUARTET_AT(7, 0, 1, 2, 3)
-#elif LANES == 8
-#define EVEN_QUARTETS QUARTET_AT(0, 0, 1, 2, 3), QUARTET_AT(2, 0, 1, 2, 3)
-#define ODD_QUARTETS QUARTET_AT(1, 0, 1, 2, 3), QUARTET_AT(3, 0, 1, 2, 3)
-#else
-#define EVEN_QUARTETS QUARTET_AT(0, 0, 1, 2, 3)
-#define ODD_QUARTETS QUARTET_AT(1, 0, 1, 2, 3)
-#endif
 
 /* Eight fields from the rows at the given offsets, one row a lane. */
 SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fields) {
@@ -156,23 +166,32 @@ SRD_INLINE void rows_gather(const global u32 *table, const u32 *offset, word *fi
     }
 }
 
-/* Eight fields into LANES consecutive rows. */
-SRD_INLINE void rows_store(global u32 *first, const word *fields) {
-    row_set halves[2];
-    rows_transpose(fields, halves[0].vector);
-    rows_transpose(fields + 4, halves[1].vector);
+/* Eight fields as rows, in the order of quartet_of_lane(). */
+SRD_INLINE void rows_of_eight(const word *fields, word *rows) {
+    word halves[8];
+    rows_transpose(fields, halves);
+    rows_transpose(fields + 4, halves + 4);
     UNROLL
-    for (size_t i = 0; i < 2 * (size_t)LANES; i++)
-        ((global quartet *)first)[i] = halves[i % 2].quartets[i / 2];
+    for (size_t j = 0; j < 4; j++) {
+        rows[2 * j] = SHUFFLE(halves[j], halves[4 + j], FIRST_IN_TURN);
+        rows[2 * j + 1] = SHUFFLE(halves[j], halves[4 + j], LAST_IN_TURN);
+    }
 }
 
-#ifdef __OPENCL_C_VERSION__
-/* The first six fields of LANES consecutive records. It reads up to two words past the last. */
+/* Eight fields into LANES consecutive rows. */
+SRD_INLINE void rows_store(global u32 *first, const word *fields) {
+    word rows[8];
+    rows_of_eight(fields, rows);
+    UNROLL
+    for (size_t j = 0; j < 8; j++)
+        word_store(first + j * LANES, rows[j]);
+}
+
+/* The first eight words of LANES consecutive records, even of shorter ones. */
 SRD_INLINE void records_load(const global u32 *first, u32 spacing, word *fields) {
     const word_lanes offsets = {LANE_NUMBERS * spacing};
     rows_gather(first, offsets.lane, fields);
 }
-#endif
 
 #endif
 #endif

@@ -44,7 +44,9 @@
  *      name, when, fields, channels, in_collision, in_flight,
  *      prepare, collision, flight, cell_end, cell_room, decide */
 #define SRD_OBSERVABLES(ROW) \
-    ROW(fluxes, features & SRD_FLUXES, 0, SRD_FLUX_CHANNELS, 9, SRD_KINETIC_CHANNELS(features), \
+    ROW(fluxes, features & SRD_FLUXES, 0, SRD_FLUX_CHANNELS, \
+        SRD_FLUXES_END(features, SRD_HEAT_CHANNEL), \
+        SRD_FLUXES_END(features, SRD_KINETIC_HEAT_CHANNEL(features)), \
         SRD_NONE, fluxes_in_collision, fluxes_in_flight, 0, 0, SRD_NONE) \
     ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, 3, 1, 0, 1, \
         velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight, 0, 0, SRD_NONE) \
