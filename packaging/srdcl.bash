@@ -13,7 +13,7 @@ _srdcl() {
         choices="all $("$program" devices --json 2>/dev/null | sed -n 's/.*"id": "\(.*\)".*/\1/p')"
     elif [[ $word == -* ]]; then
         choices="--help $("$program" "$command" --help 2>/dev/null | grep -oE '(^  |\[|\| )--[a-z-]+' | tr -d '[| ')"
-    elif [[ $previous != --out && $previous != = && $command =~ ^(run|theory|bench)$ ]]; then
+    elif [[ $previous != --out && $previous != --report && $previous != = && $command =~ ^(run|theory|bench)$ ]]; then
         choices=$("$program" keys 2>/dev/null | sed -n 's/^\([a-zA-Z_.]*\)$/\1=/p')
     fi
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

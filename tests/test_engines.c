@@ -174,12 +174,25 @@ TEST(launches_stay_short) {
     backend->close(backend);
 }
 
+TEST(the_tuning_trial_leaves_the_cache_where_the_run_does) {
+    const srd_device device = {.cache = 40 << 20};
+    const srd_point sparse = point_of("box=400 density=2"),
+                    dense = point_of("box=16 density=50000"),
+                    middling = point_of("box=128 density=10"), small = point_of("box=8");
+    assert_in_range(srd_tuning_trial(&device, &sparse, 1).point.cells, 5e6, 2e7);
+    assert_in_range(srd_tuning_trial(&device, &dense, 1).point.particles, 1e7, 3e7);
+    assert_int_equal(srd_tuning_trial(&device, &middling, 1).point.cells, middling.cells);
+    assert_int_equal(srd_tuning_trial(&device, &small, 864).replicas, 864);
+}
+
 /* The slow group compiles many kernels. */
 int main(int argc, char **argv) {
-    const struct CMUnitTest quick[] = {cmocka_unit_test(engines_agree_on_green_kubo),
-                                       cmocka_unit_test(instruction_sets_do_not_matter),
-                                       cmocka_unit_test(a_point_is_the_same_alone_and_in_a_scan),
-                                       cmocka_unit_test(launches_stay_short)};
+    const struct CMUnitTest quick[] = {
+        cmocka_unit_test(engines_agree_on_green_kubo),
+        cmocka_unit_test(instruction_sets_do_not_matter),
+        cmocka_unit_test(a_point_is_the_same_alone_and_in_a_scan),
+        cmocka_unit_test(launches_stay_short),
+        cmocka_unit_test(the_tuning_trial_leaves_the_cache_where_the_run_does)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(engines_agree_on_everything_else),
                                       cmocka_unit_test(group_sizes_do_not_matter),
                                       cmocka_unit_test(thread_counts_do_not_matter),

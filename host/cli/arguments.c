@@ -13,6 +13,7 @@ typedef enum {
     DEVICE,
     PIPELINE,
     SHAPE,
+    REPORT,
     THREADS,
     WORK_GROUP,
     CHECKPOINT_EVERY,
@@ -34,6 +35,7 @@ static const struct {
                   {"--device", ON_DEVICES},
                   {"--pipeline", ON_DEVICES},
                   {"--shape", ON_DEVICES},
+                  {"--report", 1U << SELFTEST | 1U << BENCH},
                   {"--threads", ON_DEVICES},
                   {"--work-group", ON_DEVICES},
                   {"--checkpoint-every", 1U << RUN | 1U << RESUME},
@@ -64,7 +66,7 @@ static int set_number(invocation *call, flag_id flag, const char *value) {
 
 static int set_flag(invocation *call, flag_id flag, const char *value) {
     const char **texts[] = {&call->options.folder, &call->options.device, &call->options.pipeline,
-                            &call->options.shape};
+                            &call->options.shape, &call->report};
     bool *switches[] = {&call->quiet, &call->dry_run, &call->alone};
     if (flag < THREADS)
         *texts[flag] = value;

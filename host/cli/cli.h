@@ -14,6 +14,7 @@ typedef struct {
     command_id command;
     const char *path;     /* the config file, or the run's folder */
     srdcl_config *config; /* NULL unless there was a file or an assignment */
+    const char *report;   /* a file that the output is added to */
     srdcl_options options;
     srdcl_format format;
     bool quiet, dry_run, alone;
@@ -50,6 +51,10 @@ void ranks_finish(void);
 const char *environment_value(const char *name); /* of the environment; NULL if it is empty */
 const char *prepare_caches(unsigned threads);
 bool make_run_folder(char *path);
+
+/* report_file.c: each returns an exit status, and has told of any trouble. */
+int report_file_check(const char *path);
+int report_file_add(const invocation *call, const char *output, const srdcl_error *outcome);
 
 /* plot.c */
 int plot_run(const char *folder);

@@ -8,6 +8,9 @@
     "  --work-group N      work-items in a group of the GPU-shaped kernels\n"                      \
     "  --quiet             no progress and no notes; warnings and errors remain\n"
 
+#define REPORT                                                                                     \
+    "  --report FILE       also add the output, and a description of the machine, to a file\n"
+
 #define STUDIES                                                                                    \
     "  --alone             ignore mpirun or srun, and run it all in this process\n"                \
     "  --checkpoint-every SECONDS\n"                                                               \
@@ -41,11 +44,11 @@ static const struct {
     {"selftest",
      "Usage: srdcl selftest [flags]\n\n"
      "Checks the native build and the analysis against known answers, and every device\n"
-     "against the native build, bit for bit. Names the first stage that differs.\n\n" WHERE
+     "against the native build, bit for bit. Names the first stage that differs.\n\n" REPORT WHERE
      "\nExample:\n  srdcl selftest --device 0\n"},
     {"bench", "Usage: srdcl bench [CONFIG.json] [key=value ...] [--json] [flags]\n\n"
               "Times every device and pipeline beside the native build, on the standard cases\n"
-              "or on the given points.\n\n" WHERE
+              "or on the given points.\n\n" REPORT WHERE
               "\nExample:\n  srdcl bench box=16 density=10 replicas=8\n"},
     {"keys", "Usage: srdcl keys [--json | --markdown]\n\n"
              "Describes the config keys. --json prints a JSON Schema, for editors.\n\n"

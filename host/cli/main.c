@@ -75,6 +75,8 @@ static int carry_out(invocation *call) {
     srdcl_error error;
     if (call->command == PLOT)
         return plot_run(call->path);
+    if (call->report && report_file_check(call->report) != EXIT_DONE)
+        return EXIT_BAD_INPUT;
     if (call->dry_run)
         srdcl_dry_run(call->config, &call->options, &text, &error);
     else if (call->command == THEORY)
@@ -87,7 +89,9 @@ static int carry_out(invocation *call) {
         srdcl_bench(call->config, &call->options, call->format, &text, &error);
     else
         srdcl_config_reference(call->format, &text, &error);
-    return report(text, &error);
+    const int filed = call->report ? report_file_add(call, text, &error) : EXIT_DONE;
+    const int status = report(text, &error);
+    return status == EXIT_DONE ? filed : status;
 }
 
 /* Signals are blocked before MPI or a driver can start a thread. */

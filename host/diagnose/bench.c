@@ -16,10 +16,21 @@ typedef struct {
     const char *name, *words;
 } standard_case;
 
+/* Each has the plain estimator unless it says otherwise. A name that starts with "batch" gets as
+ * many replicas as fill the device. */
+#define SOLVENT "density=5 tau=0.1 "
 static const standard_case standard_cases[] = {
     {"paper", "box=32 density=20 alpha=90 mean_free_path=2.309"},
     {"batch", "box=8 density=20 alpha=90 mean_free_path=2.309"},
-    {"large", "box=64 density=10 alpha=90 mean_free_path=0.1"}};
+    {"large", "box=64 density=10 alpha=90 mean_free_path=0.1"},
+    {"solvent", SOLVENT "box=32 thermostat=cell"},
+    {"small", SOLVENT "box=4 replicas=16"},
+    {"channel", SOLVENT "box=8x8x20 replicas=4 thermostat=cell walls.kind=plates "
+                        "force.kind=constant force.amplitude=0.005"},
+    {"batch-residual", "box=8 density=20 alpha=90 mean_free_path=2.309 estimator=residual"}};
+
+/* This one is timed from its first particle to its result, and only once on each device. */
+static const standard_case whole_case = {"ten-steps", "box=128 density=10 steps=10"};
 
 /* One case on one device and pipeline. */
 typedef struct {
@@ -29,6 +40,7 @@ typedef struct {
     double bandwidth;
     u32 replicas;
     srdcl_error *error;
+    bool is_whole; /* set-up counts too */
 } setting;
 
 static int ascending(const void *a, const void *b) {
@@ -97,7 +109,7 @@ static u64 pilot(srd_json row, const setting *s) {
         steps = srd_ok(s->error)
                     ? (u64)fmax(8.0, repeat_seconds * rate / s->point->particles / s->replicas)
                     : 1;
-        steps = interval ? srd_round_up(steps, interval) + 1 : steps;
+        steps = s->is_whole ? 1 : interval ? srd_round_up(steps, interval) + 1 : steps;
         srd_json_string(row, "method", srd_method_label(batch.engine).text);
         srd_json_number(row, "memory_bytes_per_particle",
                         srd_total_bytes(&batch.engine->buffers) / particles);
@@ -112,6 +124,7 @@ static u64 pilot(srd_json row, const setting *s) {
 }
 
 static double time_study(const setting *s, u64 steps) {
+    const double start = srd_seconds();
     srd_point point = *s->point;
     point.steps = steps;
     point.warmup = 0;
@@ -120,7 +133,8 @@ static double time_study(const setting *s, u64 steps) {
     srd_plan plan = {.points = &point, .count = 1};
     srdcl_results *results = NULL;
     srd_study_run_plan(&plan, &s->options, &results, s->error);
-    const double rate = results ? results->updates / results->seconds : NAN;
+    const double rate =
+        results ? results->updates / (s->is_whole ? srd_seconds() - start : results->seconds) : NAN;
     srd_results_free(results);
     return rate;
 }
@@ -134,10 +148,10 @@ static double add_row(srd_json rows, const char *name, const setting *s, double 
                     s->device->kind == SRD_DEVICE_NATIVE ? "native" : s->options.pipeline);
     srd_json_number(row, "particles", s->point->particles);
     srd_json_number(row, "replicas", s->replicas);
-    const u64 steps = pilot(row, s);
+    const u64 piloted = pilot(row, s), steps = s->is_whole ? s->point->steps : piloted;
     double rates[REPEATS] = {0};
     for (int i = 0; i < REPEATS && srd_ok(s->error); i++)
-        rates[i] = time_study(s, steps);
+        rates[i] = s->is_whole && i > 0 ? rates[0] : time_study(s, steps);
     const double rate = median(rates);
     srd_json_number(row, "steps", (double)steps);
     srd_json_number(row, "updates_per_second", rate);
@@ -156,6 +170,14 @@ typedef struct {
     srd_json rows;
 } bench;
 
+/* A small device skips it, and a CPU's sorted pipeline would be slow. */
+static bool suits_whole_case(const srd_device *device, const srd_point *point, bool sorted) {
+    srd_slot_size size = {0};
+    srd_slot_size_include(&size, point);
+    return (!sorted || device->kind == SRD_DEVICE_GPU) && device->kind != SRD_DEVICE_OTHER &&
+           srd_slots_that_fit(device, SRD_SORTED, size, 1) == 1;
+}
+
 static void add_case(const bench *b, const char *name, const srd_point *point, bool fills_device) {
     static const char *const pipelines[] = {"direct", "sorted"};
     const char *only = b->options->pipeline && strcmp(b->options->pipeline, "auto") != 0
@@ -173,7 +195,10 @@ static void add_case(const bench *b, const char *name, const srd_point *point, b
                      b->bandwidths[i / 2],
                      fills_device ? (device->kind == SRD_DEVICE_GPU ? 8 : 2) * device->compute_units
                                   : (u32)point->replicas,
-                     b->rows.error};
+                     b->rows.error,
+                     strcmp(name, whole_case.name) == 0};
+        if (s.is_whole && !suits_whole_case(device, point, i % 2 == 1))
+            continue;
         s.options.device = device->id.text;
         s.options.pipeline = pipelines[i % 2];
         s.options.shape = native ? NULL : b->options->shape;
@@ -191,7 +216,7 @@ static void add_config(const bench *b, const srdcl_config *config, const char *n
     if (srd_plan_make(&plan, config, SRD_FOR_SIMULATION, b->rows.error))
         for (size_t i = 0; i < plan.count; i++)
             add_case(b, plan.scanned_count ? srd_plan_label(&plan, i).text : name, &plan.points[i],
-                     strcmp(name, "batch") == 0);
+                     strncmp(name, "batch", 5) == 0);
     srd_plan_free(&plan);
 }
 
@@ -220,11 +245,12 @@ char *srd_bench(const srdcl_config *config, const srdcl_options *options, srdcl_
     bench b = {.options = options, .rows = srd_json_array(root, "results")};
     if (gather_devices(&b, error) && config)
         add_config(&b, config, "config");
-    for (size_t i = 0; !config && i < SRD_COUNT(standard_cases) && srd_ok(error); i++) {
+    for (size_t i = 0; !config && i <= SRD_COUNT(standard_cases) && srd_ok(error); i++) {
+        const standard_case *c = i < SRD_COUNT(standard_cases) ? &standard_cases[i] : &whole_case;
         srdcl_config standard = {0};
         if (srd_config_from_words(&standard, "estimator=plain", error) &&
-            srd_config_from_words(&standard, standard_cases[i].words, error))
-            add_config(&b, &standard, standard_cases[i].name);
+            srd_config_from_words(&standard, c->words, error))
+            add_config(&b, &standard, c->name);
         srd_config_clear(&standard);
     }
     char *text = format == SRDCL_JSON || !srd_ok(error) ? srd_json_document(root.node, error)

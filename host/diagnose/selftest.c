@@ -131,7 +131,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0xe4d4d1c86c9b4c1eU;
+    const u64 known = 0x937ecac5caa94fb4U;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)

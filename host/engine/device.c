@@ -148,6 +148,7 @@ static srd_device describe(cl_device_id handle, const char *platform, size_t num
     ask(&device, CL_DEVICE_GLOBAL_MEM_SIZE, sizeof(cl_ulong), &device.memory);
     ask(&device, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof(cl_ulong), &device.largest_buffer);
     ask(&device, CL_DEVICE_LOCAL_MEM_SIZE, sizeof(cl_ulong), &device.local_memory);
+    ask(&device, CL_DEVICE_GLOBAL_MEM_CACHE_SIZE, sizeof(cl_ulong), &device.cache);
     device.max_group = (u32)srd_min(max_group, SRD_MAX_GROUP);
     device.compute_units = (u32)srd_max(device.compute_units, 1);
     device.kind = (type & CL_DEVICE_TYPE_GPU)   ? SRD_DEVICE_GPU

@@ -18,7 +18,7 @@ typedef struct {
     srd_device_kind kind;
     void *handle; /* the cl_device_id */
     u32 compute_units, max_group;
-    u64 memory, largest_buffer, local_memory;
+    u64 memory, largest_buffer, local_memory, cache;
     const char *unusable;     /* why not, or NULL */
     const char *wide_options; /* for building the 16-wide kernels */
     bool writes_whole_buffers, is_pocl;

@@ -122,17 +122,33 @@ static bool recall(const char *path, const candidates *list, srd_method *method)
     return found;
 }
 
+/* The pipelines differ most in how they use the cache, so a trial must leave it wherever the real
+ * run does: with its particles, and with its cell tables. Drivers may name only their first cache,
+ * and the last has up to 128 MB. */
+srd_trial_size srd_tuning_trial(const srd_device *device, const srd_point *point, u32 slots) {
+    const double past_cache = 2.0 * fmax((double)device->cache, 128 << 20),
+                 fits_any_cache = 1 << 20;
+    const double cell = sizeof(u32) * (srd_sum_words(point->features) +
+                                       SRD_COLLISION_ROW * srd_collision_tables(point->features));
+    double particles = past_cache / (sizeof(u32) * srd_particle_fields(point->features));
+    if (cell * point->cells > fits_any_cache)
+        particles = fmax(particles, past_cache / cell * srd_occupancy(point));
+    /* A box shrinks by halves, so it may end at half of this. */
+    const srd_point trial = srd_trial_point(point, (u32)fmin(2.0 * particles, point->particles));
+    return (srd_trial_size){trial, (u32)fmin(slots, ceil(particles / trial.particles))};
+}
+
 static bool race(srd_backend *backend, const srd_point *point, u32 slots, const candidates *list,
                  srd_method *winner, srdcl_error *error) {
-    const srd_point trial = srd_trial_point(point, 1U << 23);
-    const u32 count = (u32)srd_max(1, srd_min(slots, (1U << 23) / trial.particles));
+    const srd_trial_size trial = srd_tuning_trial(&backend->device, point, slots);
     srd_batch batch = {0};
     double best = 0;
     for (const srd_method *method = list->at; method < list->at + list->count && srd_ok(error);
          method++) {
         if (!batch.engine || batch.engine->method.pipeline != method->pipeline) {
             srd_batch_close(&batch);
-            if (!srd_batch_open(&batch, backend, *method, &trial, 0, count, NULL, error))
+            if (!srd_batch_open(&batch, backend, *method, &trial.point, 0, trial.replicas, NULL,
+                                error))
                 break;
         }
         if (!srd_engine_set_method(batch.engine, *method, error))

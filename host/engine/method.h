@@ -22,4 +22,12 @@ srd_label srd_method_label(const srd_engine *engine);
 bool srd_devices_from_options(const srdcl_options *options, srd_device_list *devices,
                               srdcl_error *error);
 
+/* What the tuner times in place of so many replicas of a point. */
+typedef struct {
+    srd_point point;
+    u32 replicas;
+} srd_trial_size;
+
+srd_trial_size srd_tuning_trial(const srd_device *device, const srd_point *point, u32 slots);
+
 #endif

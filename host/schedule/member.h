@@ -17,7 +17,7 @@ typedef struct {
 
     int lock;
     srdcl_results *results;
-    bool results_changed, told_pipeline;
+    bool results_changed, told_pipeline, told_idle;
     bool leaves_folder;                   /* a complete run has nothing to add to what is stored */
     double next_results, next_checkpoint; /* by the clock */
     double updates_before, updates_expected, seconds_before;

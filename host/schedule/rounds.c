@@ -6,6 +6,7 @@
 #include "schedule/admit.h"
 #include "schedule/advance.h"
 #include "schedule/cohort.h"
+#include "schedule/idle.h"
 #include "schedule/pauses.h"
 #include "schedule/progress.h"
 #include "schedule/transfer.h"
@@ -167,6 +168,7 @@ static bool open_engine(srd_member *member, const srd_similar_points *similar) {
                      srd_method_label(member->engine).text);
         member->study->told_pipeline = true;
         *told = srd_label_print("%s", srd_pipeline_name(method.pipeline));
+        srd_tell_if_idle(member);
     }
     member->slots = srd_allocate(slots, sizeof(srd_running_replica), error);
     return srd_ok(error);

@@ -69,26 +69,8 @@ SRD_INLINE void bins_add(global i64 *bins, bin_sample sample, u32 live_lanes) {
             bins[(size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v] += (i32)sample.value[v].lane[i];
 }
 
-typedef struct {
-    word fields[CHUNK / LANES][SRD_MOST_COLLISION_FIELDS];
-} chunk_collisions;
-
-/* A loop of its own: within the collision's, it would lengthen a chain that the core must wait on.
- */
-SRD_INLINE void chunk_gather(const sweep_setting *s, u32 features, u32 first,
-                             const chunk_offsets *offsets, chunk_collisions *gathered) {
-    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
-        word fields[SRD_MOST_COLLISION_FIELDS];
-        collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
-        UNROLL
-        for (u32 f = 0; f < SRD_MOST_COLLISION_FIELDS; f++)
-            if (f < srd_collision_fields(features))
-                gathered->fields[i / LANES][f] = fields[f];
-    }
-}
-
 SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
-                              const chunk_collisions *gathered, const chunk_offsets *next,
+                              const chunk_offsets *offsets, const chunk_offsets *next,
                               srd_tally *tally) {
     const srd_core *core = &s->constants.core;
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
@@ -102,8 +84,9 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
         }
         srd_particle particle = particle_load(home, features);
         const vec3 before = particle.velocity;
-        particle_collide(&s->constants, features, &s->pass, gathered->fields[i / LANES], &particle,
-                         tally);
+        word fields[SRD_MOST_COLLISION_FIELDS];
+        collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
+        particle_collide(&s->constants, features, &s->pass, fields, &particle, tally);
         if (pass_samples(&s->constants, features) && first + i < core->particles)
             bins_add(s->bins, particle_sample(&s->constants, features, &s->pass, &particle, before),
                      core->particles - first - i);
@@ -182,7 +165,6 @@ SRD_INLINE word chunk_slabs(const chunk_shares *chunk, u32 count, u32 offset_shi
 typedef struct {
     chunk_offsets collisions[2];
     chunk_shares shares[2];
-    chunk_collisions gathered;
 } sweep_buffers;
 
 SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u32 done,
@@ -190,8 +172,7 @@ SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u
     const u32 turn = done / CHUNK % 2U;
     if (s->pass.collides) {
         chunk_find_collisions(s, features, first + CHUNK, &b->collisions[turn ^ 1U]);
-        chunk_gather(s, features, first, &b->collisions[turn], &b->gathered);
-        chunk_collide(s, features, first, &b->gathered, &b->collisions[turn ^ 1U], tally);
+        chunk_collide(s, features, first, &b->collisions[turn], &b->collisions[turn ^ 1U], tally);
     }
     if (s->pass.streams)
         chunk_stream(s, features, first, &b->shares[turn], &b->shares[turn ^ 1U], done ? CHUNK : 0U,
@@ -208,11 +189,8 @@ SRD_INLINE void tally_publish(const sweep_setting *s, u32 features, const srd_ta
         for (int c = 0; c < SRD_CHANNELS; c++) {
             if (!pass_fills(&s->pass, features, half_step, c))
                 continue;
-            const word_lanes total = {tally_total(&s->constants, tally, half_step, c, terms)};
-            i64 sum = 0;
-            for (int i = 0; i < LANES; i++)
-                sum += (i32)total.lane[i];
-            row[srd_row_place(features, half_step, c)] += sum;
+            row[srd_row_place(features, half_step, c)] +=
+                word_wide_sum(tally_total(&s->constants, tally, half_step, c, terms));
         }
     }
 }

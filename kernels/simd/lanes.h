@@ -110,12 +110,18 @@ SRD_INLINE bool word_any(word mask) {
 #endif
 }
 
-SRD_INLINE u32 word_sum(word x) {
+/* Of the lanes as signed numbers. */
+SRD_INLINE i64 word_wide_sum(word x) {
+#if LANES == 16 && !defined(__OPENCL_C_VERSION__)
+    const __m512i both = (__m512i)x;
+    return _mm512_reduce_add_epi64(_mm512_srai_epi64(both, 32) + _mm512_srai_epi64(both << 32, 32));
+#else
     const word_lanes lanes = {x};
-    u32 sum = 0;
+    i64 sum = 0;
     for (int i = 0; i < LANES; i++)
-        sum += lanes.lane[i];
+        sum += (i32)lanes.lane[i];
     return sum;
+#endif
 }
 
 SRD_INLINE word word_choose(word mask, word yes, word no) {

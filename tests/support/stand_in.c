@@ -1,6 +1,7 @@
 /* Preloaded into srdcl by the tests, to present PoCL's devices as GPUs, with a GPU driver's limits.
  *
  *   STAND_IN=id   one letter for each device: i for an integrated GPU, d for a discrete one
+ *   STAND_IN_UNITS=108   the compute units that each claims
  *   STAND_IN_BROKEN_GROUP=64   launches with groups of that size do nothing */
 #include "preload.h"
 
@@ -21,13 +22,15 @@ static char role_of(cl_device_id device) {
 EXPORT cl_int clGetDeviceInfo(cl_device_id device, cl_device_info what, size_t size, void *value,
                               size_t *written) {
     const cl_int code = REAL(clGetDeviceInfo)(device, what, size, value, written);
-    const char role = role_of(device);
+    const char role = role_of(device), *units = getenv("STAND_IN_UNITS");
     if (code != CL_SUCCESS || !value || !role)
         return code;
     if (what == CL_DEVICE_TYPE)
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
     else if (what == CL_DEVICE_HOST_UNIFIED_MEMORY)
         *(cl_bool *)value = role == 'i';
+    else if (what == CL_DEVICE_MAX_COMPUTE_UNITS && units)
+        *(cl_uint *)value = (cl_uint)strtoul(units, NULL, 10);
     else if (what == CL_DEVICE_NAME)
         snprintf(value, size, "%s stand-in", role == 'i' ? "integrated" : "discrete");
     return code;
