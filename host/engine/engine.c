@@ -243,7 +243,7 @@ static bool join_passes(const srd_engine *engine, u32 index, srdcl_error *error)
     const u32 features = engine->slot_size.features;
     const size_t length = srd_row_length(features),
                  flight = srd_row_place(features, SRD_IN_FLIGHT, 0);
-    const size_t flight_bytes = sizeof(i64) * (length - 1 - flight);
+    const size_t flight_bytes = sizeof(i64) * (length - flight);
     i64 *rows = launch->series + index * series_words(engine, launch);
     fold_copies(rows, launch->steps + 1, engine->buffers.launch.copies, length);
     for (size_t pass = job->starts_settled ? 0 : 1; pass <= launch->steps; pass++)

@@ -13,7 +13,7 @@ typedef struct {
     bool in_flight;
     bool settle; /* asks the next launch to leave it between steps */
     u32 sort_interval, steps_to_sort;
-    i64 streamed[SRD_HALVES * SRD_CHANNELS]; /* the flight channels of the step in flight */
+    i64 streamed[SRD_HALVES * SRD_CHANNELS]; /* the start of the row of the step in flight */
 } srd_replica;
 
 /* The host's side of a launch. The device copies to and from its arrays, which are pinned. */
