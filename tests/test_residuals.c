@@ -237,7 +237,8 @@ TEST(it_agrees_with_the_plain_sum_where_theory_is_wrong) {
 /* In eight cells, the plain sum lacks an eighth of the collisional D_T. */
 TEST(a_small_dense_box_raises_no_false_alarm) {
     skip_if_sanitized();
-    srdcl_results *results = run_quickly("box=2 density=40 mean_free_path=0.03 steps=30000 replicas=8");
+    srdcl_results *results =
+        run_quickly("box=2 density=40 mean_free_path=0.03 steps=30000 replicas=8");
     assert_true(number(results, "thermal_diffusivity", "plain.value") <
                 0.93 * number(results, "thermal_diffusivity", "value"));
     assert_true(number(results, "thermal_diffusivity", "converged") == 1.0);

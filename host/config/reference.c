@@ -65,7 +65,7 @@ static void describe_key(srd_json schema, srd_key_id id) {
     const char *const *choices = srd_key_choices(key, room);
     if (choices)
         describe_choice(srd_json_object(forms, NULL), choices);
-    if (type == SRD_TYPE_MEASUREMENTS)
+    if (choices && type == SRD_TYPE_MEASUREMENTS)
         describe_choice(describe_list(srd_json_object(forms, NULL), 0, count_choices(choices)),
                         choices);
     if (type == SRD_TYPE_FLAG || type == SRD_TYPE_INTERVAL || type == SRD_TYPE_PATH)

@@ -128,9 +128,10 @@ static bool recall(const char *path, const candidates *list, srd_method *method)
 srd_trial_size srd_tuning_trial(const srd_device *device, const srd_point *point, u32 slots) {
     const double past_cache = 2.0 * fmax((double)device->cache, 128 << 20),
                  fits_any_cache = 1 << 20;
-    const double cell = sizeof(u32) * (srd_sum_words(point->features) +
-                                       SRD_COLLISION_ROW * srd_collision_tables(point->features));
-    double particles = past_cache / (sizeof(u32) * srd_particle_fields(point->features));
+    const u32 features = point->features;
+    const double cell =
+        4.0 * (srd_sum_words(features) + SRD_COLLISION_ROW * srd_collision_tables(features));
+    double particles = past_cache / (4.0 * srd_particle_fields(features));
     if (cell * point->cells > fits_any_cache)
         particles = fmax(particles, past_cache / cell * srd_occupancy(point));
     /* A box shrinks by halves, so it may end at half of this. */

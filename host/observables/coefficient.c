@@ -69,7 +69,8 @@ static void extend_to_infinite_box(const srd_point *point, const srd_correlation
     const srd_long_waves waves =
         srd_long_waves_of(point, correlation->coefficient, value, sum->window);
     const double fixed_totals =
-        r->estimator == SRD_PLAIN ? value * srd_fixed_totals_share(point, correlation->coefficient) : 0.0;
+        r->estimator == SRD_PLAIN ? value * srd_fixed_totals_share(point, correlation->coefficient)
+                                  : 0.0;
     r->outcome.has_infinite_box = true;
     r->outcome.drifts =
         (srd_verdict_unmet(&sum->verdict) & SRD_NEEDS(SRD_PLATEAU)) && !sum->follows_tail;

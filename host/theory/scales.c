@@ -159,7 +159,8 @@ double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient) {
     return fmax(-long_wave_share(point, coefficient), 0.0);
 }
 
-/* Collisions move heat with the cells' mean velocities, of which a fixed momentum takes one away. */
+/* Collisions move heat with the cells' mean velocities, of which a fixed momentum takes one away.
+ */
 double srd_fixed_totals_share(const srd_point *point, srd_coefficient coefficient) {
     if (coefficient != SRD_THERMAL_DIFFUSIVITY)
         return 1.0 / point->particles;

@@ -4,6 +4,8 @@
 #define SRD_GROUP_H
 #include "kernels/pipelines/group_sums.h"
 
+/* NOLINTBEGIN(bugprone-implicit-widening-of-multiplication-result): GPUs prefer 32-bit offsets */
+
 /* Where a pass finds its collisions and leaves its sums. */
 enum { CELLS_IN_LOCAL, CELLS_IN_GLOBAL, CELLS_BY_SORTING };
 
@@ -228,12 +230,15 @@ SRD_INLINE void group_end(const group_setting *g, u32 pass) {
 /* The whole of a kernel that makes one pass. */
 SRD_INLINE void group_sweep_once(const srd_view *view, const srd_launch *launch, int cells_in,
                                  local u32 *bins, local group_memory *memory) {
-    const group_setting g = {view, launch, cells_in, bins, bins, memory, group_range(view, launch)};
+    group_setting g = {view, launch, cells_in, 0, 0, memory, group_range(view, launch)};
+    g.bins = bins;
     group_begin(&g, launch->pass);
     group_sweep(&g, launch->pass);
     barrier(CLK_LOCAL_MEM_FENCE);
     group_publish(&g, launch->pass);
     group_end(&g, launch->pass);
 }
+
+/* NOLINTEND(bugprone-implicit-widening-of-multiplication-result) */
 
 #endif

@@ -4,15 +4,16 @@
 #define SRD_KERNELS_PIPELINES_GROUP_SUMS_H
 #include "kernels/step/step.h"
 
+/* NOLINTBEGIN(bugprone-implicit-widening-of-multiplication-result): GPUs prefer 32-bit offsets */
+
 /* Each channel is summed in columns, so that neighbouring work-items never meet on one word. The
  * host keeps a group's particles so few that no column takes more than SRD_TALLY_TERMS. */
 #ifndef SRD_SUM_COLUMNS
 #define SRD_SUM_COLUMNS 32U
 #endif
 #define features SRD_FEATURES
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): one term of a sum */
 #define IN_USE(name, when, fields, channels, in_collision, in_flight, ...)                         \
-    +((when) ? (in_collision) + (in_flight) : 0)
+    +((when) ? (in_collision) + (in_flight) : 0) /* NOLINT(bugprone-macro-parentheses): a term */
 enum { GROUP_ROW = 1 SRD_OBSERVABLES(IN_USE), GROUP_SUM_WORDS = GROUP_ROW * SRD_SUM_COLUMNS };
 #undef features
 
@@ -138,5 +139,7 @@ SRD_INLINE void group_bins_publish(const local u32 *slots, const srd_view *view,
                             (i64)((u64)slot[2U + 2U * v] << 32 | slot[1U + 2U * v]));
     }
 }
+
+/* NOLINTEND(bugprone-implicit-widening-of-multiplication-result) */
 
 #endif
