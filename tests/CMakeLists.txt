@@ -15,8 +15,10 @@ foreach(name random theory step engines analysis residuals transport flows libra
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
-add_test(NAME engines_slow COMMAND test_engines slow)
-set_tests_properties(engines_slow PROPERTIES LABELS slow)
+foreach(name engines residuals)
+  add_test(NAME ${name}_slow COMMAND test_${name} slow)
+  set_tests_properties(${name}_slow PROPERTIES LABELS slow)
+endforeach()
 
 # With -DSRDCL_SANITIZE=fuzzer-no-link,... these are fuzzers. Otherwise they replay their corpus.
 foreach(name config checkpoint)

@@ -266,13 +266,16 @@ TEST(a_disagreement_with_the_plain_sum_fails_the_verdict) {
     assert_false(estimators_agree(0.0808));
 }
 
-int main(void) {
-    const struct CMUnitTest tests[] = {
+int main(int argc, char **argv) {
+    const struct CMUnitTest quick[] = {
         cmocka_unit_test(the_sums_match_plain_double_precision),
         cmocka_unit_test(coarse_levels_lose_nothing_of_the_sum),
         cmocka_unit_test(short_paths_agree_with_a_separate_simulation),
-        cmocka_unit_test(it_agrees_with_the_plain_sum_where_theory_is_wrong),
         cmocka_unit_test(a_small_dense_box_raises_no_false_alarm),
         cmocka_unit_test(a_disagreement_with_the_plain_sum_fails_the_verdict)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest slow[] = {
+        cmocka_unit_test(it_agrees_with_the_plain_sum_where_theory_is_wrong)};
+    if (argc > 1 && strcmp(argv[1], "slow") == 0)
+        return cmocka_run_group_tests(slow, NULL, NULL);
+    return cmocka_run_group_tests(quick, NULL, NULL);
 }

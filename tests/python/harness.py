@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -66,8 +67,13 @@ def resume(folder, *words, **more):
 
 
 def start(*words, before=()):
+    """The tests themselves may be running under nohup."""
     return subprocess.Popen(
-        command(words, before), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command(words, before),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
     )
 
 

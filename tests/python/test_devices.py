@@ -87,9 +87,12 @@ def test_the_tuner_times_once_and_remembers():
     assert "timing the pipelines" in srdcl("run", *words, env=env).stderr
 
 
-def test_the_selftest_passes():
-    report = srdcl("selftest", "--device", "0").stdout
-    assert report.count("ok: ") == 3
+@pytest.mark.parametrize(
+    ("pipeline", "parts"), [("direct", 2), pytest.param("auto", 3, marks=pytest.mark.slow)]
+)
+def test_the_selftest_passes(pipeline, parts):
+    report = srdcl("selftest", "--device", "0", "--pipeline", pipeline).stdout
+    assert report.count("ok: ") == parts
 
 
 @pytest.mark.slow

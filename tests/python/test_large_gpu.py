@@ -36,6 +36,7 @@ def test_meetings_leave_a_launch_running():
     assert account["pageable_reads"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "groups"),
     [("box=8 density=10", 20), (f"box=8x8x20 replicas=4 warmup=0 {CHANNEL}", 100), ("box=4", 1)],

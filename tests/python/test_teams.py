@@ -75,7 +75,7 @@ def test_ranks_share_a_scan(name):
 
 @pytest.mark.slow
 def test_a_job_resumes_on_another_number_of_ranks():
-    words = ("box=4", "alpha=40,100", "target_error=0.006")
+    words = ("box=4", "alpha=40,100", "target_error=0.0007")
     process = start(
         "run", *words, *RANK, "--out", "a", "--checkpoint-every", "0.01", before=(*MPIRUN, 2)
     )

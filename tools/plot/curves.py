@@ -49,7 +49,11 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
         unit = (value if math.isfinite(value) else curve["running_sum"][-1]) or math.nan
         is_residual = find(point, f"{quantity}.estimator") == "residual"
         column = "residual_sum" if is_residual else "running_sum"
-        sums, errors = ([s / unit for s in curve[name]] for name in (column, f"{column}_error"))
+        rows = [i for i, s in enumerate(curve[column]) if math.isfinite(s)]
+        lags = [lags[i] for i in rows]
+        sums, errors = (
+            [curve[name][i] / unit for i in rows] for name in (column, f"{column}_error")
+        )
         right.plot(lags, sums, markevery=[], **named(run, point, quantity, index))
         band(right, lags, sums, errors, colour)
         if window in lags:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from lib.program import run
 from validation.report import Report
 
-COMPARED = {"temperature", "momentum", "flux_variance", "collision_loss"}
+COMPARED = {"temperature", "momentum", "flux_variance", "collision_loss", "estimators_agree"}
+FLUXES = ("viscosity", "thermal_diffusivity")
 ALL = "measure=viscosity,thermal_diffusivity,self_diffusion"
 HELD = "thermostat=cell measure=viscosity,self_diffusion"
 SEEDS = 500
@@ -33,7 +34,8 @@ def check(effort: float) -> Report:
     runs = alarms = 0
     for fluid in FLUIDS:
         points = run(*fluid.split(), f"seed=1:{round(effort * SEEDS)}:1")["points"]
-        here = sum(bool(COMPARED & set(point["viscosity"].get("unmet", []))) for point in points)
+        unmet = [{c for q in FLUXES for c in point.get(q, {}).get("unmet", [])} for point in points]
+        here = sum(bool(COMPARED & conditions) for conditions in unmet)
         comparisons = [c for point in points for c in point["checks"].values()]
         worst = max(abs(c["measured"] - c["expected"]) / c["tolerance"] for c in comparisons)
         compared = all("stress_variance" in point["checks"] for point in points)
