@@ -95,12 +95,14 @@ static double wave_share(const srd_point *point, srd_coefficient q, double lag) 
     return isfinite(sum) ? sum * point->kT * point->tau / srd_theory(point, q) : 0.0;
 }
 
-/* Particles that have met are likely to meet again, until they have drifted apart. */
+/* Particles that have met are likely to meet again, until they have drifted apart. A fixed grid
+ * remembers them for longer. */
 static double meeting_share(const srd_point *point, double lag) {
     const double m = srd_occupancy(point), spread = spread_after(point, SRD_SELF_DIFFUSION, lag);
     const double stay = fmin(0.25 / point->mean_free_path, 3.0);
     const double near = pow(1.0 + spread / 0.03, -0.5 * point->dimensions) *
-                        exp(-2.0 * spread * srd_square(2.0 * SRD_PI / longest_side(point)));
+                        exp(-(point->grid_shift ? 2.0 : 0.7) * spread *
+                            srd_square(2.0 * SRD_PI / longest_side(point)));
     return ((point->grid_shift ? 0.05 : 0.5) * near + 0.2 * exp(-lag / stay)) / fmax(m, 2.0);
 }
 
