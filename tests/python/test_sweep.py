@@ -198,7 +198,7 @@ def test_every_key_is_drawn():
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(70), pytest.param(range(70, 700), marks=pytest.mark.slow)],
+    [range(100), pytest.param(range(100, 700), marks=pytest.mark.slow)],
     ids=["short", "long"],
 )
 def test_a_drawn_config_is_refused_or_not_converged_or_right(seeds):
