@@ -60,15 +60,15 @@ embed_kernels(srd_source_direct_gpu direct_gpu.cl,bandwidth.cl)
 embed_kernels(srd_source_sorted sorted.cl,bandwidth.cl)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
-list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/native_kernels.c$")
+list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/(native_kernels|lag_sums).c$")
 add_library(srdcl_core OBJECT ${core_sources}
             srd_source_direct_cpu.c srd_source_direct_gpu.c srd_source_sorted.c)
 target_link_libraries(srdcl_core PRIVATE srdcl_internals)
 set(srdcl_objects $<TARGET_OBJECTS:srdcl_core>)
 
-# The native kernels are built once for each instruction set, and chosen when the program runs.
+# The inner loops are built once for each instruction set, and chosen when the program runs.
 macro(add_native_kernels set)
-  add_library(srdcl_${set} OBJECT host/engine/native_kernels.c)
+  add_library(srdcl_${set} OBJECT host/engine/native_kernels.c host/analysis/lag_sums.c)
   target_link_libraries(srdcl_${set} PRIVATE srdcl_internals)
   target_compile_definitions(srdcl_${set} PRIVATE SRD_INSTRUCTION_SET=${set})
   target_compile_options(srdcl_${set} PRIVATE ${ARGN})

@@ -197,7 +197,5 @@ int main(int argc, char **argv) {
                                       cmocka_unit_test(group_sizes_do_not_matter),
                                       cmocka_unit_test(thread_counts_do_not_matter),
                                       cmocka_unit_test(the_sort_is_a_permutation)};
-    if (argc > 1 && strcmp(argv[1], "slow") == 0)
-        return cmocka_run_group_tests(slow, NULL, NULL);
-    return cmocka_run_group_tests(quick, NULL, NULL);
+    return RUN_QUICK_OR_SLOW(quick, slow);
 }

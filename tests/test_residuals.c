@@ -275,7 +275,5 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_disagreement_with_the_plain_sum_fails_the_verdict)};
     const struct CMUnitTest slow[] = {
         cmocka_unit_test(it_agrees_with_the_plain_sum_where_theory_is_wrong)};
-    if (argc > 1 && strcmp(argv[1], "slow") == 0)
-        return cmocka_run_group_tests(slow, NULL, NULL);
-    return cmocka_run_group_tests(quick, NULL, NULL);
+    return RUN_QUICK_OR_SLOW(quick, slow);
 }

@@ -23,17 +23,10 @@ typedef struct {
 } reader;
 
 static void add_lag(srd_curve *curve, const reader *r, u64 lag, double weight) {
-    const srd_blocks *blocks = &curve->blocks;
     const double width = (double)r->width;
-    for (size_t row = 0; row < blocks->rows; row++) {
-        const double *block = srd_row(r->ensemble, blocks, row);
-        const double(*sum)[LAGS] = ((const srd_cross_products *)block)[r->level].sum[r->flux];
-        curve->totals[row] = r->part == SRD_MIXED ? sum[SRD_TOTAL][lag] - sum[SRD_KINETIC][lag] -
-                                                        sum[SRD_COLLISIONAL][lag]
-                                                  : sum[r->part][lag];
-        curve->counts[row] =
-            srd_samples_in_row(r->ensemble, blocks, row, r->width, (double)lag + 1.0 / width);
-    }
+    srd_curve_take_products(
+        curve, r->ensemble,
+        (srd_product){LAGS, lag, r->level, r->flux, r->part, r->width, (double)lag + 1.0 / width});
     srd_curve_add_lag(curve, r->scale / srd_square(width), weight * width);
 }
 

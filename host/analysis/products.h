@@ -30,4 +30,16 @@ void srd_level_add(const srd_level *level, u64 first, size_t count, const srd_fl
 size_t srd_samples_coarsen(u64 first, size_t count, srd_flux_sample *samples,
                            srd_flux_sample *pending);
 
+/* One sum among the levels that start an observable's blocks. */
+typedef struct {
+    size_t lags, lag;
+    u32 level, flux; /* the second is 0 for stress and 1 for heat */
+    srd_part part;
+    u64 width;      /* steps in one of the level's samples */
+    double skipped; /* a replica's first samples, which have nothing at that lag */
+} srd_product;
+
+/* Fills the curve's `totals` and `counts`. */
+void srd_curve_take_products(srd_curve *curve, const srd_ensemble *ensemble, srd_product product);
+
 #endif

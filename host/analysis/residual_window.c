@@ -2,8 +2,7 @@
 
 #include "theory/theory.h"
 
-static const double bias_per_error = 0.3;       /* what may be left out, by theory's bound */
-static const double fixed_bias_per_error = 0.7; /* the same, for a window that the user gives */
+static const double bias_per_error = 0.3; /* what may be left out, by theory's bound */
 
 static srd_window window_at(const srd_point *point, srd_coefficient q, const srd_curve *curve,
                             size_t rung) {
@@ -11,10 +10,9 @@ static srd_window window_at(const srd_point *point, srd_coefficient q, const srd
                         srd_residual_tail_share(point, q, (double)curve->rungs[rung].lag)};
 }
 
-static bool leaves_out_at_most(const srd_point *point, srd_coefficient q, const srd_curve *curve,
-                               srd_window window, double errors) {
-    return window.tail * srd_theory(point, q) <=
-           errors * srd_curve_read(curve, window.rung, SRD_PLAIN_SUM).error;
+static double relative_error(const srd_point *point, srd_coefficient q, const srd_curve *curve,
+                             size_t rung) {
+    return srd_curve_read(curve, rung, SRD_PLAIN_SUM).error / srd_theory(point, q);
 }
 
 /* A sum that swings from lag to lag can be the same at twice the lag and still be far off. */
@@ -27,18 +25,12 @@ static bool is_flat(const srd_curve *curve, size_t rung) {
 
 static srd_window fixed_window(const srd_point *point, srd_coefficient q, const srd_curve *curve,
                                srd_verdict *verdict) {
-    const size_t rung = srd_curve_rung_from(curve, point->window);
-    if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
-                            "the run is too short for this window; give it more steps"))
+    const size_t rung = srd_given_rung(point, curve, verdict);
+    if (rung == curve->count)
         return (srd_window){0};
     const srd_window window = window_at(point, q, curve, rung);
-    srd_verdict_report(verdict, SRD_WINDOW_COVERS,
-                       leaves_out_at_most(point, q, curve, window, fixed_bias_per_error),
-                       "the given window leaves out up to %.2g %%, which is not small against the "
-                       "error",
-                       100.0 * window.tail);
-    srd_verdict_report(verdict, SRD_WINDOW_COVERS, is_flat(curve, rung),
-                       "the sum has not been shown to reach its plateau within the given window");
+    srd_check_given_window(window.tail, relative_error(point, q, curve, rung), is_flat(curve, rung),
+                           verdict);
     return window;
 }
 
@@ -46,20 +38,19 @@ static srd_window fixed_window(const srd_point *point, srd_coefficient q, const 
 static srd_window automatic_window(const srd_point *point, srd_coefficient q,
                                    const srd_curve *curve, srd_verdict *verdict) {
     const u64 least = srd_curve_plateau_lag(curve), last = curve->rungs[curve->count - 1].lag;
-    srd_window window = {0};
+    size_t chosen = 0;
     bool on_plateau = false;
     for (size_t rung = 2; rung < curve->count && 2 * curve->rungs[rung].lag <= last; rung++) {
         const bool flat = curve->rungs[rung].lag >= least && is_flat(curve, rung);
         if (flat || !on_plateau)
-            window = window_at(point, q, curve, rung);
+            chosen = rung;
         on_plateau |= flat;
-        if (flat && leaves_out_at_most(point, q, curve, window, bias_per_error))
+        if (flat && window_at(point, q, curve, rung).tail <=
+                        bias_per_error * relative_error(point, q, curve, rung))
             break;
     }
-    srd_verdict_report(verdict, SRD_PLATEAU, on_plateau,
-                       "no plateau: the running sum still changes at the longest lag that the run "
-                       "can resolve, so the value depends on the window");
-    return window;
+    srd_check_plateau(on_plateau, verdict);
+    return chosen ? window_at(point, q, curve, chosen) : (srd_window){0};
 }
 
 /* A run that is too short for any plain sum has nothing to check the residual one against. */
@@ -68,9 +59,7 @@ srd_window srd_residual_window_choose(const srd_point *point, const srd_correlat
     const double decay = SRD_FEWEST_MEMORIES * srd_memory_steps(point, c->coefficient);
     srd_check_decay(point, c, verdict);
     const bool is_long = curve->count > 4 && (double)curve->rungs[curve->count - 1].lag >= decay;
-    if (!srd_verdict_report(
-            verdict, SRD_LONG_ENOUGH, is_long,
-            "no plateau: the run is too short for its correlation time; give it more steps"))
+    if (!srd_check_length(is_long, verdict))
         return (srd_window){0};
     return (point->window ? fixed_window : automatic_window)(point, c->coefficient, curve, verdict);
 }

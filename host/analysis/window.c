@@ -44,26 +44,48 @@ static bool has_decayed(const srd_point *point, const srd_correlation *c, const 
            kinetic_bias(point, q, lag) + slow_bias(point, c, lag) <= tolerated_bias(curve, rung);
 }
 
-/* Nothing is added for the later lags, so they must be small against the error. */
+size_t srd_given_rung(const srd_point *point, const srd_curve *curve, srd_verdict *verdict) {
+    const size_t rung = srd_curve_rung_from(curve, point->window);
+    srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
+                       "the run is too short for this window; give it more steps");
+    return rung;
+}
+
+void srd_check_given_window(double left_out, double error, bool is_flat, srd_verdict *verdict) {
+    srd_verdict_report(
+        verdict, SRD_WINDOW_COVERS, left_out <= fixed_bias_per_error * error,
+        "the given window leaves out an estimated %.2g %%, which is not small against "
+        "the error",
+        100.0 * left_out);
+    srd_verdict_report(verdict, SRD_WINDOW_COVERS, is_flat,
+                       "the sum has not been shown to reach its plateau within the given window");
+}
+
+bool srd_check_length(bool is_long, srd_verdict *verdict) {
+    return srd_verdict_report(
+        verdict, SRD_LONG_ENOUGH, is_long,
+        "no plateau: the run is too short for its correlation time; give it more steps");
+}
+
+void srd_check_plateau(bool on_plateau, srd_verdict *verdict) {
+    srd_verdict_report(verdict, SRD_PLATEAU, on_plateau,
+                       "no plateau: the running sum still changes at the longest lag that the run "
+                       "can resolve, so the value depends on the window");
+}
+
 static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
                                const srd_curve *curve, srd_verdict *verdict) {
     const srd_coefficient q = c->coefficient;
-    const size_t rung = srd_curve_rung_from(curve, point->window);
-    if (!srd_verdict_report(verdict, SRD_LONG_ENOUGH, rung < curve->count,
-                            "the run is too short for this window; give it more steps"))
+    const size_t rung = srd_given_rung(point, curve, verdict);
+    if (rung == curve->count)
         return (srd_window){0};
     const double lag = (double)point->window, loss = point->formulas.loss[q];
     const double closing = pow(fabs(1.0 - loss), lag + 1.0) / loss * point->kT * point->tau;
     const double left_out =
         closing / srd_theory(point, q) + slow_bias(point, c, lag) + srd_tail_share(point, q, lag);
     const srd_estimate sum = srd_curve_read(curve, rung, SRD_PLAIN_SUM);
-    srd_verdict_report(
-        verdict, SRD_WINDOW_COVERS, left_out * fabs(sum.value) <= fixed_bias_per_error * sum.error,
-        "the given window leaves out an estimated %.2g %%, which is not small against "
-        "the error",
-        100.0 * left_out);
-    srd_verdict_report(verdict, SRD_WINDOW_COVERS, srd_curve_is_flat(curve, rung),
-                       "the sum has not been shown to reach its plateau within the given window");
+    srd_check_given_window(left_out, sum.error / fabs(sum.value), srd_curve_is_flat(curve, rung),
+                           verdict);
     return (srd_window){rung, true};
 }
 
@@ -88,12 +110,8 @@ static srd_window automatic_window(const srd_point *point, const srd_correlation
             srd_tail_share(point, q, (double)lag) <= 1.25 * tolerated_bias(curve, rung))
             break;
     }
-    srd_verdict_report(
-        verdict, SRD_LONG_ENOUGH, window.has_value,
-        "no plateau: the run is too short for its correlation time; give it more steps");
-    srd_verdict_report(verdict, SRD_PLATEAU, on_plateau,
-                       "no plateau: the running sum still changes at the longest lag that the run "
-                       "can resolve, so the value depends on the window");
+    srd_check_length(window.has_value, verdict);
+    srd_check_plateau(on_plateau, verdict);
     return window;
 }
 

@@ -16,6 +16,15 @@ typedef struct {
 void srd_check_decay(const srd_point *point, const srd_correlation *correlation,
                      srd_verdict *verdict);
 
+/* The rung of the user's window, or `count` if the run is too short. Nothing is added for later
+ * lags, so their share must be small against the relative error. */
+size_t srd_given_rung(const srd_point *point, const srd_curve *curve, srd_verdict *verdict);
+void srd_check_given_window(double left_out, double error, bool is_flat, srd_verdict *verdict);
+
+/* Report on an automatic window. */
+bool srd_check_length(bool is_long, srd_verdict *verdict);
+void srd_check_plateau(bool on_plateau, srd_verdict *verdict);
+
 /* Reports to the verdict whether the sum has stopped changing there. */
 srd_window srd_window_choose(const srd_point *point, const srd_correlation *correlation,
                              const srd_curve *curve, srd_verdict *verdict);

@@ -85,6 +85,20 @@ uint64_t srd_memory_bytes(void) {
     return allowed < physical ? allowed : physical;
 }
 
+srd_instruction_set srd_best_instruction_set(void) {
+#ifdef SRD_X86_VARIANTS
+    const char *limit = getenv("SRDCL_INSTRUCTION_SET");
+    if (limit && strcmp(limit, "baseline") == 0)
+        return SRD_BASELINE;
+    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        !(limit && strcmp(limit, "avx2") == 0))
+        return SRD_AVX512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return SRD_AVX2;
+#endif
+    return SRD_BASELINE;
+}
+
 srd_label srd_processor_name(void) {
     const srd_label name = system_fact("/proc/cpuinfo", "model name");
     return name.text[0] ? name : srd_label_print("CPU");

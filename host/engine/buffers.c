@@ -17,7 +17,9 @@ u32 srd_sort_interval(const srd_point *point) {
     if (point->cells <= CELLS_THAT_FIT_CACHE ||
         (steps < SHORTEST && point->cells <= CELLS_NEAR_CACHE))
         return 0;
-    return (u32)srd_clamp(steps, SHORTEST, 4096.0);
+    /* A sort costs three steps, and straying costs as its distance: this is the measured optimum.
+     */
+    return (u32)srd_clamp(fmin(steps, 14.0 * cbrt(steps)), SHORTEST, 4096.0);
 }
 
 void srd_slot_size_include(srd_slot_size *slot_size, const srd_point *point) {

@@ -17,17 +17,7 @@ typedef struct {
 } native_backend;
 
 const srd_native_kernels *srd_native_best(void) {
-#ifdef SRD_X86_VARIANTS
-    const char *limit = getenv("SRDCL_INSTRUCTION_SET");
-    if (limit && strcmp(limit, "baseline") == 0)
-        return &srd_kernels_baseline;
-    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
-        !(limit && strcmp(limit, "avx2") == 0))
-        return &srd_kernels_avx512;
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return &srd_kernels_avx2;
-#endif
-    return &srd_kernels_baseline;
+    return SRD_FOR_BEST_SET(srd_kernels);
 }
 
 srd_device srd_native_device(void) {

@@ -1,45 +1,45 @@
-/* Compiled once for each instruction set, which SRD_INSTRUCTION_SET names. */
+/* The kernels as C, compiled once for each instruction set. */
 #define SRD_KERNEL_CODE
 #include "engine/native.h"
 
+#include "base/system.h"
 #include "kernels/core/start.h"
 #include "kernels/pipelines/bandwidth.cl"
 #include "kernels/pipelines/direct_cpu.cl"
 #include "kernels/pipelines/locality.cl"
 
 /* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Each
- * takes seconds to compile, so there are none with sanitizers, or for x86 without AVX2. */
-#define HELD (SRD_FLUXES | SRD_STRESS_ONLY | SRD_THERMOSTAT)
+ * takes seconds to compile, so there are none with sanitizers, or for x86 without AVX2, and some
+ * leave bits `open`, at the cost of a branch. The first that fits is taken. */
+#define STRESS (SRD_FLUXES | SRD_STRESS_ONLY)
 #if defined(SRD_SANITIZED) || (defined(__x86_64__) && LANES == 4)
 #define COMMON_FEATURES(SET)
 #else
 #define COMMON_FEATURES(SET)                                                                       \
-    SET(plain, SRD_FLUXES)                                                                         \
-    SET(residual, SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)                                 \
-    SET(held, HELD)                                                                                \
-    SET(held_residual, HELD | SRD_RESIDUALS)                                                       \
-    SET(channel, SRD_THERMOSTAT | SRD_FORCE | SRD_CLOSED_AXIS | SRD_BINS)
+    SET(plain_binary, SRD_FLUXES | SRD_BINARY_BOX, 0)                                              \
+    SET(plain, SRD_FLUXES, 0)                                                                      \
+    SET(residual, SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS,                                 \
+        SRD_BINARY_BOX | SRD_UNEVEN_LOSS)                                                          \
+    SET(held_binary, STRESS | SRD_THERMOSTAT | SRD_BINARY_BOX, 0)                                  \
+    SET(held, STRESS | SRD_THERMOSTAT, 0)                                                          \
+    SET(held_residual, STRESS | SRD_THERMOSTAT | SRD_RESIDUALS, SRD_BINARY_BOX)                    \
+    SET(channel, SRD_THERMOSTAT | SRD_FORCE | SRD_CLOSED_AXIS | SRD_BINS, 0)
 #endif
 
-/* Binary boxes share the code of others, at the cost of a branch that is always taken one way. */
-#define DEFINE_RUN(name, set)                                                                      \
+#define DEFINE_RUN(name, fixed, open)                                                              \
     static __attribute__((noinline)) void run_##name(const srd_view *view,                         \
                                                      const srd_launch *launch) {                   \
-        direct_cpu_run(view, launch,                                                               \
-                       (set) | ((set)&SRD_CLOSED_AXIS ? 0U : launch->features & SRD_BINARY_BOX));  \
+        direct_cpu_run(view, launch, (fixed) | (launch->features & (open)));                       \
     }
 COMMON_FEATURES(DEFINE_RUN)
 
 static void run_direct(const srd_view *view, const srd_launch *launch) {
-    switch (launch->features & ~(u32)SRD_BINARY_BOX) {
-#define CHOOSE_RUN(name, set)                                                                      \
-    case (set):                                                                                    \
+#define TRY_RUN(name, fixed, open)                                                                 \
+    if ((launch->features & ~(u32)(open)) == (fixed))                                              \
         run_##name(view, launch);                                                                  \
-        break;
-        COMMON_FEATURES(CHOOSE_RUN)
-    default:
-        direct_cpu_run(view, launch, launch->features);
-    }
+    else
+    COMMON_FEATURES(TRY_RUN)
+    direct_cpu_run(view, launch, launch->features);
 }
 
 static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
@@ -117,10 +117,8 @@ static bool add_totals(const srd_core *core, const srd_units *units, u32 feature
     return !unsound;
 }
 
-#define JOIN(a, b) a##b
-#define TABLE(set) JOIN(srd_kernels_, set)
 #define QUOTE(word) #word
 #define NAME(set) QUOTE(set)
 
-const srd_native_kernels TABLE(SRD_INSTRUCTION_SET) = {NAME(SRD_INSTRUCTION_SET), run, draw,
-                                                       add_totals};
+const srd_native_kernels SRD_FOR_THIS_SET(srd_kernels) = {NAME(SRD_INSTRUCTION_SET), run, draw,
+                                                          add_totals};

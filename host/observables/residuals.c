@@ -30,6 +30,8 @@ static void describe(srd_point *point) {
         return;
     point->features |=
         SRD_RESIDUALS | (measures(point, SRD_THERMAL_DIFFUSIVITY) ? SRD_HEAT_RESIDUALS : 0);
+    if ((point->features & SRD_HEAT_RESIDUALS) && point->model == SRD_MODEL_B)
+        point->features |= SRD_UNEVEN_LOSS;
     point->traits.converges_early = true;
 }
 

@@ -46,7 +46,8 @@ static bool add_costs(costs *total, const srd_plan *plan, const srd_similar_poin
     for (size_t i = 0; i < similar->count; i++) {
         const srd_point *point = &plan->points[similar->points[i]];
         total->host_bytes =
-            fmax(total->host_bytes, record_bytes(point) * fmax(slots, (double)point->replicas));
+            fmax(total->host_bytes, (double)(SRD_MARKS * buffers.bytes[SRD_BUFFER_SERIES]) +
+                                        record_bytes(point) * fmax(slots, (double)point->replicas));
         total->updates += srd_expected_updates(point);
         total->seconds += srd_expected_updates(point) / rate;
     }

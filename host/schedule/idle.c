@@ -1,5 +1,15 @@
 #include "schedule/idle.h"
 
+#include "theory/scales.h"
+
+/* That each replica needs for the longest window, or for a flow to change. */
+static u64 least_steps(const srd_point *point) {
+    double steps = srd_is_driven(point) ? 8.0 * srd_flow_steps(point) : 0.0;
+    for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++)
+        steps = fmax(steps, 64.0 * srd_slow_memory_steps(point, q));
+    return (u64)srd_clamp(steps, 256.0, 1e12);
+}
+
 void srd_tell_if_idle(const srd_member *member) {
     const srd_similar_points *similar = member->similar;
     const srd_engine *engine = member->engine;
@@ -18,8 +28,9 @@ void srd_tell_if_idle(const srd_member *member) {
     const srd_label shorter =
         point->target_error > 0.0
             ? (srd_label){""}
-            : srd_label_print(", and steps=%llu would then do",
-                              (unsigned long long)srd_max(steps, srd_min(point->steps, 256)));
+            : srd_label_print(
+                  ", and steps=%llu would then do",
+                  (unsigned long long)srd_max(steps, srd_min(point->steps, least_steps(point))));
     member->study->told_idle = true;
     srd_tell(&member->options, SRDCL_NOTE,
              "this run keeps only %u of the device's %llu compute units busy; replicas=%llu would "

@@ -17,8 +17,8 @@ enum {
     SRD_BINARY_BOX = 512  /* every side is a power of two and periodic, so masks can wrap it */
 };
 
-/* Bits from here on only spare the kernels some work. No result or record depends on them, and they
- * are not stored. */
+/* Bits from here on only let the kernels leave out work. No record depends on them, and they are
+ * not stored. */
 enum { SRD_FIRST_SHORTCUT = 1 << 24 };
 
 /* Particles are stored in blocks of 16, field by field: position, velocity, the modules' fields,

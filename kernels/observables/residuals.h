@@ -9,6 +9,7 @@
 #include "kernels/rules/thermostat.h"
 
 enum { SRD_RESIDUALS = 1024, SRD_HEAT_RESIDUALS = 2048 };
+enum { SRD_UNEVEN_LOSS = SRD_FIRST_SHORTCUT << 1 }; /* `diagonal_loss` is not 0 */
 
 /* With the thermostat, the stress channels come twice: for before and after. Without it the host
  * can work out the second set, and heat takes their place, with three channels for each side. */
@@ -126,7 +127,7 @@ SRD_INLINE void add_heat(const srd_residuals *own, srd_context in, srd_encounter
         const real moved =
             real_fma(along, real_from_bits(encounter.fields[SRD_HEAT_SLOPE]), offset);
         vec3 carried = {{lost, lost, lost}};
-        if (in.core->model == SRD_MODEL_B)
+        if (in.features & SRD_UNEVEN_LOSS)
             FOR_AXES (k)
                 carried.at[k] = real_fma(u.at[k] * own->diagonal_loss, w.at[k], lost);
         FOR_AXES (k) {

@@ -64,9 +64,13 @@ SRD_INLINE void chunk_find_collisions(const sweep_setting *s, u32 features, u32 
 }
 
 SRD_INLINE void bins_add(global i64 *bins, bin_sample sample, u32 live_lanes) {
-    for (u32 i = 0; i < LANES && i < live_lanes; i++)
+    NO_UNROLL
+    for (u32 i = 0; i < min((u32)LANES, live_lanes); i++) {
+        global i64 *bin = bins + (size_t)sample.bin.lane[i] * SRD_BIN_VALUES;
+        UNROLL
         for (int v = 0; v < SRD_BIN_VALUES; v++)
-            bins[(size_t)sample.bin.lane[i] * SRD_BIN_VALUES + v] += (i32)sample.value[v].lane[i];
+            bin[v] += (i32)sample.value[v].lane[i];
+    }
 }
 
 SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
@@ -83,14 +87,26 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
                          srd_field_offset(f));
         }
         srd_particle particle = particle_load(home, features);
-        const vec3 before = particle.velocity;
         word fields[SRD_MOST_COLLISION_FIELDS];
         collisions_gather(s->collisions, s->table_stride, features, offsets->lane + i, fields);
         particle_collide(&s->constants, features, &s->pass, fields, &particle, tally);
-        if (pass_samples(&s->constants, features) && first + i < core->particles)
-            bins_add(s->bins, particle_sample(&s->constants, features, &s->pass, &particle, before),
-                     core->particles - first - i);
         vec3_store(home, SRD_VELOCITY, particle.velocity);
+    }
+}
+
+/* Few passes take samples, so they stay out of the loop above, around which these two go. */
+SRD_INLINE void chunk_keep_velocities(const sweep_setting *s, u32 features, u32 first, vec3 *kept) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES)
+        kept[i / LANES] = vec3_load(home_of(s, features, first, i), SRD_VELOCITY);
+}
+
+SRD_INLINE void chunk_sample(const sweep_setting *s, u32 features, u32 first, const vec3 *before) {
+    const u32 particles = s->constants.core.particles;
+    for (u32 i = 0; i < chunk_size(s, first) && first + i < particles; i += LANES) {
+        const srd_particle particle = particle_load(home_of(s, features, first, i), features);
+        bins_add(s->bins,
+                 particle_sample(&s->constants, features, &s->pass, &particle, before[i / LANES]),
+                 particles - first - i);
     }
 }
 
@@ -165,15 +181,20 @@ SRD_INLINE word chunk_slabs(const chunk_shares *chunk, u32 count, u32 offset_shi
 typedef struct {
     chunk_offsets collisions[2];
     chunk_shares shares[2];
+    vec3 before[CHUNK / LANES];
 } sweep_buffers;
 
 SRD_INLINE void chunk_advance(const sweep_setting *s, u32 features, u32 first, u32 done,
                               sweep_buffers *b, srd_tally *tally) {
     const u32 turn = done / CHUNK % 2U;
+    if (pass_samples(&s->constants, features))
+        chunk_keep_velocities(s, features, first, b->before);
     if (s->pass.collides) {
         chunk_find_collisions(s, features, first + CHUNK, &b->collisions[turn ^ 1U]);
         chunk_collide(s, features, first, &b->collisions[turn], &b->collisions[turn ^ 1U], tally);
     }
+    if (pass_samples(&s->constants, features))
+        chunk_sample(s, features, first, b->before);
     if (s->pass.streams)
         chunk_stream(s, features, first, &b->shares[turn], &b->shares[turn ^ 1U], done ? CHUNK : 0U,
                      tally);

@@ -166,7 +166,8 @@ SRD_INLINE void group_sweep(const group_setting *g, u32 pass_index) {
         return;
     srd_tally tally = tally_empty();
     word seen = word_of(0U);
-    _Pragma("nounroll") for (; index < end; index += stride) {
+    NO_UNROLL
+    for (; index < end; index += stride) {
         /* This offset is 0, but the compiler cannot know. So it reads each constant where it is
          * used, and does not hold some thirty of them in registers. */
         srd_constants constants = g->memory[LANES == 1 ? index >> 31 : 0U].constants;
@@ -190,8 +191,9 @@ SRD_INLINE void group_settle(const group_setting *g, u32 pass_index) {
     if (pass.streams || !pass.collides)
         return;
     const srd_core core = g->view->job->constants.core;
-    _Pragma("nounroll") for (u32 index = g->range.begin + item_number() * LANES;
-                             index < g->range.end; index += item_count() * LANES) {
+    NO_UNROLL
+    for (u32 index = g->range.begin + item_number() * LANES; index < g->range.end;
+         index += item_count() * LANES) {
         global u32 *home = g->view->particles + srd_particle_offset(index, SRD_FEATURES);
         srd_particle particle = particle_load(home, SRD_FEATURES);
         particle_settle(&core, SRD_FEATURES, &pass, &particle);

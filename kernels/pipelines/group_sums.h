@@ -38,7 +38,8 @@ SRD_INLINE u32 item_count(void) {
 
 /* Shares the numbers below `count` among the group's work-items. */
 #define FOR_GROUP(i, count)                                                                        \
-    _Pragma("nounroll") for (u32(i) = item_number(); (i) < (count); (i) += item_count())
+    NO_UNROLL                                                                                      \
+    for (u32(i) = item_number(); (i) < (count); (i) += item_count())
 
 SRD_INLINE void group_clear(local u32 *words, u32 count) {
     FOR_GROUP (i, count)
@@ -76,7 +77,8 @@ SRD_INLINE i64 columns_take(local u32 *partial, u32 place, u32 terms, u32 magic)
     const u32 bits = 31U - clz(min(item_count() * LANES, SRD_SUM_COLUMNS)),
               last = (1U << bits) - 1U;
     i64 sum = 0;
-    _Pragma("nounroll") for (u32 i = 0; i <= last; i++) {
+    NO_UNROLL
+    for (u32 i = 0; i <= last; i++) {
         const u32 c = (place + i) & last;
         local u32 *column = partial + (place * SRD_SUM_COLUMNS + c);
         sum += (i32)(*column - ((terms + last - c) >> bits) * magic);

@@ -7,6 +7,7 @@
 #include "kernels/simd/integers.h"
 
 #define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("nounroll")
 #define UNUSED __attribute__((unused))
 
 #if defined(__OPENCL_C_VERSION__) && LANES == 1
@@ -105,6 +106,8 @@ SRD_INLINE bool word_any(word mask) {
     return _mm512_movepi32_mask((__m512i)mask) != 0;
 #elif LANES == 8
     return _mm256_movemask_ps((__m256)mask) != 0;
+#elif defined(SRD_HAS_PREFETCH) && __clang_major__ >= 14
+    return __builtin_reduce_or(word_signed(mask)) != 0;
 #else
     return word_union(mask) != 0U;
 #endif

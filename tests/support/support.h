@@ -11,6 +11,11 @@
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 
+/* For main(): the argument "slow" picks the second group. */
+#define RUN_QUICK_OR_SLOW(quick, slow)                                                             \
+    (argc > 1 && strcmp(argv[1], "slow") == 0 ? cmocka_run_group_tests(slow, NULL, NULL)           \
+                                              : cmocka_run_group_tests(quick, NULL, NULL))
+
 void require_ok(const srdcl_error *error);
 void check_near(double value, double expected, double tolerance, const char *what, const char *file,
                 int line);
