@@ -9,6 +9,12 @@ static double position_tolerance(const srd_point *point) {
     return 2e-6 * (1.0 + point->mean_free_path);
 }
 
+/* The thermostat's energy sums, and a cell's inertia, are coarser than its momentum. */
+static double velocity_tolerance(const srd_point *point) {
+    return sqrt(point->kT) *
+           (point->features & (SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM) ? 6e-4 : 5e-5);
+}
+
 static void compare_fluxes(const test_fluid *f, const srdcl_fluxes *ours,
                            const srdcl_fluxes *plain) {
     /* Each particle's term is rounded to within 2^-12 of its natural size, or better. */
@@ -21,8 +27,11 @@ static void compare_fluxes(const test_fluid *f, const srdcl_fluxes *ours,
         assert_near(ours->stress_collisional[c], plain->stress_collisional[c], stress * lever);
     }
     for (int c = 0; c < 3; c++) {
+        assert_near(ours->normal_kinetic[c], plain->normal_kinetic[c], 2.0 * stress);
+        assert_near(ours->normal_collisional[c], plain->normal_collisional[c], stress * lever);
         assert_near(ours->heat_kinetic[c], plain->heat_kinetic[c], heat);
-        assert_near(ours->heat_collisional[c], plain->heat_collisional[c], 0.1 * heat * lever);
+        if (!f->point.traits.holds_temperature)
+            assert_near(ours->heat_collisional[c], plain->heat_collisional[c], 0.1 * heat * lever);
     }
 }
 
@@ -38,7 +47,7 @@ static bool compare_step(test_fluid *f, u64 step) {
     for (size_t i = 0; is_clear && i < values; i++) {
         assert_near(remainder(f->r[i] - plain.r[i], f->point.box[i % f->d]), 0.0,
                     position_tolerance(&f->point));
-        assert_near(f->v[i], plain.v[i], 5e-5 * sqrt(f->point.kT));
+        assert_near(f->v[i], plain.v[i], velocity_tolerance(&f->point));
     }
     const srdcl_fluxes fluxes = fluid_fluxes(f, 0);
     if (is_clear)
@@ -62,6 +71,43 @@ TEST(every_engine_matches_the_plain_step) {
         compare_steps(engines[e], "box=3x5x7 density=4 tau=0.5 kT=2");
         compare_steps(engines[e], "model=B box=1x1x3 density=21 alpha=60 flow=0.7,-3,11");
         compare_steps(engines[e], "model=B box=4 density=3 mean_free_path=2.309 flux_form=cell");
+    }
+}
+
+static const char *const rules[] = {"thermostat=cell alpha=70", "rule=andersen",
+                                    "angular_momentum=true alpha=110",
+                                    "rule=andersen angular_momentum=true"};
+
+TEST(every_rule_matches_the_plain_step) {
+    static const char *const fluids[] = {"box=3x2x2 density=2.5 tau=0.3 kT=3 flow=0.5,-1,0",
+                                         "box=2 density=9 mean_free_path=0.05",
+                                         "model=2D box=4x3 density=3 mean_free_path=1.7",
+                                         "model=2D box=2 density=7 grid_shift=false"};
+    for (size_t i = 0; i < SRD_COUNT(rules) * SRD_COUNT(fluids); i++) {
+        char words[200];
+        const char *rule = rules[i % SRD_COUNT(rules)], *fluid = fluids[i / SRD_COUNT(rules)];
+        snprintf(words, sizeof words, "%s %s measure=bulk_viscosity", rule, fluid);
+        compare_steps(engines[0], words);
+        snprintf(words, sizeof words, "%s %s shear_rate=%g first_step=1000", rule, fluid,
+                 i % 3 ? 0.17 : -0.09);
+        compare_steps(engines[0], words);
+    }
+    compare_steps(engines[0], "model=B angular_momentum=true box=2x3x2 density=3");
+    compare_steps(engines[0], "box=3 density=3 measure=bulk_viscosity");
+}
+
+TEST(a_sheared_flight_can_pass_many_images) {
+    compare_steps(engines[0], "box=2 density=3 mean_free_path=9 shear_rate=0.03125 rule=andersen");
+    compare_steps(engines[0],
+                  "box=1x2x3 density=4 mean_free_path=5 shear_rate=0.75 thermostat=cell");
+}
+
+TEST(every_engine_matches_it_with_every_rule) {
+    for (int e = 1; e < ENGINES; e++) {
+        compare_steps(
+            engines[e],
+            "box=3x2x2 density=3 rule=andersen angular_momentum=true measure=bulk_viscosity");
+        compare_steps(engines[e], "box=3x2x2 density=3 angular_momentum=true shear_rate=0.25");
     }
 }
 
@@ -173,12 +219,15 @@ TEST(flux_forms_differ_by_a_time_difference) {
     }
 }
 
-int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_engine_matches_the_plain_step),
+int main(int argc, char **argv) {
+    const struct CMUnitTest quick[] = {cmocka_unit_test(every_engine_matches_the_plain_step),
+                                       cmocka_unit_test(every_rule_matches_the_plain_step),
+                                       cmocka_unit_test(a_sheared_flight_can_pass_many_images),
                                        cmocka_unit_test(flights_longer_than_the_box_are_right),
                                        cmocka_unit_test(very_fast_given_particles_fly_right),
                                        cmocka_unit_test(step_numbers_pass_32_bits),
                                        cmocka_unit_test(random_fluids_match_the_plain_step),
                                        cmocka_unit_test(flux_forms_differ_by_a_time_difference)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest slow[] = {cmocka_unit_test(every_engine_matches_it_with_every_rule)};
+    return RUN_QUICK_OR_SLOW(quick, slow);
 }

@@ -14,7 +14,7 @@ static void assert_theory(const char *words, double slack, double precision) {
     static const char *const names[] = {"viscosity", "thermal_diffusivity", "self_diffusion"};
     size_t checked = 0;
     for (size_t point = 0; point < srdcl_results_count(results); point++) {
-        for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++) {
+        for (srd_coefficient q = 0; q < SRD_COUNT(names); q++) {
             const double theory = number(results, point, names[q], "theory");
             if (isnan(theory))
                 continue;

@@ -11,8 +11,8 @@ void srd_correlate(const u32 *components, u32 levels, u64 time, size_t count,
     }
 }
 
-void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,
-                         srd_part part, double scale) {
+void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, u32 flux, srd_part part,
+                         double scale) {
     const u64 longest = srd_longest_lag(ensemble);
     u64 width = 1;
     for (u32 level = 0; level < ensemble->layout->sampling.lag_levels;

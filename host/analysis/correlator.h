@@ -22,9 +22,9 @@ typedef struct {
 void srd_correlate(const u32 *components, u32 levels, u64 time, size_t count,
                    srd_flux_sample *samples, srd_lag_history *history, srd_lag_products *products);
 
-/* Fills a curve from the products at the start of the observable's blocks. `scale` takes them to
- * the coefficient's units. */
-void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient flux,
-                         srd_part part, double scale);
+/* Fills a curve from the products at the start of the observable's blocks. `flux` is 0 for stress
+ * and 1 for heat, and `scale` takes it to the coefficient's units. */
+void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, u32 flux, srd_part part,
+                         double scale);
 
 #endif

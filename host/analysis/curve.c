@@ -40,7 +40,7 @@ srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_curve_filler *fill,
                            srd_coefficient coefficient, srd_part part, srdcl_error *error) {
     const srd_blocks blocks = srd_blocks_of(ensemble);
     srd_curve *curve = srd_allocate(1, sizeof *curve, error);
-    double *memory = srd_allocate((2 * SRD_MOST_RUNGS + 3) * blocks.rows, sizeof(double), error);
+    double *memory = srd_allocate((2 * SRD_MOST_RUNGS + 4) * blocks.rows, sizeof(double), error);
     if (!curve || !memory) {
         free(curve);
         free(memory);
@@ -48,11 +48,12 @@ srd_curve *srd_curve_build(const srd_ensemble *ensemble, srd_curve_filler *fill,
     }
     curve->blocks = blocks;
     curve->scratch = memory;
-    curve->correlation_influence = memory + 3 * blocks.rows;
+    curve->correlation_influence = memory + 4 * blocks.rows;
     curve->sum_influence = curve->correlation_influence + SRD_MOST_RUNGS * blocks.rows;
     curve->totals = memory;
     curve->counts = memory + blocks.rows;
     curve->running_influence = memory + 2 * blocks.rows;
+    curve->offsets = memory + 3 * blocks.rows;
     curve->kept = 1.0 - ensemble->layout->point->formulas.loss[coefficient];
     if (blocks.rows >= SRD_FEWEST_BLOCKS)
         fill(curve, ensemble, coefficient, part);

@@ -28,6 +28,7 @@ typedef struct {
     double kept; /* what a collision keeps of the kinetic correlation */
     double correlation, sum;
     double *totals, *counts, *running_influence; /* [row] */
+    double *offsets; /* [row]: what a flux's mean adds to each product of two steps */
 } srd_curve;
 
 /* Adds only the lags that the run has sampled often enough. */

@@ -84,6 +84,30 @@ static void check_mixed(const srd_ensemble *ensemble, double sampled, srd_green_
                            "where they started; use replicas=64");
 }
 
+/* A Green-Kubo sum takes the kinetic flux's variance to be the ideal gas's. Where that is larger,
+ * the kinetic part is too large by as much; shear bears this out to a quarter of it. A given window
+ * gets nothing added, so there it all goes into the error. */
+static bool allow_for_variance(const srd_ensemble *ensemble, const srd_correlation *c,
+                               srd_green_kubo_sum *result, srdcl_error *error) {
+    const srd_point *point = ensemble->layout->point;
+    srd_estimate *total = &result->part[SRD_TOTAL];
+    if (!point->traits.is_nearly_maxwellian || !c->has_parts || isnan(total->value))
+        return true;
+    srd_curve *curve = srd_curve_build(ensemble, c->fill, c->coefficient, SRD_KINETIC, error);
+    if (!curve)
+        return false;
+    const double ideal = c->variance * point->kT * point->tau * (1.0 - 1.0 / point->particles);
+    const double kinetic =
+        srd_theory_kinetic(point, c->coefficient) / srd_theory(point, c->coefficient);
+    const double excess = total->value * kinetic * (1.0 - ideal / curve->rungs[0].correlation);
+    srd_curve_free(curve);
+    result->doubt = fabs(excess) * (point->window ? 1.0 : 0.25);
+    total->error = hypot(total->error, result->doubt);
+    total->value -= point->window ? 0.0 : excess;
+    result->part[SRD_KINETIC].value -= point->window ? 0.0 : excess;
+    return true;
+}
+
 bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,
                     srd_estimator estimator, bool in_full, srd_green_kubo_sum *result,
                     srdcl_error *error) {
@@ -123,5 +147,5 @@ bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correla
     const double value = fabs(result->part[SRD_TOTAL].value);
     const double residual = fabs(value - srd_theory(point, correlation->coefficient));
     check_mixed(ensemble, is_plain ? value : fmin(value, 5.0 * residual), result);
-    return true;
+    return allow_for_variance(ensemble, correlation, result, error);
 }

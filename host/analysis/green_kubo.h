@@ -13,8 +13,9 @@ typedef struct {
 typedef struct {
     srd_estimate part[SRD_PARTS];
     double window;
-    double statistical_error, tail; /* the two shares of the total's error */
-    bool follows_tail;              /* past the window it changes only as the long waves make it */
+    double statistical_error, tail,
+        doubt;         /* the shares of the total's error; no run lowers the last */
+    bool follows_tail; /* past the window it changes only as the long waves make it */
     srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
     size_t row_count;

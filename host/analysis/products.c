@@ -39,6 +39,8 @@ void srd_curve_take_products(srd_curve *curve, const srd_ensemble *ensemble, srd
                 product.part == SRD_MIXED
                     ? sum[0] - sum[SRD_KINETIC * product.lags] - sum[SRD_COLLISIONAL * product.lags]
                     : sum[product.part * product.lags];
+            curve->totals[row] -=
+                curve->offsets[row] * count * (double)(product.width * product.width);
             curve->counts[row] = count;
         }
     }

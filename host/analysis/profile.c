@@ -2,12 +2,13 @@
 
 #include <stdlib.h>
 
-srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const double *sums) {
+srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, u32 layer,
+                             const double *sums) {
     srd_bin_mean mean = {.count = sums[0]};
     double squares = sums[4] * units.bin_squares / sums[0];
     for (u32 axis = 0; axis < point->dimensions; axis++) {
         const double u = sums[1 + srd_device_axis(point, axis)] * units.bin_momentum / sums[0];
-        mean.velocity[axis] = u * sqrt(point->kT) + point->flow[axis];
+        mean.velocity[axis] = u * sqrt(point->kT) + srd_frame_velocity(point, axis, layer + 0.5);
         squares -= u * u;
     }
     mean.kT = point->kT * squares / point->dimensions;
@@ -159,8 +160,10 @@ static bool has_slope(const fit *f, srd_profile *result) {
 static void interpret(fit *f, srd_profile *result) {
     const srd_point *p = f->point;
     const bool forced = p->traits.force != 0.0;
-    result->viscosity_reason =
-        "only a sine force without plates, or a constant force between them, gives a viscosity";
+    result->viscosity_reason = (p->features & SRD_SHEAR)
+                                   ? "with shear_rate, it comes from measuring \"shear\""
+                                   : "only a sine force without plates, or a constant force "
+                                     "between them, gives a viscosity";
     result->slip_reason = "only a constant force or a sliding plate gives a slip length";
     if (forced ? (p->traits.force_kind == SRD_FORCE_SINE) == (srd_has_walls(p) != 0)
                : p->traits.wall_velocity == 0.0)
@@ -201,15 +204,15 @@ static void average_layers(const fit *f, srd_profile *result) {
     for (size_t layer = 0; layer < f->height; layer++)
         particles += f->sums[layer * SRD_BIN_VALUES];
     for (u32 layer = 0; layer < f->height; layer++) {
-        const srd_bin_mean mean = srd_bin_mean_of(f->point, f->ensemble->layout->units,
+        const srd_bin_mean mean = srd_bin_mean_of(f->point, f->ensemble->layout->units, layer,
                                                   f->sums + (size_t)layer * SRD_BIN_VALUES);
         add_layer_influence(f, layer, 1.0);
-        result->layers[layer] =
-            (srd_layer){srd_occupancy(f->point) * f->height * mean.count / particles,
-                        mean.kT,
-                        {mean.velocity[0], mean.velocity[1], mean.velocity[2]},
-                        take_error(f),
-                        NAN};
+        result->layers[layer] = (srd_layer){
+            srd_occupancy(f->point) * f->height * mean.count / particles,
+            mean.kT,
+            {mean.velocity[0], mean.velocity[1], mean.velocity[2]},
+            take_error(f),
+            (f->point->features & SRD_SHEAR) ? srd_frame_velocity(f->point, 0, layer + 0.5) : NAN};
         result->kT.value += mean.count > 0 ? mean.kT * mean.count / particles : 0.0;
     }
     for (u32 layer = 0; layer < f->height; layer++)

@@ -9,7 +9,8 @@ typedef struct {
     double count, velocity[3], kT;
 } srd_bin_mean;
 
-srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, const double *sums);
+srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, u32 layer,
+                             const double *sums);
 
 typedef struct {
     double density, kT, velocity[3];

@@ -1,5 +1,6 @@
 #include "analysis/profile_verdict.h"
 
+#include "analysis/self_check.h"
 #include "theory/theory.h"
 
 /* The flow divides what is fitted, so a larger relative error than this would be lopsided. */
@@ -35,9 +36,7 @@ static void check_temperature(const srd_point *point, srd_profile *profile) {
 
 static void check_regime(const srd_point *point, srd_profile *profile) {
     srd_verdict *verdict = &profile->verdict;
-    srd_verdict_report(verdict, SRD_SHIFTED_GRID, point->grid_shift || !srd_has_short_path(point),
-                       "without grid_shift at this small mean free path, the viscosity depends on "
-                       "the flow");
+    srd_check_shifted(point, verdict);
     srd_verdict_report(
         verdict, SRD_CONTINUUM, srd_knudsen_number(point) <= SRD_KNUDSEN_LIMIT,
         "stress is carried over about %.2g cells, too far for a fit across %u; use a "
@@ -86,6 +85,6 @@ void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile) {
                        "the run is too short against the flow's relaxation time for a sound error "
                        "bar; give it more steps");
     check_temperature(point, profile);
-    if (srd_is_driven(point))
+    if (srd_is_driven(point) && !(point->features & SRD_SHEAR))
         check_fit(ensemble, steps, profile);
 }

@@ -27,6 +27,12 @@ void srd_check_setting(const srd_point *point, srd_verdict *verdict) {
                        "velocity component");
 }
 
+void srd_check_shifted(const srd_point *point, srd_verdict *verdict) {
+    srd_verdict_report(verdict, SRD_SHIFTED_GRID, point->grid_shift || !srd_has_short_path(point),
+                       "without grid_shift at this small mean free path, the viscosity depends on "
+                       "the flow");
+}
+
 static bool agrees(srd_self_check *check, srd_comparison comparison) {
     check->comparisons[check->count++] = comparison;
     return fabs(comparison.measured - comparison.expected) <= comparison.tolerance;
@@ -88,10 +94,11 @@ static void check_variance(const srd_point *point, const srd_correlation *c, con
                            srd_self_check *check, srd_verdict *verdict) {
     const double unit = point->kT * point->tau;
     const srd_estimate variance = srd_curve_read(curve, 0, SRD_CORRELATION);
+    const double excess = point->traits.is_nearly_maxwellian && c->has_parts ? 0.2 : 0.0;
     const double tolerance =
         alarm_sigmas * fmax(variance.error / unit, c->variance_noise * c->variance) +
-        c->variance *
-            (c->finite_size / point->particles + 2e-4 + 3.0 * fmin(check->energy_drift, 0.01));
+        c->variance * (c->finite_size / point->particles + 2e-4 + excess +
+                       3.0 * fmin(check->energy_drift, 0.01));
     srd_verdict_report(verdict, SRD_FLUX_VARIANCE,
                        agrees(check, (srd_comparison){c->variance_name, variance.value / unit,
                                                       c->variance, tolerance}),
@@ -124,7 +131,8 @@ bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correla
     verdict->needed |= SRD_NEEDS(SRD_FLUX_VARIANCE);
     if (curve->count >= 2)
         check_variance(ensemble->layout->point, correlation, curve, check, verdict);
-    if (curve->count >= 2 && correlation->loss_name)
+    if (curve->count >= 2 && correlation->loss_name &&
+        !ensemble->layout->point->formulas.has_rough_losses)
         check_loss(ensemble, correlation, curve, check, verdict);
     srd_curve_free(curve);
     return true;

@@ -18,6 +18,9 @@ typedef struct {
 /* Reports the conditions that the point's settings alone decide. */
 void srd_check_setting(const srd_point *point, srd_verdict *verdict);
 
+/* The same for a viscosity that is taken from a flow. */
+void srd_check_shifted(const srd_point *point, srd_verdict *verdict);
+
 /* Reports on the temperature and the mean momentum, from each replica's last totals. The energy may
  * drift by a part of `relative_error`. */
 void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, srd_self_check *check,

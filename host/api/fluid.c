@@ -5,6 +5,8 @@
 #include "engine/batch.h"
 #include "engine/method.h"
 #include "observables/fluxes.h"
+#include "observables/normal_stress.h"
+#include "observables/shear_stress.h"
 #include "physics/modules.h"
 #include "physics/records.h"
 #include "physics/summary.h"
@@ -16,7 +18,7 @@ enum { STEPS_KEPT = 65536 };
 struct srdcl_fluid {
     srd_backend *backend;
     srd_batch batch;
-    srd_flux_sample *history; /* a ring, by step of the last advance */
+    srdcl_fluxes *history;    /* a ring, by step of the last advance */
     srd_record_layout layout; /* only what is needed to read the sums */
     u64 advanced;
     bool broken;
@@ -30,14 +32,14 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     if (plan->count > 1)
         return srd_refuse(error, "a fluid is one point, but the config scans %zu", plan->count);
     /* A fluid observes the fluxes alone. Relaxation stays, as it sets the start. */
-    point.measure &= srd_measurement_bit("relaxation");
+    point.measure &= srd_measurement_bit("relaxation") | srd_measurement_bit("bulk_viscosity");
     srd_point_set(&point, srd_key_named("fields"), false);
     srd_point_set(&point, srd_key_named("save_series"), !srd_is_driven(&point));
     point.initial.positions = point.initial.velocities = NULL;
     srd_point_derive(&point);
     return srd_devices_from_options(options, &devices, error) &&
            srd_method_from_options(devices.at, options, &method, error) &&
-           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srd_flux_sample), error)) &&
+           (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srdcl_fluxes), error)) &&
            (fluid->backend = srd_backend_open(devices.at, error)) &&
            srd_batch_open(&fluid->batch, fluid->backend, method, &point, SRD_LABELS, 1,
                           srd_plan_initial(plan), error);
@@ -136,15 +138,45 @@ srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positio
     return srd_call_end(&call, error);
 }
 
+static srdcl_fluxes fluxes_in(const srd_record_layout *layout, const i64 *row) {
+    const srd_point *point = layout->point;
+    srd_flux_sample seen = {0};
+    double normal[3][2] = {0};
+    if (point->features & SRD_FLUXES)
+        srd_fluxes_of(layout, srd_own_sums_of(layout, SRD_MODULE_fluxes, row), 1, &seen);
+    if (point->features & SRD_SHEAR) {
+        const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_shear_stress, row);
+        double *parts = seen.at[point->dimensions - 2];
+        srd_shear_stress_of(layout, &sums, parts);
+        parts[0] *= point->kT;
+        parts[1] *= point->kT;
+    }
+    const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_normal_stress, row);
+    for (u32 axis = 0; axis < point->dimensions && (point->features & SRD_NORMAL_STRESS); axis++)
+        srd_normal_stress_of(layout, &sums, axis, normal[axis]);
+    srdcl_fluxes fluxes = {0};
+    for (int c = 0; c < 6; c++) {
+        fluxes.stress_kinetic[c] = seen.at[c][0];
+        fluxes.stress_collisional[c] = seen.at[c][1];
+    }
+    for (int c = 0; c < 3; c++) {
+        fluxes.heat_kinetic[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][0];
+        fluxes.heat_collisional[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][1];
+        fluxes.normal_kinetic[c] = point->kT * normal[c][0];
+        fluxes.normal_collisional[c] = point->kT * normal[c][1];
+    }
+    return fluxes;
+}
+
+static bool has_fluxes(const srd_point *point) {
+    return (point->features & (SRD_FLUXES | SRD_SHEAR)) != 0;
+}
+
 static void keep_fluxes(srdcl_fluid *fluid) {
     const srd_engine *engine = fluid->batch.engine;
-    for (u32 step = 0; step < engine->last->steps && (engine->slot_size.features & SRD_FLUXES);
-         step++) {
-        const srd_own_sums sums =
-            srd_own_sums_of(&fluid->layout, SRD_MODULE_fluxes, srd_engine_row(engine, 0, step));
-        srd_fluxes_of(&fluid->layout, sums, 1,
-                      &fluid->history[(fluid->advanced + step) % STEPS_KEPT]);
-    }
+    for (u32 step = 0; step < engine->last->steps && has_fluxes(&fluid->batch.point); step++)
+        fluid->history[(fluid->advanced + step) % STEPS_KEPT] =
+            fluxes_in(&fluid->layout, srd_engine_row(engine, 0, step));
     fluid->advanced += engine->last->steps;
 }
 
@@ -164,7 +196,7 @@ srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error
 static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes,
                         srdcl_error *error) {
     const srd_point *point = &fluid->batch.point;
-    if (srd_is_driven(point))
+    if (!has_fluxes(point))
         return srd_refuse(error, "a fluid with walls or a force has no fluxes I2 and I5");
     if (step >= fluid->advanced || fluid->advanced - step > STEPS_KEPT)
         return srd_refuse(
@@ -172,16 +204,8 @@ static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes
             (unsigned long long)step, STEPS_KEPT, (unsigned long long)fluid->advanced);
     if (fluxes->size < sizeof fluxes->size)
         return srd_refuse(error, "the fluxes' size must be set to sizeof(srdcl_fluxes)");
-    const srd_flux_sample *seen = &fluid->history[step % STEPS_KEPT];
-    srdcl_fluxes whole = {.size = fluxes->size};
-    for (int c = 0; c < 6; c++) {
-        whole.stress_kinetic[c] = seen->at[c][0];
-        whole.stress_collisional[c] = seen->at[c][1];
-    }
-    for (int c = 0; c < 3; c++) {
-        whole.heat_kinetic[c] = seen->at[SRD_FIRST_HEAT_COMPONENT + c][0];
-        whole.heat_collisional[c] = seen->at[SRD_FIRST_HEAT_COMPONENT + c][1];
-    }
+    srdcl_fluxes whole = fluid->history[step % STEPS_KEPT];
+    whole.size = fluxes->size;
     memcpy(fluxes, &whole, srd_min(fluxes->size, sizeof whole));
     return true;
 }

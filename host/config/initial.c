@@ -71,7 +71,9 @@ static bool survey_velocities(const srd_initial *initial, srd_point *point, srdc
     for (size_t i = 0; i < initial->count; i++) {
         double squares = 0;
         for (u32 k = 0; k < d; k++)
-            squares += srd_square(initial->particles.velocities[i * d + k] - point->flow[k]);
+            squares += srd_square(
+                initial->particles.velocities[i * d + k] -
+                srd_frame_velocity(point, k, initial->particles.positions[i * d + d - 1]));
         const double speed = sqrt(squares / point->kT);
         if (speed > 1000.0)
             return srd_refuse(error,
@@ -83,7 +85,8 @@ static bool survey_velocities(const srd_initial *initial, srd_point *point, srdc
     /* The thermostat leaves a cell alone whose energy is lost in rounding. Walls and a sine force
      * stir a fluid by themselves. */
     const double least = point->traits.holds_temperature ? 2e-5 * point->kT : 0.0;
-    point->initial.frozen = srd_initial_motion_of(initial).kT <= least && !srd_has_walls(point) &&
+    point->initial.frozen = srd_initial_motion_of(initial).kT <= least &&
+                            !point->traits.warms_from_rest && !srd_has_walls(point) &&
                             point->traits.force_kind != SRD_FORCE_SINE;
     return true;
 }

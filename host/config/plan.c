@@ -29,6 +29,8 @@ static void next_combination(const srd_plan *plan, const srdcl_config *config,
 static bool make_point(srd_plan *plan, const cJSON *const *values, srd_purpose purpose,
                        srd_point *point, srd_key_id *blamed, srdcl_error *error) {
     srd_draft draft = {.point = srd_default_point()};
+    for (u32 i = 0; i < plan->scanned_count; i++)
+        draft.is_scanned[plan->scanned[i]] = true;
     for (srd_key_id key = 0; key < SRD_KEYS; key++)
         if (values[key] && !srd_value_read(&draft, key, values[key], error))
             return false;

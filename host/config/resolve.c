@@ -109,13 +109,16 @@ static void default_lengths(const srd_resolver *r) {
 bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_purpose purpose,
                  srd_key_id *blamed, srdcl_error *error) {
     srd_point *p = &draft->point;
-    const srd_resolver whole = {p, draft->is_set, blamed, error}, *r = &whole;
+    const srd_resolver whole = {p, draft->is_set, draft->is_null, draft->is_scanned, blamed, error},
+                       *r = &whole;
     *blamed = SRD_KEYS;
     if (!resolve_box(r, draft, purpose))
         return false;
     srd_point_describe(p);
     if (!r->is_set[SRD_KEY_MEASURE])
         p->measure = srd_default_measure(p);
+    if (!srd_reconcile_modules(r))
+        return false;
     srd_point_describe(p);
     if ((initial && !adopt_initial(r, initial)) || !resolve_particles(r, purpose) ||
         !resolve_temperature(r))

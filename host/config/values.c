@@ -170,7 +170,8 @@ static bool read_members(srd_draft *draft, srd_key_id group, const cJSON *object
 }
 
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error) {
-    if (cJSON_IsNull(value) && srd_key_at(key)->takes_null)
+    draft->is_null[key] = cJSON_IsNull(value);
+    if (draft->is_null[key] && srd_key_at(key)->takes_null)
         return true;
     if (srd_key_at(key)->type == SRD_TYPE_GROUP && cJSON_IsString(value))
         return srd_value_read(draft, key + 1, value, error);
@@ -203,7 +204,10 @@ static void write_list(srd_json list, const srd_point *point, const srd_key *key
 void srd_value_write(srd_json parent, const char *name, const srd_point *point, srd_key_id id) {
     const srd_key *key = srd_key_at(id);
     const void *field = (const char *)point + srd_key_offset(id);
-    if (key->type == SRD_TYPE_CHOICE) {
+    if (key->needs_module &&
+        !srd_module_is_on(point->features, (srd_module_id)((id - SRD_CORE_KEYS) / SRD_OWN_KEYS))) {
+        srd_json_number(parent, name, NAN);
+    } else if (key->type == SRD_TYPE_CHOICE) {
         srd_json_string(parent, name, key->choices[*(const u32 *)field]);
     } else if (key->type == SRD_TYPE_FLAG) {
         srd_json_bool(parent, name, *(const bool *)field);

@@ -7,7 +7,7 @@
 /* A point whose keys are being filled in. */
 typedef struct {
     srd_point point;
-    bool is_set[SRD_KEYS];
+    bool is_set[SRD_KEYS], is_null[SRD_KEYS], is_scanned[SRD_KEYS];
     u32 box_axes, flow_axes; /* lengths of the lists given, or 0 */
 } srd_draft;
 

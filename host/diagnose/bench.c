@@ -19,6 +19,7 @@ typedef struct {
 /* Each has the plain estimator unless it says otherwise. A name that starts with "batch" gets as
  * many replicas as fill the device. */
 #define SOLVENT "density=5 tau=0.1 "
+#define DENSE "box=32 density=10 tau=0.1 "
 static const standard_case standard_cases[] = {
     {"paper", "box=32 density=20 alpha=90 mean_free_path=2.309"},
     {"batch", "box=8 density=20 alpha=90 mean_free_path=2.309"},
@@ -27,7 +28,12 @@ static const standard_case standard_cases[] = {
     {"small", SOLVENT "box=4 replicas=16"},
     {"channel", SOLVENT "box=8x8x20 replicas=4 thermostat=cell walls.kind=plates "
                         "force.kind=constant force.amplitude=0.005"},
-    {"batch-residual", "box=8 density=20 alpha=90 mean_free_path=2.309 estimator=residual"}};
+    {"batch-residual", "box=8 density=20 alpha=90 mean_free_path=2.309 estimator=residual"},
+    {"thermostat", DENSE "thermostat=cell"},
+    {"shear", DENSE "thermostat=cell shear_rate=0.2"},
+    {"andersen", DENSE "rule=andersen"},
+    {"angular", DENSE "thermostat=cell angular_momentum=true"},
+    {"andersen-angular", DENSE "rule=andersen angular_momentum=true"}};
 
 /* This one is timed from its first particle to its result, and only once on each device. */
 static const standard_case whole_case = {"ten-steps", "box=128 density=10 steps=10"};

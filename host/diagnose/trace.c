@@ -68,8 +68,8 @@ static void hash_particles(srd_batch *batch, u64 *hashes, srdcl_error *error) {
 
 static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *error) {
     srd_backend *backend = batch->engine->backend;
-    const size_t words = (size_t)batch->replicas[r].job.constants.core.cells * SRD_COLLISION_ROW;
-    const size_t first = (size_t)r * batch->engine->buffers.launch.cell_stride * SRD_COLLISION_ROW *
+    const size_t words = (size_t)batch->replicas[r].job.constants.core.cells * SRD_CELL_ROW;
+    const size_t first = (size_t)r * batch->engine->buffers.launch.cell_stride * SRD_CELL_ROW *
                          srd_collision_tables(batch->point.features);
     u32 *fields = batch->piece->words;
     if (batch->engine->local.resident ||
@@ -78,7 +78,7 @@ static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *
         !backend->finish(backend, error))
         return;
     for (size_t i = 0; i < words; i++) {
-        const size_t field = i % SRD_COLLISION_ROW, stage = CELL_MEANS + field / 3;
+        const size_t field = i % SRD_CELL_ROW, stage = CELL_MEANS + field / 3;
         if (field < 7)
             t->hash[stage][r] = hash_float(t->hash[stage][r], fields[i]);
     }

@@ -12,7 +12,8 @@ u32 srd_sort_interval(const srd_point *point) {
     const double diffusion = srd_theory_kinetic(point, SRD_SELF_DIFFUSION) * point->tau;
     const double thermal = fmax(spread / point->mean_free_path, spread * spread / (2 * diffusion));
     /* A uniform flow carries neighbours along together; a driven one shears them apart. */
-    const double shear = point->formulas.peak_flow * point->tau * 32.0 / srd_height(point);
+    const double shear = point->formulas.peak_flow * point->tau * 32.0 / srd_height(point) +
+                         4.0 * fabs(point->traits.shear_rate) * point->tau;
     const double steps = isfinite(shear) ? fmin(thermal, 4.0 * spread / (shear + 1e-9)) : thermal;
     if (point->cells <= CELLS_THAT_FIT_CACHE ||
         (steps < SHORTEST && point->cells <= CELLS_NEAR_CACHE))
@@ -92,7 +93,7 @@ srd_buffer_sizes srd_buffer_sizes_of(const srd_device *device, srd_pipeline pipe
         sorts ? bytes[SRD_BUFFER_PARTICLES] + 64 : 0; /* wide loads read a little past */
     bytes[SRD_BUFFER_SUMS] = word * launch->copies * cells * srd_sum_words(slot_size.features);
     bytes[SRD_BUFFER_COLLISIONS] =
-        word * cells * SRD_COLLISION_ROW * srd_collision_tables(slot_size.features);
+        word * cells * SRD_CELL_ROW * srd_collision_tables(slot_size.features);
     bytes[SRD_BUFFER_SCRATCH] = word * launch->scratch_stride;
     bytes[SRD_BUFFER_SERIES] = pass_bytes * (buffers.max_steps + 1);
     bytes[SRD_BUFFER_BINS] = 2 * word * launch->copies * slot_size.bins * SRD_BIN_VALUES;

@@ -130,7 +130,7 @@ srd_trial_size srd_tuning_trial(const srd_device *device, const srd_point *point
                  fits_any_cache = 1 << 20;
     const u32 features = point->features;
     const double cell =
-        4.0 * (srd_sum_words(features) + SRD_COLLISION_ROW * srd_collision_tables(features));
+        4.0 * (srd_sum_words(features) + SRD_CELL_ROW * srd_collision_tables(features));
     double particles = past_cache / (4.0 * srd_particle_fields(features));
     if (cell * point->cells > fits_any_cache)
         particles = fmax(particles, past_cache / cell * srd_occupancy(point));

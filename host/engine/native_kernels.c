@@ -9,10 +9,12 @@
 #include "kernels/pipelines/locality.cl"
 
 /* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Each
- * takes seconds to compile, so there are none with sanitizers, or for x86 without AVX2, and some
- * leave bits `open`, at the cost of a branch. The first that fits is taken. */
+ * takes seconds to compile, so only a tuned build has them, and some leave bits `open`, at the cost
+ * of a branch. The first that fits is taken. */
 #define STRESS (SRD_FLUXES | SRD_STRESS_ONLY)
-#if defined(SRD_SANITIZED) || (defined(__x86_64__) && LANES == 4)
+#define SHEAR (SRD_SHEAR | SRD_BINS)
+#define ANDERSEN (SRD_ANDERSEN | SRD_LABELS)
+#ifndef SRD_TUNED
 #define COMMON_FEATURES(SET)
 #else
 #define COMMON_FEATURES(SET)                                                                       \
@@ -23,7 +25,12 @@
     SET(held_binary, STRESS | SRD_THERMOSTAT | SRD_BINARY_BOX, 0)                                  \
     SET(held, STRESS | SRD_THERMOSTAT, 0)                                                          \
     SET(held_residual, STRESS | SRD_THERMOSTAT | SRD_RESIDUALS, SRD_BINARY_BOX)                    \
-    SET(channel, SRD_THERMOSTAT | SRD_FORCE | SRD_CLOSED_AXIS | SRD_BINS, 0)
+    SET(channel, SRD_THERMOSTAT | SRD_FORCE | SRD_CLOSED_AXIS | SRD_BINS, 0)                       \
+    SET(shear, SRD_THERMOSTAT | SHEAR, SRD_BINARY_BOX)                                             \
+    SET(andersen, STRESS | ANDERSEN, SRD_BINARY_BOX | SRD_RESIDUALS)                               \
+    SET(held_spin, SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)         \
+    SET(andersen_spin, ANDERSEN | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)           \
+    SET(rotations, 0, ~(SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_NORMAL_STRESS))
 #endif
 
 #define DEFINE_RUN(name, fixed, open)                                                              \

@@ -154,19 +154,35 @@ static correction find_correction(const srd_engine *engine, const srd_point *poi
     return fix;
 }
 
-static void fill_initial(const srd_point *point, const srd_core *core, const srd_particles *initial,
-                         srd_particle_piece *piece) {
+/* With shear, a particle that is given in another image comes back by that image's slide. */
+static double place_in_box(const srd_point *point, const srd_replica *replica, const double *r,
+                           u32 axis) {
+    const u32 last = point->dimensions - 1;
+    const double side = point->box[axis], images = floor(r[last] / srd_height(point));
+    const double slide =
+        0x1p-32 * side * srd_shear_phase(&replica->job.constants.shear, replica->step);
+    return srd_has_walls(point) && axis == last
+               ? r[axis]
+               : srd_wrap(r[axis] - (axis == 0 ? images * slide : 0.0), side);
+}
+
+static void fill_initial(const srd_point *point, const srd_replica *replica,
+                         const srd_particles *initial, srd_particle_piece *piece) {
+    const srd_core *core = &replica->job.constants.core;
+    const u32 d = point->dimensions;
     for (u32 i = 0; i < piece->count; i++) {
-        for (u32 axis = 0; axis < point->dimensions; axis++) {
-            const size_t at = (size_t)(piece->first + i) * point->dimensions + axis;
+        const size_t first = (size_t)(piece->first + i) * d;
+        const double *r = initial->positions + first;
+        for (u32 axis = 0; axis < d; axis++) {
             const u32 k = srd_device_axis(point, axis);
-            const double side = core->box[k], x = initial->positions[at];
-            const double inside = srd_has_walls(point) && k == 2 ? x : srd_wrap(x, side);
             piece->words[field_at(piece, i, SRD_POSITION + k)] =
-                (u32)fmin(ldexp(inside, (int)core->place_bits), (double)core->period[k] - 1.0);
+                (u32)fmin(ldexp(place_in_box(point, replica, r, axis), (int)core->place_bits),
+                          (double)core->period[k] - 1.0);
             if (initial->velocities)
                 set_velocity(piece, i, k,
-                             (initial->velocities[at] - point->flow[axis]) / sqrt(point->kT));
+                             (initial->velocities[first + axis] -
+                              srd_frame_velocity(point, axis, r[d - 1])) /
+                                 sqrt(point->kT));
         }
     }
 }
@@ -188,7 +204,7 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
         if (draws)
             draw(engine, point, replica, &fix, piece);
         if (initial)
-            fill_initial(point, &replica->job.constants.core, initial, piece);
+            fill_initial(point, replica, initial, piece);
         for (u32 i = 0; (features & SRD_LABELS) && i < piece->count; i++)
             piece->words[field_at(piece, i, label_field(piece))] = piece->first + i;
         clear_padding(piece);
@@ -210,12 +226,15 @@ bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_r
             const size_t label = piece->words[field_at(piece, i, label_field(piece))];
             if (label >= point->particles)
                 return srd_fail(error, "a particle's number was corrupted on the device");
+            const double height =
+                piece->words[field_at(piece, i, SRD_POSITION + 2)] * per_cell_size;
             for (u32 axis = 0; axis < point->dimensions; axis++) {
                 const u32 k = srd_device_axis(point, axis);
                 const size_t at = label * point->dimensions + axis;
                 out->positions[at] =
                     piece->words[field_at(piece, i, SRD_POSITION + k)] * per_cell_size;
-                out->velocities[at] = velocity_of(piece, i, k) * speed + point->flow[axis];
+                out->velocities[at] =
+                    velocity_of(piece, i, k) * speed + srd_frame_velocity(point, axis, height);
             }
         }
     }

@@ -66,6 +66,7 @@ typedef struct {
     const char *help;
     double initial;    /* that default, where it is a number other than 0 */
     bool takes_null;   /* for a default that is "none" or automatic */
+    bool needs_module; /* results give null where its module is off */
     const char *units; /* that may follow a number, joined by spaces */
     size_t offset;     /* in srd_point, of a key that belongs to no module */
 } srd_key;
@@ -76,6 +77,7 @@ typedef struct {
 typedef struct {
     srd_point *point;
     bool *is_set; /* for each key */
+    const bool *is_null, *is_scanned;
     srd_key_id *blamed;
     srdcl_error *error;
 } srd_resolver;

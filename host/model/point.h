@@ -9,8 +9,14 @@ typedef enum {
     SRD_VISCOSITY,
     SRD_THERMAL_DIFFUSIVITY,
     SRD_SELF_DIFFUSION,
+    SRD_LONGITUDINAL_VISCOSITY,
+    SRD_BULK_VISCOSITY,
     SRD_COEFFICIENTS
 } srd_coefficient;
+
+static inline bool srd_is_viscosity(srd_coefficient coefficient) {
+    return coefficient != SRD_THERMAL_DIFFUSIVITY && coefficient != SRD_SELF_DIFFUSION;
+}
 
 /* The value of `snapshot: true`. */
 #define SRD_LAST_STEP_ONLY UINT64_MAX
@@ -38,6 +44,8 @@ typedef struct {
     double loss[SRD_COEFFICIENTS]; /* the share of a kinetic correlation that a collision removes */
     double cell_loss[SRD_COEFFICIENTS]; /* the same for velocities relative to their cell */
     double diagonal_cell_loss;          /* and for their w_k^2 - w^2 / d */
+    double energy_loss;                 /* of the energy's fluctuations; 0 where it is conserved */
+    bool has_rough_losses;              /* they are exact unless this is set */
     double collisional[SRD_COEFFICIENTS];
     double
         exchange[SRD_COEFFICIENTS]; /* times 1 / M, the share passed to higher moments and back */
@@ -66,15 +74,19 @@ typedef struct {
 
 /* What modules say of a point, so that nothing else need ask which modules it has. */
 typedef struct {
-    bool holds_temperature;   /* so energy is not conserved */
-    bool keeps_axis_energies; /* collisions pass none between the velocity components */
+    bool holds_temperature; /* so energy is not conserved */
+    const char *holder,
+        *driver; /* the keys that hold the temperature and drive a flow, for messages */
+    bool is_nearly_maxwellian; /* its equilibrium is not quite the ideal gas's */
+    bool warms_from_rest;      /* a frozen start does not stay so */
+    bool keeps_axis_energies;  /* collisions pass none between the velocity components */
     bool starts_at_one_speed;
     bool uses_green_kubo;
     bool converges_early; /* so a target is first reviewed sooner */
     bool bins_by_block;   /* the bins must be read at the end of each block of time */
     u32 bins, force_kind;
-    double force, wall_velocity; /* along x */
-    double least_kinetic_angle;  /* at which the kinetic viscosity is least, in degrees */
+    double force, wall_velocity, shear_rate; /* along x */
+    double least_kinetic_angle; /* at which the kinetic viscosity is least, in degrees */
 } srd_traits;
 
 /* Vectors use the user's axes, so a 2D fluid has x and y. */
@@ -104,6 +116,11 @@ static inline bool srd_is_driven(const srd_point *point) {
 
 static inline bool srd_is_moving(const srd_point *point) {
     return point->flow[0] != 0.0 || point->flow[1] != 0.0 || point->flow[2] != 0.0;
+}
+
+/* The velocity that the device's are relative to, at a height along the last axis. */
+static inline double srd_frame_velocity(const srd_point *point, u32 axis, double height) {
+    return point->flow[axis] + (axis == 0 ? point->traits.shear_rate * height : 0.0);
 }
 
 /* Cells along the last axis, across which walls, forces and profiles vary. */

@@ -1,7 +1,7 @@
 /* What the host knows of a collision rule, a boundary or force, or an observable.
  *
  * Each is one file that defines `srd_NAME_module`, for its row in kernels/step/modules.h. Any
- * function but `describe` may be NULL. Apart from that and `check`, they are called only for a
+ * function may be NULL. Apart from `describe`, `reconcile` and `check`, they are called only for a
  * point whose features switch the module on. */
 #ifndef SRD_MODULE_MODULE_H
 #define SRD_MODULE_MODULE_H
@@ -136,6 +136,8 @@ typedef struct {
     srd_key keys[SRD_OWN_KEYS];
     /* Sets its feature bits and the point's traits. */
     void (*describe)(srd_point *);
+    /* Sets the keys that its own imply, or refuses them. The formulas alone need this too. */
+    bool (*reconcile)(const srd_resolver *);
     /* Refuses what it cannot be combined with. */
     bool (*check)(const srd_resolver *);
     srd_advice *advice[4];

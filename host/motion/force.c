@@ -1,6 +1,7 @@
 /* A body force along x. */
 #include "module/module.h"
 
+#include "motion/shear.h"
 #include "theory/theory.h"
 
 enum { GROUP, KIND, AMPLITUDE };
@@ -8,6 +9,7 @@ enum { GROUP, KIND, AMPLITUDE };
 static void describe(srd_point *point) {
     srd_value *own = point->own[SRD_MODULE_force];
     point->features |= own[KIND].choice ? SRD_FORCE : 0;
+    point->traits.driver = own[KIND].choice ? "a force" : NULL;
     point->traits.force_kind = own[KIND].choice;
     point->traits.force = own[AMPLITUDE].real = own[KIND].choice ? own[AMPLITUDE].real : 0.0;
 }
@@ -33,6 +35,12 @@ static double runaway(const srd_point *p, char *warning) {
     return SRD_WARN_IF(isinf(p->formulas.peak_flow), fabs(p->traits.force),
                        "a constant force without walls accelerates the fluid for ever, so its Mach "
                        "number has no bound and no viscosity can be fitted");
+}
+
+static double long_box(const srd_point *p, char *warning) {
+    return p->traits.force_kind == SRD_FORCE_SINE && !srd_has_walls(p)
+               ? srd_long_box_advice(p, warning)
+               : 0.0;
 }
 
 static double forced_flow(const srd_point *point) {
@@ -72,7 +80,7 @@ const srd_module srd_force_module = {
                             "Its size, F."}},
     .describe = describe,
     .check = check,
-    .advice = {runaway},
+    .advice = {runaway, long_box},
     .formulas = formulas,
     .configure = configure,
 };

@@ -6,6 +6,8 @@ enum { GROUP, KIND, VELOCITY };
 static void describe(srd_point *point) {
     srd_value *own = point->own[SRD_MODULE_plates];
     point->features |= own[KIND].choice ? SRD_CLOSED_AXIS : 0;
+    if (own[KIND].choice)
+        point->traits.driver = "walls";
     point->traits.wall_velocity = own[VELOCITY].real = own[KIND].choice ? own[VELOCITY].real : 0.0;
 }
 

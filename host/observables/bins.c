@@ -1,5 +1,5 @@
 /* Time averages in space: the profile across the box, and the fields of every cell. */
-#include "module/module.h"
+#include "observables/bins.h"
 
 #include "analysis/profile_verdict.h"
 #include "base/files.h"
@@ -17,7 +17,12 @@ typedef struct {
 } result;
 
 static bool has_profile(const srd_point *point) {
-    return (point->measure & SRD_MEASURE(bins, 0)) != 0;
+    return (point->measure & (SRD_MEASURE(bins, 0) | SRD_MEASURE(shear_stress, 0))) != 0;
+}
+
+/* By a flow that does not hold everywhere alike, as shear does. */
+static bool is_shaped(const srd_point *point) {
+    return srd_is_driven(point) && !(point->features & SRD_SHEAR);
 }
 
 static bool has_fields(const srd_point *point) {
@@ -35,7 +40,7 @@ static void describe(srd_point *point) {
 static double rarefied(const srd_point *p, char *warning) {
     const double knudsen = srd_knudsen_number(p);
     return SRD_WARN_IF(
-        srd_is_driven(p) && has_profile(p) && knudsen > 0.5 * SRD_KNUDSEN_LIMIT, knudsen,
+        is_shaped(p) && has_profile(p) && knudsen > 0.5 * SRD_KNUDSEN_LIMIT, knudsen,
         "stress is carried over about %.2g cells, which is not small against the box's "
         "%u; the profile's viscosity will differ from the bulk value",
         srd_stress_flight(p), srd_height(p));
@@ -135,11 +140,10 @@ static void write_entry(const srd_measurement *self, const srd_point *point,
     srd_write_verdict(object, &outcome->verdict);
 }
 
-static void write_curves(const srd_measurement *self, const srd_point *point,
-                         const srd_outcome *outcome, const char *start, srd_text *text) {
-    (void)self;
+void srd_write_layers(const srd_point *point, const srd_layer *layers, const char *start,
+                      srd_text *text) {
     for (u32 i = 0; i < srd_height(point); i++) {
-        const srd_layer *layer = &((const result *)outcome)->layers[i];
+        const srd_layer *layer = &layers[i];
         const double numbers[] = {i + 0.5,
                                   layer->density,
                                   layer->kT,
@@ -150,6 +154,12 @@ static void write_curves(const srd_measurement *self, const srd_point *point,
                                   layer->fitted};
         srd_write_row(text, start, numbers, SRD_COUNT(numbers));
     }
+}
+
+static void write_curves(const srd_measurement *self, const srd_point *point,
+                         const srd_outcome *outcome, const char *start, srd_text *text) {
+    (void)self;
+    srd_write_layers(point, ((const result *)outcome)->layers, start, text);
 }
 
 static double file_bytes(const srd_point *point, double steps) {
@@ -165,7 +175,9 @@ static srd_bin_mean cell_mean(const srd_ensemble *ensemble, size_t cell) {
         for (size_t v = 0; v < SRD_BIN_VALUES; v++)
             sums[v] += srd_record_words(ensemble->records[r],
                                         ensemble->slice.working)[cell * SRD_BIN_VALUES + v];
-    return sums[0] > 0 ? srd_bin_mean_of(point, ensemble->layout->units, sums) : (srd_bin_mean){0};
+    const u32 layer = (u32)(cell / (point->cells / srd_height(point)));
+    return sums[0] > 0 ? srd_bin_mean_of(point, ensemble->layout->units, layer, sums)
+                       : (srd_bin_mean){0};
 }
 
 /* Legacy VTK, as text. Some readers load only the first SCALARS and VECTORS, but all load a FIELD.
@@ -209,9 +221,9 @@ static const srd_column columns[] = {{"kinematic viscosity", "viscosity", SRD_ES
                                      {"kT", "kT", SRD_NUMBER_CELL},
                                      {0}};
 
-static const srd_curve_file curves = {"profile.csv",
-                                      "point,z,density,temperature,velocity_x,velocity_y,velocity_"
-                                      "z,velocity_x_error,velocity_x_fit\n"};
+const srd_curve_file srd_profile_file = {
+    "profile.csv", "point,z,density,temperature,velocity_x,velocity_y,velocity_"
+                   "z,velocity_x_error,velocity_x_fit\n"};
 
 const srd_module srd_bins_module = {
     .keys =
@@ -221,10 +233,10 @@ const srd_module srd_bins_module = {
     .describe = describe,
     .advice = {rarefied},
     .configure = configure,
-    .measurements = {{"profile", "Profile", .is_default = srd_is_driven,
-                      .wish_lengths = wish_lengths, .steps_for_target = steps_for_target,
-                      .estimate = estimate, .write = write_entry, .columns = columns,
-                      .curves = &curves, .write_curves = write_curves}},
+    .measurements = {{"profile", "Profile", .is_default = is_shaped, .wish_lengths = wish_lengths,
+                      .steps_for_target = steps_for_target, .estimate = estimate,
+                      .write = write_entry, .columns = columns, .curves = &srd_profile_file,
+                      .write_curves = write_curves}},
     .record_words = record_words,
     .add_bins = add_bins,
     .file_bytes = file_bytes,

@@ -45,6 +45,19 @@ double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, d
                 reach * fmax(25.0, 2.0 * (double)point->replicas));
 }
 
+void srd_describe_flux(const srd_ensemble *ensemble, double components, double rare,
+                       srd_correlation *c) {
+    const srd_point *point = ensemble->layout->point;
+    const double loss = point->formulas.loss[c->coefficient],
+                 memory = srd_slow_memory_steps(point, c->coefficient);
+    c->has_parts = true;
+    c->longest_window =
+        0.5 * SRD_LAGS * pow(SRD_LEVEL_RATIO, ensemble->layout->sampling.lag_levels - 1);
+    c->samples = (double)ensemble->measured * (double)point->replicas * components;
+    c->variance_noise = sqrt((2.0 + rare) / tanh(1.0 / memory) / c->samples);
+    c->loss_noise = sqrt((loss * (2.0 - loss) + loss * rare) / c->samples);
+}
+
 static bool take_sums(const srd_ensemble *ensemble, const srd_correlation *correlation,
                       bool in_full, result *r, srdcl_error *error) {
     srd_green_kubo_sum *plain = &r->sums[SRD_PLAIN], *residual = &r->sums[SRD_RESIDUAL];
@@ -75,8 +88,9 @@ static void extend_to_infinite_box(const srd_point *point, const srd_correlation
     r->outcome.drifts =
         (srd_verdict_unmet(&sum->verdict) & SRD_NEEDS(SRD_PLATEAU)) && !sum->follows_tail;
     r->outcome.no_infinite_box = isnan(value) && point->dimensions == 3 ? NULL : waves.refusal;
-    r->outcome.infinite_box = (srd_estimate){
-        value + waves.addition, hypot(hypot(sum->statistical_error, waves.doubt), fixed_totals)};
+    r->outcome.infinite_box =
+        (srd_estimate){value + waves.addition, hypot(hypot(sum->statistical_error, sum->doubt),
+                                                     hypot(waves.doubt, fixed_totals))};
 }
 
 /* Above 1 while a bound, and not the noise, makes up much of an error that matters. A residual sum
@@ -102,7 +116,7 @@ srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
     const double reach = 0.9 * correlation->longest_window;
     const double last_tail = r->estimator == SRD_PLAIN ? srd_tail_share(point, q, reach)
                                                        : srd_residual_tail_share(point, q, reach);
-    const double least = point->window ? 0.0 : 1.5 * theory * last_tail;
+    const double least = 1.5 * fmax(point->window ? 0.0 : theory * last_tail, sum->doubt);
     r->outcome = (srd_outcome){total, theory, sum->verdict, total.error / target,
                                total.error / fmax(target, least)};
     if (r->estimator == SRD_RESIDUAL && !point->window && target > least)
@@ -140,6 +154,11 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
                               ? "a long-time tail makes it depend on the window and the box size"
                               : "the box size matters",
                           100.0 * box, is_corrected ? " (see infinite_box)" : "");
+    if (c->doubt > notable * value)
+        srd_write_warning(list,
+                          "%s: rotations that keep angular_momentum are not quite Maxwellian, "
+                          "which adds %.1f %% to the error; shear_rate does not depend on that",
+                          name, 100.0 * c->doubt / value);
     if (c->tail > notable * value && !point->window)
         srd_write_warning(
             list,

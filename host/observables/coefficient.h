@@ -31,6 +31,11 @@ double srd_coefficient_steps(const srd_point *point, srd_coefficient coefficient
 /* The same for a residual sum to which each step and lag adds this relative noise. */
 double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, double noise);
 
+/* Completes the correlation of a flux that goes through correlator.h. It has so many independent
+ * components, and `rare` is the kurtosis of a particle's term over the particles that have one. */
+void srd_describe_flux(const srd_ensemble *ensemble, double components, double rare,
+                       srd_correlation *correlation);
+
 srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
                                       const srd_correlation *correlation, bool in_full,
                                       srdcl_error *error);
@@ -38,6 +43,12 @@ void srd_coefficient_write(const srd_measurement *self, const srd_point *point,
                            const srd_outcome *outcome, srd_json entry, srd_json warnings);
 void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *point,
                                   const srd_outcome *outcome, const char *start, srd_text *text);
+
+/* The rest of such a measurement, in a file that has the first three functions. */
+#define SRD_GREEN_KUBO_MEASUREMENT                                                                 \
+    .steps_for_target = steps_for_target, .estimate = estimate, .check_run = check_run,            \
+    .needs_equilibrium = true, .write = srd_coefficient_write, .columns = srd_coefficient_columns, \
+    .curves = &srd_correlations_file, .write_curves = srd_coefficient_write_curves
 
 /* As srd_advice. */
 double srd_thin_box_advice(const srd_measurement *self, const srd_point *point, char *warning);

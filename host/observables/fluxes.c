@@ -44,12 +44,13 @@ static bool check(const srd_resolver *r) {
     if (saves_series(p) && srd_is_driven(p))
         return SRD_REFUSE(
             r, SRD_OWN_KEY(fluxes, SAVE_SERIES),
-            "save_series cannot be used with walls or a force, for which the fluxes I2 "
-            "and I5 are not defined");
+            "save_series cannot be used with %s, for which the fluxes I2 and I5 are not defined",
+            p->traits.driver);
     if (measures(p, SRD_THERMAL_DIFFUSIVITY) && p->traits.holds_temperature)
         return SRD_REFUSE(r, SRD_KEY_MEASURE,
-                          "thermal_diffusivity cannot be measured with a thermostat: energy is not "
-                          "conserved, so heat does not diffuse");
+                          "thermal_diffusivity cannot be measured with %s: energy is not "
+                          "conserved, so heat does not diffuse; take it out of measure",
+                          p->traits.holder);
     if (in_cell_form(p) && srd_is_moving(p))
         return SRD_REFUSE(
             r, SRD_OWN_KEY(fluxes, FORM),
@@ -222,22 +223,15 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
     const srd_point *point = ensemble->layout->point;
     srd_correlation c = kinds[q];
     c.coefficient = q;
-    c.has_parts = true;
     c.fill = fill_curve;
-    c.longest_window =
-        0.5 * SRD_LAGS * pow(SRD_LEVEL_RATIO, ensemble->layout->sampling.lag_levels - 1);
     c.variance = 1.0;
     c.fill_residual = srd_has_residual(point, q) ? srd_residual_fill : NULL;
 
     /* The kinetic stress is symmetric. In the cell form only particles that cross a face count. */
-    const double samples = (double)ensemble->measured * (double)point->replicas *
-                           srd_flux_components(point, q) / (q == SRD_VISCOSITY ? 2 : 1);
+    const double components = srd_flux_components(point, q) / (q == SRD_VISCOSITY ? 2.0 : 1.0);
     const double counted =
         point->particles * (in_cell_form(point) ? fmin(point->mean_free_path, 1.0) : 1.0);
-    const double rare = kurtosis[q] / counted, loss = point->formulas.loss[q];
-    c.samples = samples;
-    c.variance_noise = sqrt((2.0 + rare) / tanh(1.0 / srd_slow_memory_steps(point, q)) / samples);
-    c.loss_noise = sqrt((loss * (2.0 - loss) + loss * rare) / samples);
+    srd_describe_flux(ensemble, components, kurtosis[q] / counted, &c);
     if (in_cell_form(point))
         allow_for_cell_form(point, &c);
     return c;
@@ -303,11 +297,6 @@ static void secure_steps(const srd_replica_files *files, u64 steps, bool has_end
     }
 }
 
-#define FLUX_MEASUREMENT                                                                           \
-    .needs_equilibrium = true, .steps_for_target = steps_for_target, .estimate = estimate,         \
-    .check_run = check_run, .write = srd_coefficient_write, .columns = srd_coefficient_columns,    \
-    .curves = &srd_correlations_file, .write_curves = srd_coefficient_write_curves
-
 const srd_module srd_fluxes_module = {
     .keys =
         {[FORM] =
@@ -320,9 +309,9 @@ const srd_module srd_fluxes_module = {
     .advice = {thin_box},
     .configure = configure,
     .measurements = {{"viscosity", "Viscosity (kinematic)", SRD_VISCOSITY,
-                      .is_default = carries_stress, FLUX_MEASUREMENT},
+                      .is_default = carries_stress, SRD_GREEN_KUBO_MEASUREMENT},
                      {"thermal_diffusivity", "Thermal diffusivity", SRD_THERMAL_DIFFUSIVITY,
-                      .is_default = carries_heat, FLUX_MEASUREMENT}},
+                      .is_default = carries_heat, SRD_GREEN_KUBO_MEASUREMENT}},
     .record_words = record_words,
     .add_steps = add_steps,
     .file_bytes = file_bytes,

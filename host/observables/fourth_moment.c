@@ -26,12 +26,16 @@ static void describe(srd_point *point) {
 
 static bool check(const srd_resolver *r) {
     const srd_point *p = r->point;
-    return !(p->features & SRD_FOURTH_MOMENT) ||
-           !(p->traits.holds_temperature || p->initial.positions) ||
-           SRD_REFUSE(r, SRD_KEY_MEASURE, "relaxation cannot be measured with %s",
-                      p->traits.holds_temperature
-                          ? "a thermostat, which replaces the relaxation by its own"
-                          : "initial, since it needs its own one-speed start");
+    if (!(p->features & SRD_FOURTH_MOMENT))
+        return true;
+    if (p->traits.holds_temperature)
+        return SRD_REFUSE(r, SRD_KEY_MEASURE,
+                          "relaxation cannot be measured with %s: drawing new energies replaces "
+                          "it; take it out of measure",
+                          p->traits.holder);
+    return !p->initial.positions || SRD_REFUSE(r, SRD_KEY_MEASURE,
+                                               "relaxation cannot be measured with initial, since "
+                                               "it needs its own one-speed start");
 }
 
 /* A relaxation happens once, so only replicas can make it more precise. Other measurements wait

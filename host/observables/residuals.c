@@ -19,6 +19,10 @@ static bool measures(const srd_point *point, srd_coefficient flux) {
     return (point->measure & SRD_MEASURE(fluxes, flux)) != 0;
 }
 
+static bool is_scaled(const srd_point *point) {
+    return (point->features & SRD_THERMOSTAT) != 0;
+}
+
 static bool has_use(const srd_point *point) {
     return measures(point, SRD_VISCOSITY) || measures(point, SRD_THERMAL_DIFFUSIVITY);
 }
@@ -26,7 +30,8 @@ static bool has_use(const srd_point *point) {
 static void describe(srd_point *point) {
     const bool is_exact = !point->initial.positions && !point->traits.starts_at_one_speed;
     const bool suits = is_exact && !point->window && !(point->features & SRD_CELL_FORM);
-    if (!has_use(point) || !(choice_of(point) == RESIDUAL || (choice_of(point) == AUTO && suits)))
+    if (!has_use(point) || (point->features & SRD_ANGULAR_MOMENTUM) ||
+        !(choice_of(point) == RESIDUAL || (choice_of(point) == AUTO && suits)))
         return;
     point->features |=
         SRD_RESIDUALS | (measures(point, SRD_THERMAL_DIFFUSIVITY) ? SRD_HEAT_RESIDUALS : 0);
@@ -43,6 +48,10 @@ static bool check(const srd_resolver *r) {
         return SRD_REFUSE(r, key,
                           "estimator \"residual\" is for viscosity and thermal_diffusivity, and "
                           "measure has neither");
+    if (r->point->features & SRD_ANGULAR_MOMENTUM)
+        return SRD_REFUSE(r, key,
+                          "estimator \"residual\" cannot be used with angular_momentum, which has "
+                          "no exact formula to start from; shear_rate is the fast way there");
     return !(r->point->features & SRD_CELL_FORM) ||
            SRD_REFUSE(r, key, "estimator \"residual\" needs flux_form \"particle\"");
 }
@@ -72,7 +81,7 @@ static void choose_weights(const srd_point *point, srd_residuals *own) {
     own->heat_single = (float)srd_poisson_mean(point, single_heat_term);
     own->heat_pair = (float)srd_poisson_mean(point, pair_heat_term);
     own->stress_single = (float)f;
-    if (!point->traits.holds_temperature)
+    if (!is_scaled(point))
         return;
     const double pair = m < 0.1 ? 0.0 : (1.0 - 2.0 * f - exp(-m)) / (2.0 * m);
     const double loss = point->formulas.loss[SRD_SELF_DIFFUSION] / f;
@@ -107,7 +116,7 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
     constants->residuals = constants_of(point, &constants->core);
     const double v = bounds->speed, w = 2.0 * v, arm = own->centre + 1.0;
     const double crowd = constants->core.crowd_limit + 2.0;
-    if (point->traits.holds_temperature) {
+    if (is_scaled(point)) {
         const double taken = own->stress_single + 2.0 * fabsf(own->stress_pair) * crowd;
         for (int first = 0; first <= SRD_STRESS_SIDE; first += SRD_STRESS_SIDE) {
             bound(constants, first + SRD_STRESS_LOSS, 3, w * w + 3.0 * crowd);
@@ -141,7 +150,7 @@ static component stress_of(const srd_record_layout *layout, const srd_own_sums *
     const u32 lost = SRD_STRESS_LOSS + pair % 3, moved = SRD_STRESS_TRANSFER + pair;
     const srd_channel_reader flight =
         srd_reader_of(fluxes, SRD_IN_FLIGHT, SRD_STRESS_CHANNEL + pair % 3, 1.0);
-    if (point->traits.holds_temperature)
+    if (is_scaled(point))
         return (component){flight,
                            own_reader(sums, lost, -per_loss),
                            own_reader(sums, moved, -per_arm),
@@ -259,8 +268,7 @@ void srd_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coeff
 double srd_residual_noise(const srd_point *point, srd_coefficient coefficient) {
     const bool heat = coefficient == SRD_THERMAL_DIFFUSIVITY;
     const double f = srd_colliding_share(point), unit = point->kT * point->tau;
-    const double scaled =
-        point->traits.holds_temperature ? point->formulas.slow_share[coefficient] : 0.0;
+    const double scaled = is_scaled(point) ? point->formulas.slow_share[coefficient] : 0.0;
     const double kinetic = (heat ? 2.5 : 1.0) * (1.0 - f) / f + 10.0 * scaled;
     const double left = !point->grid_shift ? 1.0 : heat ? 0.35 : 1.0 - f;
     const double collisional = left * point->formulas.cell_loss[SRD_SELF_DIFFUSION] *

@@ -136,10 +136,7 @@ const srd_module srd_velocity_overlap_module = {
     .advice = {thin_box},
     .configure = configure,
     .measurements = {{"self_diffusion", "Self-diffusion", SRD_SELF_DIFFUSION,
-                      .needs_equilibrium = true, .steps_for_target = steps_for_target,
-                      .estimate = estimate, .check_run = check_run, .write = srd_coefficient_write,
-                      .columns = srd_coefficient_columns, .curves = &srd_correlations_file,
-                      .write_curves = srd_coefficient_write_curves}},
+                      SRD_GREEN_KUBO_MEASUREMENT}},
     .record_words = record_words,
     .add_steps = add_steps,
 };

@@ -61,7 +61,7 @@ static void add_quantity(column_list *columns, const cJSON *points, const char *
                                          "theory_2003",
                                          "kT"};
     for (size_t i = 0; i < SRD_COUNT(fields); i++) {
-        /* What is fitted to a profile has the verdict of profile_converged. */
+        /* What belongs to a profile has the verdict of profile_converged, and so with shear. */
         const bool repeats = strchr(quantity, '.') && strcmp(fields[i], "converged") == 0;
         if (!repeats &&
             is_measured_somewhere(points, srd_label_print("%s.%s", quantity, fields[i]).text))
@@ -89,25 +89,31 @@ static void add_parameters(column_list *columns, const srd_key_id *first, const 
 static void choose_columns(column_list *columns, const cJSON *points) {
     static const char *const counts[] = {"particles", "steps", "updates", "state_hash",
                                          "energy_drift"};
-    static const char *const quantities[] = {"viscosity",           "thermal_diffusivity",
-                                             "self_diffusion",      "thermal_conductivity",
-                                             "prandtl_number",      "schmidt_number",
-                                             "relaxation",          "profile.viscosity",
-                                             "profile.slip_length", "profile",
-                                             "dynamic_viscosity",   "profile.dynamic_viscosity"};
+    static const char *const quantities[] = {"viscosity",
+                                             "thermal_diffusivity",
+                                             "self_diffusion",
+                                             "thermal_conductivity",
+                                             "prandtl_number",
+                                             "schmidt_number",
+                                             "relaxation",
+                                             "profile.viscosity",
+                                             "profile.slip_length",
+                                             "profile",
+                                             "dynamic_viscosity",
+                                             "profile.dynamic_viscosity",
+                                             "bulk_viscosity",
+                                             "longitudinal_viscosity",
+                                             "sound_attenuation",
+                                             "shear.viscosity",
+                                             "shear",
+                                             "shear.dynamic_viscosity"};
     const srd_key_list keys = srd_keys_in_order();
-    u64 listed = 0;
     add_column(columns, "", "index");
     add_parameters(columns, keys.at, keys.at + keys.first_release);
     for (size_t i = 0; i < SRD_COUNT(counts); i++)
         add_column(columns, "", counts[i]);
-    for (size_t i = 0; i < SRD_COUNT(quantities); i++) {
+    for (size_t i = 0; i < SRD_COUNT(quantities); i++)
         add_quantity(columns, points, quantities[i]);
-        listed |= srd_measurement_bit(quantities[i]);
-    }
-    for (u32 i = 0; i < SRD_MEASUREMENTS; i++)
-        if (srd_measurement_at(i)->name && !(listed >> i & 1U))
-            add_quantity(columns, points, srd_measurement_at(i)->name);
     add_parameters(columns, keys.at + keys.first_release, keys.at + keys.count);
     for (size_t i = 0; i < SRD_COUNT(quantities); i++)
         add_later_fields(columns, points, quantities[i]);

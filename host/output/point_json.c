@@ -4,6 +4,7 @@
 #include "module/reporting.h"
 #include "output/point_files.h"
 #include "physics/modules.h"
+#include "theory/compression.h"
 
 /* The estimates of different coefficients are uncorrelated, since their fluxes differ in symmetry.
  */
@@ -11,6 +12,13 @@ static srd_estimate ratio_of(srd_estimate top, srd_estimate bottom) {
     const double value = top.value / bottom.value;
     return (srd_estimate){value, fabs(value) * sqrt(srd_square(top.error / top.value) +
                                                     srd_square(bottom.error / bottom.value))};
+}
+
+static void join_doubts(srd_outcome *outcome, const srd_outcome *other) {
+    outcome->drifts |= other->drifts;
+    outcome->no_infinite_box =
+        outcome->no_infinite_box ? outcome->no_infinite_box : other->no_infinite_box;
+    srd_verdict_join(&outcome->verdict, &other->verdict);
 }
 
 static void add_ratio(srd_json parent, const char *name, const srd_outcome *above,
@@ -21,10 +29,7 @@ static void add_ratio(srd_json parent, const char *name, const srd_outcome *abov
     ratio.estimate = ratio_of(above->estimate, below->estimate);
     ratio.theory /= below->theory;
     ratio.infinite_box = ratio_of(above->infinite_box, below->infinite_box);
-    ratio.drifts |= below->drifts;
-    ratio.no_infinite_box =
-        above->no_infinite_box ? above->no_infinite_box : below->no_infinite_box;
-    srd_verdict_join(&ratio.verdict, &below->verdict);
+    join_doubts(&ratio, below);
     srd_write_outcome(parent, name, &ratio);
 }
 
@@ -36,6 +41,27 @@ static void add_multiple(srd_json parent, const char *name, const srd_outcome *o
     srd_write_outcome(parent, name, &multiple);
 }
 
+/* Stress and heat differ in symmetry, so their errors add in squares. */
+static srd_estimate weighted_sum(srd_estimate first, srd_estimate second, double weight) {
+    return (srd_estimate){first.value + weight * second.value,
+                          hypot(first.error, weight * second.error)};
+}
+
+static void add_attenuation(srd_json parent, const srd_summary *summary, const srd_outcome *heat) {
+    const srd_outcome *longitudinal = srd_summary_find(summary, "longitudinal_viscosity");
+    const double weight = srd_heat_in_sound(summary->point);
+    if (!longitudinal)
+        return;
+    srd_outcome sum = *longitudinal;
+    if (heat) {
+        sum.estimate = weighted_sum(sum.estimate, heat->estimate, weight);
+        sum.infinite_box = weighted_sum(sum.infinite_box, heat->infinite_box, weight);
+        sum.theory += weight * heat->theory;
+        join_doubts(&sum, heat);
+    }
+    add_multiple(parent, "sound_attenuation", &sum, 0.5);
+}
+
 static void add_derived(srd_json object, const srd_summary *summary) {
     const srd_outcome *viscosity = srd_summary_find(summary, "viscosity"),
                       *heat = srd_summary_find(summary, "thermal_diffusivity");
@@ -44,6 +70,7 @@ static void add_derived(srd_json object, const srd_summary *summary) {
     add_multiple(object, "thermal_conductivity", heat, density * srd_heat_capacity(summary->point));
     add_ratio(object, "prandtl_number", viscosity, heat);
     add_ratio(object, "schmidt_number", viscosity, srd_summary_find(summary, "self_diffusion"));
+    add_attenuation(object, summary, heat);
 }
 
 static void add_checks(srd_json parent, const srd_self_check *check) {

@@ -29,7 +29,9 @@ static const cJSON *shared_value(const cJSON *document, const char *path) {
 static void add_phrase(srd_text *line, const cJSON *document, const char *key) {
     const cJSON *value = shared_value(document, srd_label_print("parameters.%s", key).text);
     const srd_label shown = short_form(value);
-    if (value && !is_scanned(document, key) && strcmp(shown.text, "none") != 0)
+    const bool goes_unsaid = cJSON_IsNull(value) || cJSON_IsFalse(value) ||
+                             strcmp(shown.text, "none") == 0 || strcmp(shown.text, "rotation") == 0;
+    if (value && !is_scanned(document, key) && !goes_unsaid)
         srd_text_print(line, "%s%s %s", line->size ? ", " : "", key, shown.text);
 }
 
@@ -50,11 +52,14 @@ static void describe_drive(srd_text *text, const cJSON *document) {
         srd_text_print(text, "plates close the %s axis, and the flow is along x\n", axis);
     else if (any_point_has(points, "parameters", "force.kind"))
         srd_text_print(text, "the force is along x, and the profile along %s\n", axis);
+    else if (any_point_has(points, "shear", ""))
+        srd_text_print(text, "the flow is along x, and varies along %s\n", axis);
 }
 
 void srd_table_preamble(srd_text *text, const cJSON *document) {
-    static const char *const keys[] = {"model", "box", "density",        "alpha",
-                                       "tau",   "kT",  "mean_free_path", "thermostat"};
+    static const char *const keys[] = {
+        "model",      "box",  "density",          "alpha",     "tau", "kT", "mean_free_path",
+        "thermostat", "rule", "angular_momentum", "shear_rate"};
     srd_text line = {0};
     for (size_t i = 0; i < SRD_COUNT(keys); i++)
         add_phrase(&line, document, keys[i]);
@@ -198,6 +203,7 @@ void srd_results_table(srd_text *text, const cJSON *results) {
         {"Prandtl, infinite box", "prandtl_number.infinite_box", SRD_CORRECTED_CELL},
         {"Schmidt", "schmidt_number", SRD_JUDGED_CELL},
         {"Schmidt, infinite box", "schmidt_number.infinite_box", SRD_CORRECTED_CELL},
+        {"sound attenuation", "sound_attenuation", SRD_JUDGED_CELL},
         {0}};
     srd_table_preamble(text, results);
     note_temperatures(text, results);

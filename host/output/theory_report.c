@@ -2,6 +2,7 @@
 
 #include "output/table.h"
 #include "physics/modules.h"
+#include "theory/compression.h"
 #include "theory/theory.h"
 
 static double viscosity_at(srd_point point, double alpha) {
@@ -37,13 +38,14 @@ static void add_coefficient(srd_json object, const srd_point *point, srd_coeffic
         srd_json_number(object, "least_kinetic_angle", point->traits.least_kinetic_angle);
     }
     if (isnan(srd_theory(point, q)))
-        srd_json_string(object, "reason", "a thermostat does not let heat diffuse");
+        srd_json_string(object, "reason", "a held temperature does not let heat diffuse");
     else if (isinf(srd_theory(point, q)))
         srd_json_string(object, "reason", "at this angle the correlation never decays");
 }
 
 static void add_point(srd_json object, const srd_point *point) {
-    static const char *const names[] = {"viscosity", "thermal_diffusivity", "self_diffusion"};
+    static const char *const names[] = {"viscosity", "thermal_diffusivity", "self_diffusion",
+                                        "longitudinal_viscosity", "bulk_viscosity"};
     const double viscosity = srd_theory(point, SRD_VISCOSITY),
                  heat = srd_theory(point, SRD_THERMAL_DIFFUSIVITY);
     const srd_json parameters = srd_json_object(object, "parameters");
@@ -57,14 +59,29 @@ static void add_point(srd_json object, const srd_point *point) {
     srd_json_number(srd_json_object(object, "prandtl_number"), "theory", viscosity / heat);
     srd_json_number(srd_json_object(object, "schmidt_number"), "theory",
                     viscosity / srd_theory(point, SRD_SELF_DIFFUSION));
+    srd_json_number(srd_json_object(object, "sound_speed"), "theory", srd_sound_speed(point));
+    srd_json_number(srd_json_object(object, "sound_attenuation"), "theory",
+                    0.5 * (srd_theory(point, SRD_LONGITUDINAL_VISCOSITY) +
+                           (isnan(heat) ? 0.0 : srd_heat_in_sound(point) * heat)));
     srd_json_number(srd_json_object(object, "relaxation"), "theory",
                     point->formulas.relaxation_time);
+}
+
+static bool has_numbers(const cJSON *document, const char *const *columns) {
+    const cJSON *point = NULL;
+    cJSON_ArrayForEach (point, srd_json_find(document, "points"))
+        for (const char *const *c = columns; *c; c += 2)
+            if (!isnan(srd_json_number_at(point, c[1])))
+                return true;
+    return false;
 }
 
 /* `columns` holds headings and paths in turn. */
 static void add_section(srd_text *text, const cJSON *document, const char *title,
                         const char *const *columns) {
     srd_columns table = {0};
+    if (!has_numbers(document, columns))
+        return;
     srd_table_scanned(&table, document, NULL);
     for (const char *const *c = columns; *c; c += 2)
         srd_columns_cell(&table, c[0]);
@@ -100,6 +117,11 @@ static char *as_table(const cJSON *document, srdcl_error *error) {
     add_section(&text, document, "Self-diffusion",
                 (const char *[]){"theory", "self_diffusion.theory", "2003",
                                  "self_diffusion.theory_2003", NULL});
+    add_section(&text, document, "Compression and sound",
+                (const char *[]){"bulk viscosity", "bulk_viscosity.theory", "longitudinal",
+                                 "longitudinal_viscosity.theory", "sound speed",
+                                 "sound_speed.theory", "attenuation", "sound_attenuation.theory",
+                                 NULL});
     add_section(&text, document, "Derived",
                 (const char *[]){"conductivity", "thermal_conductivity.theory", "Prandtl",
                                  "prandtl_number.theory", "Schmidt", "schmidt_number.theory",

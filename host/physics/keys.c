@@ -9,7 +9,7 @@
 
 static const srd_key core_keys[SRD_CORE_KEYS] = {
     {"model", SRD_TYPE_CHOICE, 0, 0, SRD_CHOICES("A", "B", "2D"), "\"A\"",
-     "Collision rule. A rotates about a random axis, B about x, y or z, and 2D in the plane.",
+     "A rotates about a random axis, and B about x, y or z. 2D is a plane fluid, with any rule.",
      AT(model)},
     {"box", SRD_TYPE_BOX, 1, 4096, NULL, "8", "Cells along each axis.", .initial = 8, AT(box)},
     {"density", SRD_TYPE_REAL, 1e-6, 1e5, NULL, "10",
@@ -35,7 +35,8 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
     {"seed", SRD_TYPE_WHOLE, 0, LARGEST_WHOLE, NULL, "1", "Seed of the random numbers.",
      .initial = 1, AT(seed)},
     {"measure", SRD_TYPE_MEASUREMENTS, 0, 0, NULL,
-     "the first two; viscosity with a thermostat; profile with walls or a force",
+     "the first two; viscosity at a held temperature; profile with walls or a force; shear with "
+     "shear_rate",
      "What to measure.", .takes_null = true, AT(measure)},
     {"window", SRD_TYPE_WHOLE, 1, 16000, NULL, "automatic",
      "Cut the Green-Kubo sums at this lag, with nothing added for later ones.", .takes_null = true,

@@ -1,6 +1,7 @@
 #include "physics/modules.h"
 
 #include "model/precision.h"
+#include "theory/compression.h"
 
 #define ROW(name, ...) &srd_##name##_module,
 const srd_module *const srd_modules[SRD_MODULES] = {SRD_ALL_MODULES(ROW)};
@@ -24,14 +25,18 @@ void srd_point_describe(srd_point *point) {
     point->features = 0;
     point->traits = (srd_traits){0};
     for (srd_module_id id = 0; id < SRD_MODULES; id++)
-        srd_modules[id]->describe(point);
+        if (srd_modules[id]->describe)
+            srd_modules[id]->describe(point);
 }
 
 static void work_out_formulas(srd_point *point, bool pinned) {
     point->formulas = (srd_formulas){0};
+    for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++)
+        point->formulas_2003[q] = (srd_formula_2003){NAN, NAN, NAN, NAN};
     FOR_MODULES_OF (point, id)
         if (srd_modules[id]->formulas && !(pinned && srd_modules[id]->is_pinned_out))
             srd_modules[id]->formulas(point);
+    srd_add_compression(point);
 }
 
 void srd_point_derive(srd_point *point) {
@@ -50,8 +55,16 @@ static bool check_equilibrium(const srd_resolver *r) {
             return SRD_REFUSE(
                 r, SRD_KEY_MEASURE,
                 "%s cannot be measured with %s: Green-Kubo relations and relaxation need "
-                "a periodic fluid in equilibrium. Measure \"profile\" instead",
-                srd_measurement_at(i)->name, srd_has_walls(p) ? "walls" : "a force");
+                "a periodic fluid in equilibrium. Set measure to \"%s\" instead",
+                srd_measurement_at(i)->name, p->traits.driver,
+                (p->features & SRD_SHEAR) ? "shear" : "profile");
+    return true;
+}
+
+bool srd_reconcile_modules(const srd_resolver *resolver) {
+    for (srd_module_id id = 0; id < SRD_MODULES; id++)
+        if (srd_modules[id]->reconcile && !srd_modules[id]->reconcile(resolver))
+            return false;
     return true;
 }
 

@@ -31,6 +31,9 @@ void srd_point_describe(srd_point *point);
  * after any change to a resolved point's physics. */
 void srd_point_derive(srd_point *point);
 
+/* Lets each module set the keys that its own imply. Describe the point before and after. */
+bool srd_reconcile_modules(const srd_resolver *resolver);
+
 /* Lets each module refuse what it cannot be combined with. */
 bool srd_check_modules(const srd_resolver *resolver);
 

@@ -1,12 +1,10 @@
 /* The rotation rule: Models A and B, and the 2D fluid. */
-#include "module/module.h"
+#include "rules/keys.h"
 
 #include "theory/theory.h"
 
-enum { ALPHA };
-
 static double alpha_of(const srd_point *point) {
-    return point->own[SRD_MODULE_rotation][ALPHA].real;
+    return SRD_RULE_VALUE(point, rotation).real;
 }
 
 static void describe(srd_point *point) {
@@ -15,6 +13,13 @@ static void describe(srd_point *point) {
     point->traits.keeps_axis_energies = point->model != SRD_MODEL_A && alpha_of(point) > 179.0;
     point->traits.least_kinetic_angle =
         round(acos(least_cosines[point->model]) * 180.0 / SRD_PI * 1e9) / 1e9;
+}
+
+static bool reconcile(const srd_resolver *r) {
+    const srd_key_id alpha = SRD_OWN_KEY(rotation, SRD_RULE_KEY);
+    return !r->is_null[alpha] || (r->point->features & SRD_ANDERSEN) ||
+           SRD_REFUSE(r, alpha,
+                      "alpha is null, but must be a number from 0 to 180 with rule \"rotation\"");
 }
 
 static double radians(const srd_point *p, char *warning) {
@@ -112,13 +117,14 @@ static void formulas(srd_point *point) {
         point->model == SRD_MODEL_B ? x * (2.0 - x) : all->cell_loss[SRD_VISCOSITY];
     all->cell_loss[SRD_SELF_DIFFUSION] = 2.0 * x / d;
     all->loss[SRD_VISCOSITY] = f * all->cell_loss[SRD_VISCOSITY];
+    all->loss[SRD_LONGITUDINAL_VISCOSITY] = f * all->diagonal_cell_loss;
     all->loss[SRD_THERMAL_DIFFUSIVITY] = 2.0 * x / d * (f + q * g);
     all->loss[SRD_SELF_DIFFUSION] = 2.0 * f * x / d;
     all->collisional[SRD_VISCOSITY] = all->loss[SRD_SELF_DIFFUSION] / (12.0 * point->tau);
     all->collisional[SRD_THERMAL_DIFFUSIVITY] = x * g / (3.0 * (d + 2.0) * point->tau);
     all->relaxation_time = x * g > 0.0 ? 3.0 * point->tau / (8.0 * (x * g)) : INFINITY;
     add_slow_heat(point, x);
-    for (srd_coefficient i = 0; i < SRD_COEFFICIENTS; i++) {
+    for (srd_coefficient i = 0; i <= SRD_SELF_DIFFUSION; i++) {
         /* Bounded from long runs. Axes on the lattice leave far more of the heat flux. */
         all->exchange[i] = point->model == SRD_MODEL_B && i == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;
         point->formulas_2003[i] = formula_2003(point, i, x);
@@ -154,9 +160,12 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
 }
 
 const srd_module srd_rotation_module = {
-    .keys = {[ALPHA] = {"alpha", SRD_TYPE_REAL, 0, 180, NULL, "130", "Rotation angle in degrees.",
-                        .initial = 130, .units = "deg degrees \xc2\xb0"}},
+    .keys = {[SRD_RULE_KEY] = {"alpha", SRD_TYPE_REAL, 0, 180, NULL, "130",
+                               "Rotation angle in degrees. The Andersen rule has none.",
+                               .initial = 130, .takes_null = true, .needs_module = true,
+                               .units = "deg degrees \xc2\xb0"}},
     .describe = describe,
+    .reconcile = reconcile,
     .advice = {radians, half_turn},
     .formulas = formulas,
     .configure = configure,

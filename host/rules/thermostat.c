@@ -1,24 +1,32 @@
 /* The cell thermostat. */
-#include "module/module.h"
+#include "rules/keys.h"
 
+#include "theory/compression.h"
 #include "theory/theory.h"
 
-enum { KIND };
-
 static void describe(srd_point *point) {
-    if (!point->own[SRD_MODULE_thermostat][KIND].choice)
+    if (SRD_RULE_VALUE(point, thermostat).choice == SRD_NO_THERMOSTAT ||
+        (point->features & SRD_ANDERSEN))
         return;
     point->features |= SRD_THERMOSTAT;
     point->traits.holds_temperature = true;
+    point->traits.holder = "a thermostat";
     point->traits.keeps_axis_energies = false;
 }
 
 /* The thermostat scales a cell's relative velocities by sqrt(E' / E), where both energies are
  * Gamma(k) with k = d (n - 1) / 2. These are the losses of such a cell, times n - 1. */
-static double stress_loss(const srd_point *point, double n) {
-    const double k = 0.5 * point->dimensions * (n - 1.0);
-    const double kept = 1.0 - point->formulas.cell_loss[SRD_VISCOSITY];
+static double tensor_loss(const srd_point *point, double n, double cell_loss) {
+    const double k = 0.5 * point->dimensions * (n - 1.0), kept = 1.0 - cell_loss;
     return n < 2.0 ? 0.0 : (n - 1.0) * (1.0 - kept * k / (k + 1.0));
+}
+
+static double stress_loss(const srd_point *point, double n) {
+    return tensor_loss(point, n, point->formulas.cell_loss[SRD_VISCOSITY]);
+}
+
+static double diagonal_loss(const srd_point *point, double n) {
+    return tensor_loss(point, n, point->formulas.diagonal_cell_loss);
 }
 
 /* Gamma(k + 1/2)^2 / (k Gamma(k)^2). */
@@ -48,10 +56,10 @@ static void change_loss(srd_point *point, srd_coefficient q, srd_cell_term *cell
 static void formulas(srd_point *point) {
     srd_formulas *all = &point->formulas;
     change_loss(point, SRD_VISCOSITY, stress_loss);
+    change_loss(point, SRD_LONGITUDINAL_VISCOSITY, diagonal_loss);
     change_loss(point, SRD_SELF_DIFFUSION, momentum_loss);
     all->collisional[SRD_VISCOSITY] = all->loss[SRD_SELF_DIFFUSION] / (12.0 * point->tau);
-    all->loss[SRD_THERMAL_DIFFUSIVITY] = all->collisional[SRD_THERMAL_DIFFUSIVITY] = NAN;
-    all->relaxation_time = NAN;
+    srd_renew_energy(point);
 }
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
@@ -62,8 +70,9 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
 }
 
 const srd_module srd_thermostat_module = {
-    .keys = {[KIND] = {"thermostat", SRD_TYPE_CHOICE, 0, 0, SRD_CHOICES("none", "cell"), "\"none\"",
-                       "With cell, each cell draws a new relative energy in every step."}},
+    .keys = {[SRD_RULE_KEY] = {"thermostat", SRD_TYPE_CHOICE, 0, 0, SRD_CHOICES("none", "cell"),
+                               "\"none\"",
+                               "With cell, each cell draws a new relative energy in every step."}},
     .describe = describe,
     .formulas = formulas,
     .is_pinned_out = true,

@@ -76,15 +76,24 @@ static double overlap(const decay *x, const decay *y, double from) {
     return creal(sum);
 }
 
+/* A thermostat cannot reach the waves' energy, which then adds to the pressure. */
+static double stress_sum(const medium *m, const decay *shear, const decay *sound, double from) {
+    const double shears = overlap(shear, shear, from), sounds = overlap(sound, sound, from);
+    const double traceless =
+        (7.0 * shears + 6.0 * overlap(shear, sound, from) + 2.0 * sounds) / 15.0;
+    const double trace = m->expansion == 0.0 ? 2.0 / 9.0 * (2.0 * shears + sounds) : 0.0;
+    return m->coefficient == SRD_VISCOSITY
+               ? traceless
+               : trace + (m->coefficient == SRD_BULK_VISCOSITY ? 0.0 : 4.0 / 3.0 * traceless);
+}
+
 /* What one wave vector adds to the sum from a time on, averaged over its directions, in units of
  * kT tau / N. Each flux is a product of two fields, and takes a pair of their modes. */
 static double pair_sum(const medium *m, double k2, double from) {
     const decay shear = diffusing(m->shear * k2);
     const compression c = compression_at(m, k2);
-    if (m->coefficient == SRD_VISCOSITY)
-        return (7.0 * overlap(&shear, &shear, from) + 6.0 * overlap(&shear, &c.velocity, from) +
-                2.0 * overlap(&c.velocity, &c.velocity, from)) /
-               15.0;
+    if (srd_is_viscosity(m->coefficient))
+        return stress_sum(m, &shear, &c.velocity, from);
     if (m->coefficient == SRD_SELF_DIFFUSION) {
         const decay tagged = diffusing(m->own * k2);
         return (2.0 * overlap(&shear, &tagged, from) + overlap(&c.velocity, &tagged, from)) / 3.0;
@@ -145,7 +154,7 @@ static medium medium_of(const srd_point *point, srd_coefficient q, double value,
                                                      : 3.0 * shear; /* any will do */
     return (medium){q,
                     tau * shear,
-                    tau * (shear + srd_theory_kinetic(point, SRD_VISCOSITY) / 3.0),
+                    tau * (shear + srd_theory(point, SRD_LONGITUDINAL_VISCOSITY) - theory),
                     tau * heat,
                     tau * value,
                     point->kT * tau * tau,

@@ -20,6 +20,9 @@ static srd_sampling sampling_of(const srd_point *point) {
     const double relaxation = point->formulas.relaxation_time / point->tau;
     double reach =
         fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
+    if (point->features & SRD_NORMAL_STRESS)
+        reach = fmax(reach, fmax(longest_lag(point, SRD_LONGITUDINAL_VISCOSITY),
+                                 longest_lag(point, SRD_BULK_VISCOSITY)));
     if (srd_has_short_path(point))
         reach = fmax(reach, isfinite(relaxation) ? fmax(1000.0, 32.0 * relaxation) : 0.0);
     reach = fmax(reach, (double)point->window);
@@ -33,7 +36,9 @@ static srd_sampling sampling_of(const srd_point *point) {
     sampling.origin_spacing_max =
         power_between(fmin(longest_lag(point, SRD_SELF_DIFFUSION), 4096.0),
                       fmax(32.0, sampling.origin_spacing_min), 16384);
-    sampling.sample_every = power_between(srd_flow_steps(point) / 32.0, 1, 16);
+    /* A sheared fluid's profile is only a check. */
+    sampling.sample_every =
+        (point->features & SRD_SHEAR) ? 32 : power_between(srd_flow_steps(point) / 32.0, 1, 16);
     sampling.relaxation_stride =
         (u32)srd_clamp(isfinite(relaxation) ? relaxation / 8.0 : 1, 1, 1e6);
     return sampling;

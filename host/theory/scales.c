@@ -21,12 +21,19 @@ typedef struct {
     double weight, damping;
 } mode_pair;
 
+static double weight_of(const srd_point *point, srd_coefficient coefficient) {
+    const double d = point->dimensions, shear = (d * d - 2.0) / (d * (d + 2.0));
+    /* A thermostat cannot reach the energy of long waves. */
+    const double bulk = point->traits.holds_temperature ? (2.0 * d - 1.0) / (d * d) : 0.0;
+    if (coefficient == SRD_BULK_VISCOSITY || coefficient == SRD_LONGITUDINAL_VISCOSITY)
+        return bulk + (coefficient == SRD_BULK_VISCOSITY ? 0.0 : 2.0 * (d - 1.0) / d * shear);
+    return coefficient == SRD_VISCOSITY ? shear : (d - 1.0) / d;
+}
+
 static mode_pair modes_of(const srd_point *point, srd_coefficient coefficient) {
-    const double d = point->dimensions;
-    const double damping = srd_theory(point, SRD_VISCOSITY) + srd_theory(point, coefficient);
-    const double weight =
-        coefficient == SRD_VISCOSITY ? (d * d - 2.0) / (d * (d + 2.0)) : (d - 1.0) / d;
-    return (mode_pair){weight, damping * point->tau};
+    const srd_coefficient partner = srd_is_viscosity(coefficient) ? SRD_VISCOSITY : coefficient;
+    const double damping = srd_theory(point, SRD_VISCOSITY) + srd_theory(point, partner);
+    return (mode_pair){weight_of(point, coefficient), damping * point->tau};
 }
 
 static u32 longest_side(const srd_point *point) {

@@ -5,7 +5,13 @@ double srd_kinetic_sum(const srd_point *point, double loss) {
 }
 
 double srd_theory_kinetic(const srd_point *point, srd_coefficient coefficient) {
-    return srd_kinetic_sum(point, point->formulas.loss[coefficient]);
+    const srd_formulas *all = &point->formulas;
+    const double d = point->dimensions, sum = srd_kinetic_sum(point, all->loss[coefficient]);
+    if (coefficient != SRD_BULK_VISCOSITY && coefficient != SRD_LONGITUDINAL_VISCOSITY)
+        return sum;
+    const double of_energy =
+        all->energy_loss > 0.0 ? 2.0 / d * srd_kinetic_sum(point, all->energy_loss) : 0.0;
+    return of_energy + (coefficient == SRD_BULK_VISCOSITY ? 0.0 : 2.0 * (d - 1.0) / d * sum);
 }
 
 double srd_theory(const srd_point *point, srd_coefficient coefficient) {

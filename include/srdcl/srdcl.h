@@ -159,6 +159,8 @@ typedef struct {
     size_t size;                                     /* set this to sizeof(srdcl_fluxes) */
     double stress_kinetic[6], stress_collisional[6]; /* I2 */
     double heat_kinetic[3], heat_collisional[3];     /* I5 */
+    /* I2 for xx, yy and zz, pressure included; zeros unless `measure` has "bulk_viscosity". */
+    double normal_kinetic[3], normal_collisional[3];
 } srdcl_fluxes;
 
 /* Makes replica 0 of a config without a scan, on one device. */
@@ -179,7 +181,8 @@ SRDCL_API srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const doubl
 SRDCL_API srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error);
 
 /* The fluxes of one step, counted from 0, of the last srdcl_fluid_advance(). Those of its last
- * 65536 steps are kept. A fluid with walls or a force has none. */
+ * 65536 steps are kept. A fluid with walls or a force has none. A sheared one has only the stress
+ * of x along the last axis, relative to its flow. */
 SRDCL_API srdcl_status srdcl_fluid_fluxes(const srdcl_fluid *fluid, uint64_t step,
                                           srdcl_fluxes *fluxes, srdcl_error *error);
 

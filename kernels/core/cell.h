@@ -3,37 +3,59 @@
 #define SRD_KERNELS_CORE_CELL_H
 #include "kernels/core/random.h"
 
+/* The virtual particles in the solid part of a cell, taken together as one rigid body. */
+typedef struct {
+    real mass, inertia;    /* the second is about any axis */
+    vec3 centre, velocity; /* the first is from the cell's centre, in cells */
+} srd_virtual_body;
+
 typedef struct {
     const srd_core *core;
+    u32 features;
     random_source source;
     i32 closed_shift; /* the grid shift along a closed axis */
     word number;
     const word *sums; /* each still holds `count` times the bits of its magic number */
     word count;
-    real bodies, mass; /* virtual particles included, as one body */
+    real bodies, mass; /* the virtual body included */
     vec3 momentum, mean;
-    real virtual_mass;
-    vec3 virtual_velocity;
+    srd_virtual_body virtual_body;
 } srd_cell;
 
 SRD_INLINE real cell_total(const srd_cell *cell, int field, float magic, float quantum) {
     return real_from_word(cell->sums[field] - cell->count * float_bits(magic)) * quantum;
 }
 
-/* The virtual particles in the solid part of a cell, taken together as one heavy particle. */
-SRD_INLINE void cell_add_virtual(srd_cell *cell, real mass, vec3 velocity) {
-    cell->virtual_mass = mass;
-    cell->virtual_velocity = velocity;
-    cell->momentum = vec3_fma(mass, velocity, cell->momentum);
-    cell->mass += mass;
-    cell->bodies = real_choose(mask_of(mass > 0.0f), cell->bodies + 1.0f, cell->bodies);
+SRD_INLINE vec3 cell_momentum_total(const srd_cell *cell, int first) {
+    vec3 total;
+    FOR_AXES (k)
+        total.at[k] =
+            cell_total(cell, first + k, cell->core->momentum_magic, cell->core->momentum_quantum);
+    return total;
 }
 
-/* momentum / mass. The second step removes the bias that the rounding of 1 / mass would leave. */
-SRD_INLINE vec3 mean_velocity(vec3 momentum, real mass) {
+SRD_INLINE void cell_add_virtual(srd_cell *cell, srd_virtual_body body) {
+    cell->virtual_body = body;
+    cell->momentum = vec3_fma(body.mass, body.velocity, cell->momentum);
+    cell->mass += body.mass;
+    cell->bodies = real_choose(mask_of(body.mass > 0.0f), cell->bodies + 1.0f, cell->bodies);
+}
+
+/* Three standard normal numbers for the virtual body, or 0 where there is none. */
+SRD_INLINE vec3 cell_draw_virtual(const srd_cell *cell, u32 stream, u32 model) {
+    const word present = mask_of(cell->virtual_body.mass > 0.0f);
+    if (!word_any(present))
+        return vec3_zero();
+    return vec3_where(present,
+                      random_maxwell(random_draw(cell->source, cell->number, stream), model));
+}
+
+/* A total over the mass. The second step removes the bias that the rounding of 1 / mass would
+ * leave. */
+SRD_INLINE vec3 mean_by_mass(vec3 total, real mass) {
     const real per_mass = real_reciprocal(mass);
-    const vec3 rough = vec3_scale(per_mass, momentum);
-    return vec3_fma(per_mass, vec3_fma(-mass, rough, momentum), rough);
+    const vec3 rough = vec3_scale(per_mass, total);
+    return vec3_fma(per_mass, vec3_fma(-mass, rough, total), rough);
 }
 
 /* A particle's part in a collision. */

@@ -14,7 +14,8 @@ enum { SRD_MODEL_A, SRD_MODEL_B, SRD_MODEL_2D };
 enum {
     SRD_CLOSED_AXIS = 16, /* z is not periodic, and its shifted grid has one more layer */
     SRD_LABELS = 256,     /* each particle keeps its number through sorts */
-    SRD_BINARY_BOX = 512  /* every side is a power of two and periodic, so masks can wrap it */
+    SRD_BINARY_BOX = 512, /* every side is a power of two and periodic, so masks can wrap it */
+    SRD_ANGULAR_MOMENTUM = 8192 /* collisions keep it */
 };
 
 /* Bits from here on only let the kernels leave out work. No record depends on them, and they are

@@ -35,7 +35,7 @@ SRD_INLINE void force_push(const srd_force *own, word height, word live, vec3 *v
         const real turns = real_from_word(height) * own->wave_turns;
         kick *= phasor_at(sword_bits(real_truncate(turns * 0x1p30f)) << 2).sin;
     }
-    velocity->at[0] += real_from_bits(live & real_bits(kick));
+    velocity->at[0] += real_where(live, kick);
 }
 
 #endif

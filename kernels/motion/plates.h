@@ -58,7 +58,11 @@ SRD_INLINE void plates_fill(const srd_plates *own, srd_cell *cell) {
         velocity = vec3_scale(real_inverse_root(real_at_least(mass, 1e-12f)), noise);
         velocity.at[0] += real_choose(top, real_of(own->speed), real_of(-own->speed));
     }
-    cell_add_virtual(cell, mass, velocity);
+    srd_virtual_body body = {mass,
+                             mass * real_fma(outside, outside, real_of(1.0f)) * (1.0f / 12.0f),
+                             vec3_zero(), velocity};
+    body.centre.at[2] = 0.5f * real_choose(top, 1.0f - outside, outside - 1.0f);
+    cell_add_virtual(cell, body);
 }
 
 #endif

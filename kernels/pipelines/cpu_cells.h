@@ -6,7 +6,11 @@
 #define SRD_CPU_CELLS_H
 #include "kernels/step/step.h"
 
-_Static_assert(SRD_MOST_SUM_FIELDS <= 8, "a cell's sums are one row");
+/* A loop over the tables of sums in use, which unrolls to just those. */
+#define FOR_SUM_TABLES(t)                                                                          \
+    UNROLL                                                                                         \
+    for (size_t(t) = 0; (t) < SRD_MOST_SUM_TABLES; (t)++)                                          \
+        if ((t) == 0 || (t) < srd_sum_tables(features))
 
 /* A slab holds 2^slab_bits cells. */
 SRD_INLINE u32 slab_bits(u32 cells) {
@@ -26,16 +30,18 @@ SRD_INLINE global u32 *sums_copy(const srd_view *view, const srd_launch *launch,
 }
 
 /* Adds one copy's sums of LANES cells to the total, and clears them for the next pass. */
-SRD_INLINE void sums_take(global u32 *first, u32 features, word *total) {
-    const u32 width = srd_sum_words(features);
-    word fields[8];
-    rows_load(first, width, fields);
-    UNROLL
-    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
-        if (f < srd_sum_fields(features))
-            total[f] += fields[f];
-    for (u32 i = 0; i < width; i++)
-        word_store(first + (size_t)i * LANES, word_of(0U));
+SRD_INLINE void sums_take(global u32 *first, size_t table_stride, u32 features, word *total) {
+    const u32 width = srd_sum_row(features);
+    FOR_SUM_TABLES (t) {
+        word fields[SRD_CELL_ROW];
+        rows_load(first + t * table_stride, width, fields);
+        UNROLL
+        for (size_t f = 0; f < SRD_CELL_ROW; f++)
+            if (f < width)
+                total[t * SRD_CELL_ROW + f] += fields[f];
+        for (size_t i = 0; i < width; i++)
+            word_store(first + t * table_stride + i * LANES, word_of(0U));
+    }
 }
 
 SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32 features,
@@ -55,8 +61,8 @@ SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32
         for (u32 copy = 0; copy < launch->copies; copy++)
             if (launch->copies == 1U || (*slab_mask(view, copy) >> (cell >> slab_shift) & 1U))
                 sums_take(sums_copy(view, launch, features, copy) +
-                              (size_t)cell * srd_sum_words(features),
-                          features, total);
+                              (size_t)cell * srd_sum_row(features),
+                          view->table_stride, features, total);
         crowd = word_max(crowd, total[SRD_COUNT_SUM]);
         cell_decide(&constants, features, source, closed_shift, cell + row_of_lane(), total,
                     fields);

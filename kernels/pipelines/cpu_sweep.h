@@ -17,7 +17,7 @@ typedef union {
 /* What a chunk of particles has yet to add to the cell sums. */
 typedef struct {
     chunk_offsets offsets;
-    row_set rows[CHUNK / LANES];
+    row_set rows[SRD_MOST_SUM_TABLES][CHUNK / LANES];
 } chunk_shares;
 
 /* Everything that the loops over a core's particles share. */
@@ -39,6 +39,10 @@ SRD_INLINE global u32 *home_of(const sweep_setting *s, u32 features, u32 first, 
     const size_t index = (size_t)first + i,
                  within = LANES < SRD_PARTICLE_BLOCK ? index % SRD_PARTICLE_BLOCK : 0;
     return s->particles + (index - within) * srd_particle_fields(features) + within;
+}
+
+SRD_INLINE word live_lanes_from(const sweep_setting *s, u32 first) {
+    return mask_of(first + LANE_NUMBERS < s->constants.core.particles);
 }
 
 SRD_INLINE void offsets_pad(const sweep_setting *s, u32 row_bits, u32 first,
@@ -80,7 +84,8 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
         global u32 *home = home_of(s, features, first, i);
         if (core->cells > CELLS_IN_CACHE) {
-            rows_fetch(s->collisions, next->lane + i);
+            for (size_t t = 0; t < srd_collision_tables(features); t++)
+                rows_fetch(s->collisions + t * s->table_stride, next->lane + i);
             UNROLL
             for (size_t f = 0; f < SRD_CORE_PARTICLE_FIELDS; f++)
                 PREFETCH(home + srd_particle_offset(PARTICLES_AHEAD, features) +
@@ -113,37 +118,39 @@ SRD_INLINE void chunk_sample(const sweep_setting *s, u32 features, u32 first, co
 SRD_INLINE void chunk_settle(const sweep_setting *s, u32 features, u32 first) {
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
         srd_particle particle = particle_load(home_of(s, features, first, i), features);
+        particle_leave(&s->constants, features, &s->pass, live_lanes_from(s, first + i), &particle);
         particle_settle(&s->constants.core, features, &s->pass, &particle);
-        particle_store_position(home_of(s, features, first, i), &particle);
+        particle_store(home_of(s, features, first, i), &particle);
     }
 }
 
 SRD_INLINE void shares_hold(const sweep_setting *s, u32 features, const srd_particle *particle,
                             chunk_shares *chunk, u32 i) {
-    word share[8];
-    UNROLL
-    for (int f = SRD_MOST_SUM_FIELDS; f < 8; f++)
-        share[f] = word_of(0U);
+    word share[SRD_MOST_SUM_FIELDS];
     particle_share(&s->constants, features, next_source(&s->pass), particle, share);
-    if (srd_sum_words(features) == 4U)
-        rows_transpose(share, chunk->rows[i / LANES].vector);
-    else
-        rows_of_eight(share, chunk->rows[i / LANES].vector);
+    FOR_SUM_TABLES (t) {
+        if (srd_sum_row(features) == 4U)
+            rows_transpose(share, chunk->rows[t][i / LANES].vector);
+        else
+            rows_of_eight(share + t * SRD_CELL_ROW, chunk->rows[t][i / LANES].vector);
+    }
     chunk->offsets.vector[i / LANES] =
         particle_cell(&s->constants.core, features, particle, srd_sum_bits(features));
 }
 
 SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk_shares *chunk,
                                size_t i) {
-    const row_set *rows = &chunk->rows[i / LANES];
     const u32 *offsets = (const u32 *)&chunk->offsets.vector[i / LANES];
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++) {
-        global u32 *sums = s->sums + offsets[lane];
-        if (srd_sum_words(features) == 4U)
-            *(global quartet *)sums += rows->quartets[quartet_of_lane(lane)];
-        else
-            *(global octet *)sums += rows->octets[quartet_of_lane(lane)];
+    FOR_SUM_TABLES (t) {
+        const row_set *rows = &chunk->rows[t][i / LANES];
+        global u32 *table = s->sums + t * s->table_stride;
+        UNROLL
+        for (int lane = 0; lane < LANES; lane++) {
+            if (srd_sum_row(features) == 4U)
+                *(global quartet *)(table + offsets[lane]) += rows->quartets[quartet_of_lane(lane)];
+            else
+                *(global octet *)(table + offsets[lane]) += rows->octets[quartet_of_lane(lane)];
+        }
     }
 }
 
@@ -156,11 +163,13 @@ SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, ch
             shares_deposit(s, features, last, i);
         global u32 *home = home_of(s, features, first, i);
         srd_particle particle = particle_load(home, features);
-        const word live = mask_of(first + i + LANE_NUMBERS < core->particles);
+        const word live = live_lanes_from(s, first + i);
+        particle_leave(&s->constants, features, &s->pass, live, &particle);
         particle_fly(&s->constants, features, &s->pass, live, home, &particle, tally);
         shares_hold(s, features, &particle, chunk, i);
         if (core->cells > CELLS_IN_CACHE)
-            rows_fetch(s->sums, chunk->offsets.lane + i);
+            FOR_SUM_TABLES (t)
+                rows_fetch(s->sums + t * s->table_stride, chunk->offsets.lane + i);
         particle_store_position(home, &particle);
         if (srd_has_motions(features))
             vec3_store(home, SRD_VELOCITY, particle.velocity);

@@ -22,12 +22,11 @@ SRD_INLINE void resident_decide(const group_setting *g, u32 pass) {
 SRD_INLINE void resident_exchange(const srd_view *view, local u32 *table, bool inwards) {
     const u32 cells = view->job->constants.core.cells;
     FOR_GROUP (cell, cells) {
-        global u32 *row = view->sums + (size_t)cell * srd_sum_words(SRD_FEATURES);
         FOR_SUM_FIELDS (f) {
             if (inwards)
-                local_row(table, cell)[f] = row[f];
+                local_row(table, cell)[f] = *cell_sum(view, SRD_FEATURES, cell, f);
             else
-                row[f] = local_row(table, cell)[f];
+                *cell_sum(view, SRD_FEATURES, cell, f) = local_row(table, cell)[f];
         }
     }
 }
@@ -67,11 +66,10 @@ kernel void direct_decide(SRD_ARGUMENTS) {
     const u32 cell = view.portion * get_local_size(0) + get_local_id(0);
     if (cell >= constants.core.cells)
         return;
-    global u32 *row = view.sums + (size_t)cell * srd_sum_words(SRD_FEATURES);
     word cell_sums[SRD_MOST_SUM_FIELDS], fields[SRD_MOST_COLLISION_FIELDS];
     FOR_SUM_FIELDS (f) {
-        cell_sums[f] = row[f];
-        row[f] = 0U;
+        cell_sums[f] = *cell_sum(&view, SRD_FEATURES, cell, f);
+        *cell_sum(&view, SRD_FEATURES, cell, f) = 0U;
     }
     group_decide(&view, &constants, launch.pass,
                  pass_closed_shift(view.job, SRD_FEATURES, launch.pass), cell, cell_sums, fields);

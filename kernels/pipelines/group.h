@@ -55,7 +55,7 @@ SRD_INLINE void group_load_collision(const srd_view *view, int cells_in, local u
         FOR_COLLISION_FIELDS (f)
             fields[f] = local_row(table, word_first(cell))[srd_sum_fields(SRD_FEATURES) + f];
     } else {
-        const word_lanes offsets = {cell * (u32)SRD_COLLISION_ROW};
+        const word_lanes offsets = {cell * (u32)SRD_CELL_ROW};
         collisions_gather(view->collisions, view->table_stride, SRD_FEATURES, offsets.lane, fields);
     }
 }
@@ -75,12 +75,11 @@ SRD_INLINE void group_rank(const srd_view *view, u32 index, word cell) {
 
 SRD_INLINE void group_deposit(const srd_view *view, int cells_in, local u32 *table, u32 cell,
                               const word *share) {
-    global u32 *row = view->sums + cell * srd_sum_words(SRD_FEATURES);
     FOR_SUM_FIELDS (f) {
         if (cells_in == CELLS_IN_LOCAL)
             atomic_add(local_row(table, cell) + f, word_first(share[f]));
         else
-            atomic_add(row + f, word_first(share[f]));
+            atomic_add(cell_sum(view, SRD_FEATURES, cell, f), word_first(share[f]));
     }
 }
 
@@ -133,6 +132,7 @@ SRD_INLINE void group_advance(const group_setting *g, const srd_constants *const
         group_bins_add(g->bins, view, g->launch,
                        particle_sample(constants, SRD_FEATURES, pass, &particle, before),
                        core->particles - index);
+    particle_leave(constants, SRD_FEATURES, pass, live, &particle);
     if (pass->streams) {
         particle_fly(constants, SRD_FEATURES, pass, live, home, &particle, tally);
         group_sums_add(g->memory->partial, tally, SRD_IN_FLIGHT, false);

@@ -52,11 +52,15 @@ SRD_INLINE void rotation_decide(const srd_rotation *own, const srd_cell *cell, w
 }
 
 /* sin(alpha) w x n + (1 - cos(alpha)) (w x n) x n, for a relative velocity w. */
+SRD_INLINE vec3 rotation_change(float turn, const word *fields, vec3 w) {
+    const vec3 axis = vec3_from_fields(fields + SRD_ROTATION_AXIS);
+    const vec3 across = vec3_cross(w, axis);
+    return vec3_cross_add(across, axis, vec3_scale(real_of(turn), across));
+}
+
 SRD_INLINE vec3 rotation_kick(const srd_rotation *own, srd_context in UNUSED,
                               const srd_particle *particle UNUSED, srd_encounter encounter) {
-    const vec3 axis = vec3_from_fields(encounter.fields + SRD_ROTATION_AXIS);
-    const vec3 across = vec3_cross(encounter.relative, axis);
-    return vec3_cross_add(across, axis, vec3_scale(real_of(own->turn), across));
+    return rotation_change(own->turn, encounter.fields, encounter.relative);
 }
 
 #endif

@@ -65,6 +65,17 @@ SRD_INLINE vec3 vec3_cross_add(vec3 a, vec3 b, vec3 c) {
     return c;
 }
 
+/* 0 in the lanes where the mask is clear. */
+SRD_INLINE real real_where(word mask, real x) {
+    return real_from_bits(mask & real_bits(x));
+}
+
+SRD_INLINE vec3 vec3_where(word mask, vec3 a) {
+    FOR_AXES (k)
+        a.at[k] = real_where(mask, a.at[k]);
+    return a;
+}
+
 SRD_INLINE real real_abs(real x) {
     return real_from_bits(real_bits(x) & 0x7fffffffU);
 }

@@ -3,16 +3,21 @@
  * A module NAME has a kernel file, with its constants `srd_NAME` and the functions that its row
  * names, and a host file with `srd_NAME_module`. `when` says which feature words switch it on.
  * Modules act in the order of their rows. That order also lays out particles and records, so new
- * rows go last in their table. step.h shows how each function is called. */
+ * observables go last. step.h shows how each function is called. */
 #ifndef SRD_KERNELS_STEP_MODULES_H
 #define SRD_KERNELS_STEP_MODULES_H
 #include "kernels/motion/force.h"
 #include "kernels/motion/plates.h"
+#include "kernels/motion/shear.h"
 #include "kernels/observables/bins.h"
 #include "kernels/observables/fluxes.h"
 #include "kernels/observables/fourth_moment.h"
+#include "kernels/observables/normal_stress.h"
 #include "kernels/observables/residuals.h"
+#include "kernels/observables/shear_stress.h"
 #include "kernels/observables/velocity_overlap.h"
+#include "kernels/rules/andersen.h"
+#include "kernels/rules/angular_momentum.h"
 #include "kernels/rules/rotation.h"
 #include "kernels/rules/thermostat.h"
 
@@ -21,22 +26,30 @@
 
 /* clang-format off */
 
-/* `sums` and `collision` are the ends of its fields in a cell's sums and collision.
+/* `sums` and `collision` are the ends of its fields in a cell's sums and collision. If they
+ * depend on the features, they must be largest for none.
  *      name, when, sums, collision,
  *      share, decide, kick */
 #define SRD_RULES(ROW) \
-    ROW(rotation, true, 0, SRD_ROTATION_END, \
+    ROW(rotation, !(features & SRD_ANDERSEN), 0, SRD_ROTATION_END, \
         SRD_NONE, rotation_decide, rotation_kick) \
+    ROW(andersen, features & SRD_ANDERSEN, SRD_ANDERSEN_SUMS_END, SRD_ANDERSEN_END, \
+        andersen_share, andersen_decide, andersen_kick) \
     ROW(thermostat, features & SRD_THERMOSTAT, SRD_THERMOSTAT_SUMS_END, SRD_THERMOSTAT_END, \
-        thermostat_share, thermostat_decide, thermostat_kick)
+        thermostat_share, thermostat_decide, thermostat_kick) \
+    ROW(angular_momentum, features & SRD_ANGULAR_MOMENTUM, \
+        SRD_ANGULAR_SUMS_END(features), SRD_ANGULAR_END(features), \
+        angular_momentum_share, angular_momentum_decide, angular_momentum_kick)
 
 /*      name, when,
- *      prepare, push, deflect, fill */
+ *      prepare, push, deflect, fill, arrive, leave */
 #define SRD_MOTIONS(ROW) \
     ROW(force, features & SRD_FORCE, \
-        force_prepare, force_push, SRD_NONE, SRD_NONE) \
+        force_prepare, force_push, SRD_NONE, SRD_NONE, SRD_NONE, SRD_NONE) \
     ROW(plates, features & SRD_CLOSED_AXIS, \
-        SRD_NONE, SRD_NONE, plates_deflect, plates_fill)
+        SRD_NONE, SRD_NONE, plates_deflect, plates_fill, SRD_NONE, SRD_NONE) \
+    ROW(shear, features & SRD_SHEAR, \
+        shear_prepare, SRD_NONE, SRD_NONE, SRD_NONE, shear_arrive, shear_leave)
 
 /* `fields` is what it keeps with each particle. It sums the first `in_collision` and `in_flight` of
  * its `channels` in the two halves of a step. Its fields in a cell's collision end at `cell_end`,
@@ -56,7 +69,11 @@
         bins_prepare, SRD_NONE, SRD_NONE, 0, 0, SRD_NONE) \
     ROW(residuals, features & SRD_RESIDUALS, 0, SRD_RESIDUAL_CHANNELS, \
         SRD_RESIDUALS_SUMMED(features), 0, SRD_NONE, residuals_in_collision, SRD_NONE, \
-        SRD_RESIDUAL_FIELDS(features), SRD_RESIDUALS_END, residuals_decide)
+        SRD_RESIDUAL_FIELDS(features), SRD_RESIDUALS_END, residuals_decide) \
+    ROW(normal_stress, features & SRD_NORMAL_STRESS, 0, 3, 3, 3, \
+        SRD_NONE, normal_stress_in_collision, normal_stress_in_flight, 0, 0, SRD_NONE) \
+    ROW(shear_stress, features & SRD_SHEAR, 0, SRD_SHEAR_CHANNELS, 1, SRD_SHEAR_CHANNELS, \
+        SRD_NONE, shear_stress_in_collision, shear_stress_in_flight, 0, 0, SRD_NONE)
 
 /* clang-format on */
 

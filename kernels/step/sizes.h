@@ -102,22 +102,28 @@ SRD_INLINE u32 srd_collision_fields(u32 features) {
     return end;
 }
 
-/* In global memory a cell's sums take a power of two of words. */
+/* In global memory, a cell's sums and its collision are rows of eight words. Further fields go in
+ * further tables of such rows. Sums that fit four words take only four. */
+enum { SRD_CELL_ROW = 8 };
+
 SRD_INLINE u32 srd_sum_bits(u32 features) {
-    const u32 fields = srd_sum_fields(features);
-    return fields <= 4U ? 2U : fields <= 8U ? 3U : fields <= 16U ? 4U : 5U;
+    return srd_sum_fields(features) <= 4U ? 2U : 3U;
 }
 
-SRD_INLINE u32 srd_sum_words(u32 features) {
+SRD_INLINE u32 srd_sum_row(u32 features) {
     return 1U << srd_sum_bits(features);
 }
 
-/* Collisions are stored in rows of eight words. Further fields go in further tables of such rows.
- */
-enum { SRD_COLLISION_ROW = 8 };
+SRD_INLINE u32 srd_sum_tables(u32 features) {
+    return (srd_sum_fields(features) + SRD_CELL_ROW - 1U) / SRD_CELL_ROW;
+}
+
+SRD_INLINE u32 srd_sum_words(u32 features) {
+    return srd_sum_row(features) * srd_sum_tables(features);
+}
 
 SRD_INLINE u32 srd_collision_tables(u32 features) {
-    return (srd_collision_fields(features) + SRD_COLLISION_ROW - 1U) / SRD_COLLISION_ROW;
+    return (srd_collision_fields(features) + SRD_CELL_ROW - 1U) / SRD_CELL_ROW;
 }
 
 /* Words of local memory that a cell takes when one work-group holds a whole replica. An odd
@@ -133,21 +139,20 @@ SRD_INLINE u32 srd_local_cell_words(u32 features) {
                           collision, flight, cell_end, cell_room, ...)                             \
     char name[(cell_room) + 1];
 #define SRD_MORE_FIELDS(name, when, fields, ...) +(fields)
+#define features 0
 enum {
-    SRD_MOST_SUM_FIELDS = sizeof(union {
-                              char core[SRD_CORE_SUM_FIELDS + 1];
-                              SRD_RULES(SRD_SUMS_ROOM)
-                          }) -
-                          1,
+    SRD_MOST_SUM_TABLES = (sizeof(union { SRD_RULES(SRD_SUMS_ROOM) }) + 6) / SRD_CELL_ROW,
+    SRD_MOST_SUM_FIELDS = SRD_MOST_SUM_TABLES * SRD_CELL_ROW,
     SRD_MOST_COLLISION_TABLES = (sizeof(union {
                                      SRD_RULES(SRD_COLLISION_ROOM)
                                      SRD_OBSERVABLES(SRD_OBSERVED_ROOM)
                                  }) +
                                  6) /
-                                SRD_COLLISION_ROW,
-    SRD_MOST_COLLISION_FIELDS = SRD_MOST_COLLISION_TABLES * SRD_COLLISION_ROW,
+                                SRD_CELL_ROW,
+    SRD_MOST_COLLISION_FIELDS = SRD_MOST_COLLISION_TABLES * SRD_CELL_ROW,
     SRD_MOST_PARTICLE_FIELDS = SRD_CORE_PARTICLE_FIELDS + 1 SRD_OBSERVABLES(SRD_MORE_FIELDS)
 };
+#undef features
 
 /* Everything about a fluid that is not in its feature word. */
 #define SRD_OWN_CONSTANTS(name, ...) srd_##name name;

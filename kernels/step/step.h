@@ -73,7 +73,7 @@ SRD_INLINE void particle_share(const srd_constants *constants, u32 features, ran
     sums[SRD_COUNT_SUM] = word_of(1U);
 #define SRD_SHARE(name, when, sums_end, collision, share, ...)                                     \
     if (when)                                                                                      \
-        share(&constants->name, core, source, particle, sums);
+        share(&constants->name, core, features, source, particle, sums);
     SRD_RULES(SRD_SHARE)
 }
 
@@ -89,22 +89,21 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random
     const srd_core *core = &constants->core;
     srd_cell cell;
     cell.core = core;
+    cell.features = features;
     cell.source = source;
     cell.closed_shift = closed_shift;
     cell.number = number;
     cell.sums = sums;
     cell.count = sums[SRD_COUNT_SUM];
     cell.bodies = cell.mass = real_from_word(cell.count);
-    cell.virtual_mass = real_of(0.0f);
-    cell.virtual_velocity = vec3_zero();
-    FOR_AXES (k)
-        cell.momentum.at[k] =
-            cell_total(&cell, SRD_MOMENTUM_SUM + k, core->momentum_magic, core->momentum_quantum);
-#define SRD_FILL(name, when, prepare, push, deflect, fill)                                         \
+    cell.virtual_body.mass = cell.virtual_body.inertia = real_of(0.0f);
+    cell.virtual_body.centre = cell.virtual_body.velocity = vec3_zero();
+    cell.momentum = cell_momentum_total(&cell, SRD_MOMENTUM_SUM);
+#define SRD_FILL(name, when, prepare, push, deflect, fill, ...)                                    \
     if (when)                                                                                      \
         fill(&constants->name, &cell);
     SRD_MOTIONS(SRD_FILL)
-    cell.mean = mean_velocity(cell.momentum, real_at_least(cell.mass, 1.0f));
+    cell.mean = mean_by_mass(cell.momentum, real_at_least(cell.mass, 1.0f));
     vec3_to_fields(cell.mean, fields + SRD_MEAN_VELOCITY);
     UNROLL
     for (int f = SRD_CORE_COLLISION_FIELDS; f < SRD_MOST_COLLISION_FIELDS; f++)
@@ -178,6 +177,20 @@ SRD_INLINE void particle_stream(const srd_constants *constants, srd_context in, 
     }
     particle->velocity = path.velocity;
     particle_push(constants, features, in.pass->next_shift[2], live, particle);
+#define SRD_ARRIVE(name, when, prepare, push, deflect, fill, arrive, ...)                          \
+    if (when)                                                                                      \
+        arrive(&constants->name, in, &path, live, particle);
+    SRD_MOTIONS(SRD_ARRIVE)
+}
+
+/* After a collision and its samples, undoes what a motion did only for that collision. */
+SRD_INLINE void particle_leave(const srd_constants *constants, u32 features, const srd_pass *pass,
+                               word live, srd_particle *particle) {
+    const srd_context in = {&constants->core, pass, features};
+#define SRD_LEAVE(name, when, prepare, push, deflect, fill, arrive, leave)                         \
+    if ((when) && pass->collides)                                                                  \
+        leave(&constants->name, in, live, particle);
+    SRD_MOTIONS(SRD_LEAVE)
 }
 
 /* The second half of a pass. `home` is where the particle's fields are stored. */

@@ -17,7 +17,7 @@ typedef struct {
     global u32 *particles, *spare, *sums, *collisions, *scratch, *faults;
     global i64 *series, *bins;
     u32 portion;
-    size_t table_stride; /* from one table of collisions to the next */
+    size_t table_stride; /* from one table of sums or collisions to the next */
     u32 padding_cell; /* for lanes past the last particle: its collision is zeros, its sums unread
                        */
 } srd_view;
@@ -28,7 +28,7 @@ SRD_INLINE srd_view view_of_group(u32 portion, u32 index, SRD_ARGUMENTS) {
     view.job = jobs + index;
     view.portion = portion;
     view.padding_cell = launch.cell_stride - 1U;
-    view.table_stride = cell_stride * SRD_COLLISION_ROW;
+    view.table_stride = cell_stride * SRD_CELL_ROW;
     view.particles = particles + slot * launch.particle_stride;
     view.spare = spare + slot * launch.particle_stride;
     view.sums = sums + slot * launch.copies * cell_stride * srd_sum_words(launch.features);
@@ -60,15 +60,19 @@ SRD_INLINE index_range range_of_portion(u32 count, u32 portion, u32 portions) {
     return range;
 }
 
+SRD_INLINE global u32 *cell_sum(const srd_view *view, u32 features, u32 cell, u32 field) {
+    return view->sums + field / SRD_CELL_ROW * view->table_stride +
+           (size_t)cell * srd_sum_row(features) + field % SRD_CELL_ROW;
+}
+
 /* Of LANES cells from `first` on. */
 SRD_INLINE void collisions_store(const srd_view *view, u32 features, u32 first,
                                  const word *fields) {
     UNROLL
     for (size_t t = 0; t < SRD_MOST_COLLISION_TABLES; t++)
         if (t < srd_collision_tables(features))
-            rows_store(view->collisions + t * view->table_stride +
-                           (size_t)first * SRD_COLLISION_ROW,
-                       fields + t * SRD_COLLISION_ROW);
+            rows_store(view->collisions + t * view->table_stride + (size_t)first * SRD_CELL_ROW,
+                       fields + t * SRD_CELL_ROW);
 }
 
 /* Of the cells at the given offsets in a table. */
@@ -77,7 +81,7 @@ SRD_INLINE void collisions_gather(const global u32 *tables, size_t table_stride,
     UNROLL
     for (size_t t = 0; t < SRD_MOST_COLLISION_TABLES; t++)
         if (t == 0 || t < srd_collision_tables(features))
-            rows_gather(tables + t * table_stride, offsets, fields + t * SRD_COLLISION_ROW);
+            rows_gather(tables + t * table_stride, offsets, fields + t * SRD_CELL_ROW);
 }
 
 SRD_INLINE srd_particle particle_load(const global u32 *home, u32 features) {

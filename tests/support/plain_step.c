@@ -1,44 +1,8 @@
 #include "plain_step.h"
 
-#include "physics/constants.h"
+#include "plain_collision.h"
 
-#include <Random123/philox.h>
-
-enum { SHIFT_STREAM = 2, ROTATION_STREAM = 3 };
-
-static philox4x32_ctr_t draw(const srd_point *point, u32 item, u64 step, u32 stream) {
-    const u64 key = srd_philox_key(point);
-    return (philox4x32_R)(10, (philox4x32_ctr_t){{item, (u32)step, (u32)(step >> 32), stream}},
-                          (philox4x32_key_t){{(u32)key, (u32)(key >> 32)}});
-}
-
-/* In the user's axes, where a 2D fluid turns about the third. */
-static void draw_axis(const srd_point *point, u32 cell, u64 step, double *axis) {
-    const philox4x32_ctr_t bits = draw(point, cell, step, ROTATION_STREAM);
-    const double sign = bits.v[1] >> 31 ? -1.0 : 1.0;
-    axis[0] = axis[1] = axis[2] = 0;
-    if (point->model == SRD_MODEL_2D) {
-        axis[2] = -sign;
-    } else if (point->model == SRD_MODEL_B) {
-        axis[(size_t)(bits.v[0] * 0x1p-32 * 3.0)] = sign;
-    } else {
-        const double height = ((bits.v[0] >> 8) + 0.5) * 0x1p-23 - 1.0,
-                     turn = bits.v[1] * 0x1p-31 * SRD_PI;
-        axis[0] = sqrt(1.0 - height * height) * cos(turn);
-        axis[1] = height;
-        axis[2] = sqrt(1.0 - height * height) * sin(turn);
-    }
-}
-
-static void rotate(const double *axis, double degrees, const double *w, double *turned) {
-    const double c = cos(degrees * SRD_PI / 180.0), s = sin(degrees * SRD_PI / 180.0);
-    const double along = w[0] * axis[0] + w[1] * axis[1] + w[2] * axis[2];
-    for (int k = 0; k < 3; k++) {
-        const double cross =
-            w[(k + 1) % 3] * axis[(k + 2) % 3] - w[(k + 2) % 3] * axis[(k + 1) % 3];
-        turned[k] = along * axis[k] + c * (w[k] - along * axis[k]) + s * cross;
-    }
-}
+enum { SHIFT_STREAM = 2 };
 
 void stress_pair(size_t dimensions, size_t index, size_t *b, size_t *k) {
     static const size_t pairs[][2] = {{0, 1}, {0, 2}, {1, 2}, {1, 0}, {2, 0}, {2, 1}};
@@ -46,39 +10,69 @@ void stress_pair(size_t dimensions, size_t index, size_t *b, size_t *k) {
     *k = pairs[dimensions == 2 ? 3 * index : index][1];
 }
 
-typedef struct {
-    double w[3];       /* relative to the flow */
-    double crossed[3]; /* cell faces, while streaming */
-    double offset[3];  /* xi - xi^s */
-    double place[3];   /* from the centre of the collision cell */
-    size_t cell;
-} plain_particle;
-
 static double face_distance(double x) {
     return fabs(x - round(x));
 }
 
-static double stream(test_fluid *f, size_t i, const double *shift, plain_particle *p) {
-    double nearest = 1;
-    for (size_t k = f->d; k-- > 0;) {
-        const double side = f->point.box[k], from = f->r[i * f->d + k];
-        const double to = from + f->point.tau * f->v[i * f->d + k], cell = floor(to + shift[k]);
-        p->w[k] = f->v[i * f->d + k] - f->point.flow[k];
-        p->crossed[k] = floor(to) - floor(from);
-        p->offset[k] = floor(to) - cell;
-        p->place[k] = to + shift[k] - cell - 0.5;
-        p->cell = p->cell * f->point.box[k] + (size_t)(cell - side * floor(cell / side));
-        f->r[i * f->d + k] = to - side * floor(to / side);
-        nearest = fmin(nearest, fmin(face_distance(to), face_distance(to + shift[k])));
+/* Lees-Edwards: a particle in the image n boxes above stands for this one in the box. */
+static void from_image(const test_fluid *f, u64 steps, double n, double *r, double *v) {
+    const double speed =
+        (float)(f->point.traits.shear_rate * f->point.tau) / f->point.tau * srd_height(&f->point);
+    r[0] -= n * speed * f->point.tau * (double)steps;
+    v[0] -= n * speed;
+    r[f->d - 1] -= n * srd_height(&f->point);
+}
+
+/* Leaves the particle in the image whose cell it collides in, which is outside the box at times. */
+static double stream(test_fluid *f, size_t i, u64 step, const double *shift, plain_particle *p) {
+    double *r = f->r + i * f->d, *v = f->v + i * f->d, nearest = 1;
+    const size_t last = f->d - 1;
+    for (size_t k = 0; k < f->d && k < 3; k++) {
+        p->crossed[k] = floor(r[k] + f->point.tau * v[k]) - floor(r[k]);
+        r[k] += f->point.tau * v[k];
     }
+    from_image(f, step + 1, floor((r[last] + shift[last]) / srd_height(&f->point)), r, v);
+    for (size_t k = f->d; k-- > 0;) {
+        const double side = f->point.box[k], cell = floor(r[k] + shift[k]);
+        p->w[k] = v[k] - f->point.flow[k];
+        p->offset[k] = floor(r[k]) - cell;
+        p->place[k] = r[k] + shift[k] - cell - 0.5;
+        p->cell = p->cell * f->point.box[k] + (u32)(cell - side * floor(cell / side));
+        nearest = fmin(nearest, fmin(face_distance(r[k]), face_distance(r[k] + shift[k])));
+    }
+    p->label = (u32)i;
     return nearest;
 }
 
-static void add_fluxes(const test_fluid *f, const plain_particle *p, const double *after,
-                       srdcl_fluxes *fluxes) {
+static void settle(test_fluid *f, u64 step, const plain_particle *p) {
+    double *r = f->r + p->label * f->d, *v = f->v + p->label * f->d;
+    for (size_t k = 0; k < f->d && k < 3; k++)
+        v[k] = p->after[k] + f->point.flow[k];
+    from_image(f, step + 1, floor(r[f->d - 1] / srd_height(&f->point)), r, v);
+    for (size_t k = 0; k < f->d && k < 3; k++)
+        r[k] = srd_wrap(r[k], f->point.box[k]);
+}
+
+/* The velocity relative to the flow is taken in the middle of the flight. */
+static void add_shear_stress(const test_fluid *f, const plain_particle *p, srdcl_fluxes *fluxes) {
+    const size_t last = f->d - 1;
+    const double tau = f->point.tau, middle = f->r[p->label * f->d + last] - 0.5 * tau * p->w[last];
+    fluxes->stress_kinetic[last - 1] -=
+        (p->w[0] - f->point.traits.shear_rate * middle) * p->w[last];
+    fluxes->stress_collisional[last - 1] -= (p->after[0] - p->w[0]) * p->place[last] / tau;
+}
+
+static void add_normal_stress(const test_fluid *f, const plain_particle *p, srdcl_fluxes *fluxes) {
+    for (size_t k = 0; k < 3; k++) {
+        fluxes->normal_kinetic[k] -= p->w[k] * p->w[k];
+        fluxes->normal_collisional[k] -= (p->after[k] - p->w[k]) * p->place[k] / f->point.tau;
+    }
+}
+
+static void add_fluxes(const test_fluid *f, const plain_particle *p, srdcl_fluxes *fluxes) {
     const bool cell_form = srd_point_value(&f->point, srd_key_named("flux_form")) != 0.0;
     const double tau = f->point.tau, kT = f->point.kT, capacity = 0.5 * (double)f->d;
-    const double *arm = cell_form ? p->offset : p->place;
+    const double *arm = cell_form ? p->offset : p->place, *after = p->after;
     double energy = 0, gain = 0;
     for (size_t k = 0; k < f->d; k++) {
         energy += 0.5 * p->w[k] * p->w[k];
@@ -97,33 +91,32 @@ static void add_fluxes(const test_fluid *f, const plain_particle *p, const doubl
     }
 }
 
+static int by_cell(const void *a, const void *b) {
+    return (int)((const plain_particle *)a)->cell - (int)((const plain_particle *)b)->cell;
+}
+
 double plain_step(test_fluid *f, u64 step, srdcl_fluxes *fluxes) {
     const srd_point *point = &f->point;
     plain_particle *particles = zeroed(f->count, sizeof *particles);
-    double(*sums)[4] = zeroed(point->cells, sizeof *sums);
     double shift[3] = {0}, nearest = 1;
     for (u32 k = 0; k < f->d && point->grid_shift; k++)
-        shift[k] = (i32)draw(point, 0, step, SHIFT_STREAM).v[srd_device_axis(point, k)] * 0x1p-32;
-    for (size_t i = 0; i < f->count; i++) {
-        nearest = fmin(nearest, stream(f, i, shift, &particles[i]));
-        for (size_t k = 0; k < 4; k++)
-            sums[particles[i].cell][k] += k < 3 ? particles[i].w[k] : 1.0;
+        shift[k] =
+            (i32)plain_draw(point, 0, step, SHIFT_STREAM).v[srd_device_axis(point, k)] * 0x1p-32;
+    for (size_t i = 0; i < f->count; i++)
+        nearest = fmin(nearest, stream(f, i, step, shift, &particles[i]));
+    qsort(particles, f->count, sizeof *particles, by_cell);
+    for (size_t first = 0, end = 0; first < f->count; first = end) {
+        while (end < f->count && particles[end].cell == particles[first].cell)
+            end++;
+        nearest = plain_collide(point, step, particles + first, end - first) ? nearest : 0.0;
     }
     *fluxes = (srdcl_fluxes){0};
-    for (size_t i = 0; i < f->count; i++) {
-        const plain_particle *p = &particles[i];
-        double axis[3], relative[3], after[3];
-        draw_axis(point, (u32)p->cell, step, axis);
-        for (size_t k = 0; k < 3; k++)
-            relative[k] = p->w[k] - sums[p->cell][k] / sums[p->cell][3];
-        rotate(axis, srd_point_value(point, srd_key_named("alpha")), relative, after);
-        for (size_t k = 0; k < 3; k++)
-            after[k] += p->w[k] - relative[k];
-        for (size_t k = 0; k < f->d && k < 3; k++)
-            f->v[i * f->d + k] = after[k] + point->flow[k];
-        add_fluxes(f, p, after, fluxes);
+    for (const plain_particle *p = particles; p < particles + f->count; p++) {
+        ((point->features & SRD_SHEAR) ? add_shear_stress : add_fluxes)(f, p, fluxes);
+        if (point->features & SRD_NORMAL_STRESS)
+            add_normal_stress(f, p, fluxes);
+        settle(f, step, p);
     }
     free(particles);
-    free(sums);
     return nearest;
 }

@@ -5,7 +5,8 @@
 #include "support.h"
 
 /* Advances the fluid's host arrays by step number `step`, and gives the fluxes in its form. Returns
- * how near, in cells, any particle came to a cell face, where rounding could change its cell. */
+ * how near, in cells, any particle came to a cell face, where rounding could change its cell; or 0
+ * if it could change a collision by much. */
 double plain_step(test_fluid *f, u64 step, srdcl_fluxes *fluxes);
 
 /* The pairs (b, k) in the order of srdcl_fluxes. */

@@ -36,6 +36,13 @@ def run(*words: str) -> Json:
         return run_into(Path(scratch), *words)
 
 
+def find(entry: Any, path: str) -> Any:
+    """What a dotted path leads to, or None."""
+    for name in path.split("."):
+        entry = (entry or {}).get(name)
+    return entry
+
+
 def markdown_table(headings: list[str], rows: list[list[str]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join("| " + " | ".join(line) + " |" for line in lines)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from lib.program import ROOT, run
+from lib.program import ROOT, find, run
 from validation.report import Report
 
+QUANTITIES = ("viscosity", "thermal_diffusivity", "shear.viscosity")
 SCAN = str(ROOT / "configs" / "alpha-scan.json")
 
 # A name, the run, its target, and the most particle updates that it may take.
@@ -12,6 +13,12 @@ CASES = [
     ("nine angles", [SCAN], 0.001, 5e9),
     ("nine angles", [SCAN], 0.01, 5e8),
     ("M = 5, τ = 0.1", ["density=5", "tau=0.1"], 0.01, 2.5e8),
+    (
+        "the same by shear",
+        ["density=5", "tau=0.1", "thermostat=cell", "shear_rate=0.2"],
+        0.003,
+        2e8,
+    ),
 ]
 
 
@@ -20,7 +27,7 @@ def check(effort: float) -> Report:
     report = Report("run", "target", "particle updates", "largest error", "seconds")
     for name, words, target, most in CASES:
         results = run(*words, f"target_error={target}")
-        found = [p[q] for p in results["points"] for q in ("viscosity", "thermal_diffusivity")]
+        found = [e for p in results["points"] for q in QUANTITIES if (e := find(p, q))]
         worst = max(e["error"] / e["value"] for e in found)
         report.add(
             results["updates"] <= most and all(p["target_reached"] for p in results["points"]),

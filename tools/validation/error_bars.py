@@ -5,11 +5,17 @@ from __future__ import annotations
 import math
 import statistics
 
-from lib.program import Json, run
+from lib.program import Json, find, run
 from validation.report import Report
 
 SEEDS = "seed=1:200:1"
-SYMBOLS = {"viscosity": "ν", "thermal_diffusivity": "D_T"}
+SYMBOLS = {
+    "viscosity": "ν",
+    "thermal_diffusivity": "D_T",
+    "longitudinal_viscosity": "ν_L",
+    "bulk_viscosity": "ν_V",
+    "shear.viscosity": "ν",
+}
 
 # A name, the fluid, the steps of one seed, a target, and for the true value a window far past the
 # plateau and the seeds' worth of steps. A window five times the rule's needs more of those.
@@ -22,15 +28,15 @@ CASES = [
 
 def add_rows(report: Report, name: str, method: str, seeds: list[Json], truth: Json) -> None:
     for quantity, symbol in SYMBOLS.items():
-        if quantity not in truth:
+        if not (true := find(truth, quantity)):
             continue
-        found = [point[quantity] for point in seeds if point[quantity]["converged"]]
+        found = [e for e in (find(point, quantity) for point in seeds) if e["converged"]]
         values = [estimate["value"] for estimate in found]
         error = math.sqrt(statistics.fmean(estimate["error"] ** 2 for estimate in found))
         scatter = statistics.stdev(values) / error
-        bias = (statistics.fmean(values) - truth[quantity]["value"]) / error
+        bias = (statistics.fmean(values) - true["value"]) / error
         passed = 0.85 <= scatter <= 1.15 and abs(bias) < 1 / 3 and len(found) >= 0.98 * len(seeds)
-        relative = f"{100 * error / truth[quantity]['value']:.1f} %"
+        relative = f"{100 * error / true['value']:.1f} %"
         report.add(passed, name, method, symbol, relative, f"{scatter:.2f}", f"{bias:+.2f}")
 
 

@@ -9,6 +9,7 @@ COMPARED = {"temperature", "momentum", "flux_variance", "collision_loss", "estim
 FLUXES = ("viscosity", "thermal_diffusivity")
 ALL = "measure=viscosity,thermal_diffusivity,self_diffusion"
 HELD = "thermostat=cell measure=viscosity,self_diffusion"
+BULK = "measure=viscosity,self_diffusion,bulk_viscosity"
 SEEDS = 500
 
 # Short runs and small boxes, whose errors are roughest and least normal.
@@ -26,6 +27,10 @@ FLUIDS = [
     f"box=3 density=5 tau=0.1 steps=1500 {HELD}",
     f"box=4 density=2 model=2D alpha=15 steps=4000 {HELD}",
     "box=2 density=5 target_error=0.05",
+    f"box=3 density=3 model=B tau=0.1 steps=1500 {BULK}",
+    f"box=3 density=4 thermostat=cell alpha=60 steps=1500 {BULK}",
+    f"box=4 density=3 model=2D rule=andersen tau=0.1 steps=1500 {BULK}",
+    f"box=3 density=3 thermostat=cell angular_momentum=true steps=1000 {BULK}",
 ]
 
 
@@ -39,7 +44,7 @@ def check(effort: float) -> Report:
         comparisons = [c for point in points for c in point["checks"].values()]
         worst = max(abs(c["measured"] - c["expected"]) / c["tolerance"] for c in comparisons)
         compared = all("stress_variance" in point["checks"] for point in points)
-        name = fluid.replace(ALL, "").replace(HELD, "thermostat=cell").strip()
+        name = fluid.replace(ALL, "").replace(BULK, "").replace(HELD, "thermostat=cell").strip()
         report.add(compared, f"`{name}`", str(len(points)), str(here), f"{worst:.2f}")
         runs, alarms = runs + len(points), alarms + here
     report.add(1000 * alarms <= runs, "all", str(runs), str(alarms), "")

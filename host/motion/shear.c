@@ -1,0 +1,107 @@
+/* Lees-Edwards shear. */
+#include "motion/shear.h"
+
+#include "theory/shear_response.h"
+#include "theory/theory.h"
+
+enum { RATE };
+
+static void describe(srd_point *point) {
+    point->traits.shear_rate = point->own[SRD_MODULE_shear][RATE].real;
+    if (point->traits.shear_rate == 0.0)
+        return;
+    point->features |= SRD_SHEAR;
+    point->traits.driver = "shear_rate";
+    point->traits.warms_from_rest = true;
+}
+
+static bool check(const srd_resolver *r) {
+    const srd_point *p = r->point;
+    const srd_key_id key = SRD_OWN_KEY(shear, RATE);
+    const double most = fmin(1.0 / p->tau, 4.0 * sqrt(p->kT));
+    if (!(p->features & SRD_SHEAR))
+        return true;
+    if (srd_has_walls(p))
+        return SRD_REFUSE(r, key,
+                          "shear_rate cannot be used with walls, since it needs a periodic box; to "
+                          "shear between plates, set walls.velocity");
+    if (p->features & SRD_FORCE)
+        return SRD_REFUSE(r, key,
+                          "shear_rate cannot be used with a force, whose flow would add to the "
+                          "stress; use one of them");
+    if (p->flow[p->dimensions - 1] != 0.0)
+        return SRD_REFUSE(r, SRD_KEY_FLOW,
+                          "flow along the last axis cannot be used with shear_rate: it would carry "
+                          "the fluid into ever faster images");
+    return fabs(p->traits.shear_rate) <= most ||
+           SRD_REFUSE(r, key,
+                      "shear_rate is %g, but with this tau and kT it can be at most %g; about %.2g "
+                      "keeps the response linear",
+                      p->traits.shear_rate, most, srd_gentle_shear_rate(p));
+}
+
+static double heating(const srd_point *p, char *warning) {
+    const double rise = srd_shear_heating(p);
+    if (!p->traits.holds_temperature)
+        return SRD_WARN_IF(
+            true, rise,
+            "shear_rate without a thermostat heats the fluid, by about %.2g %% of kT in each step, "
+            "and its viscosity will drift; set thermostat to \"cell\"",
+            100.0 * rise);
+    return SRD_WARN_IF(
+        rise > 0.03, rise,
+        "this shear_rate heats the fluid by about %.2g %% in spite of the thermostat; lower it",
+        100.0 * rise);
+}
+
+static double past_linear(const srd_point *p, char *warning) {
+    const double share = srd_nonlinear_share(p);
+    return SRD_WARN_IF(share > SRD_NONLINEAR_LIMIT, share,
+                       "shear_rate %g is past linear response, and may change the viscosity by "
+                       "some %.2g %%; use about %.2g, or scan it",
+                       p->traits.shear_rate, 100.0 * share, srd_gentle_shear_rate(p));
+}
+
+double srd_long_box_advice(const srd_point *point, char *warning) {
+    return SRD_WARN_IF(point->box[0] > srd_height(point), (double)point->box[0] / srd_height(point),
+                       "the box is longer along the flow (%u) than across it (%u), which invites "
+                       "secondary flows; make it no longer than it is high",
+                       point->box[0], srd_height(point));
+}
+
+/* Plane shear can turn turbulent from about 1400, by the whole height and velocity difference. */
+static double turbulence(const srd_point *p, char *warning) {
+    const double reynolds =
+        fabs(p->traits.shear_rate) * srd_square(srd_height(p)) / srd_theory(p, SRD_VISCOSITY);
+    return SRD_WARN_IF(reynolds > 1000.0, reynolds,
+                       "the box's Reynolds number under this shear_rate is %.0f, which invites "
+                       "secondary flows; use a smaller box or rate",
+                       reynolds);
+}
+
+static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
+    (void)bounds;
+    const srd_core *core = &constants->core;
+    const double strain = (float)(point->traits.shear_rate * point->tau);
+    const double turns = strain * core->box[2] / core->box[0];
+    const u64 slide = (u64)llround(0x1p62 * (turns - round(turns))) << 2;
+    constants->shear = (srd_shear){.strain = (float)strain,
+                                   .slope = (float)(strain / core->flight),
+                                   .centre = (float)(0.5 / core->per_cell_size - 0.5),
+                                   .turns = (float)(strain / core->period[0]),
+                                   .per_height = (float)(1.0 / core->period[2]),
+                                   .slide_low = (u32)slide,
+                                   .slide_high = (u32)(slide >> 32)};
+}
+
+const srd_module srd_shear_module = {
+    .keys =
+        {[RATE] =
+             {"shear_rate", SRD_TYPE_REAL, -1e9, 1e9, NULL, "none",
+              "Lees-Edwards shear: the flow along x is this times the height along the last axis.",
+              .takes_null = true, .needs_module = true}},
+    .describe = describe,
+    .check = check,
+    .advice = {heating, past_linear, srd_long_box_advice, turbulence},
+    .configure = configure,
+};
