@@ -42,6 +42,26 @@ TEST(engines_agree_on_everything_else) {
                    "force.kind=constant,sine force.amplitude=0.1 steps=200 replicas=2");
 }
 
+TEST(engines_agree_on_every_rule) {
+    assert_same_on(engines, ENGINES,
+                   "rule=andersen box=3x5x3 density=2.3 steps=200 replicas=2 "
+                   "measure=viscosity,bulk_viscosity");
+    assert_same_on(
+        engines, ENGINES,
+        "model=2D box=7x5 density=2.3 angular_momentum=true shear_rate=0.1,-0.3 steps=200");
+    assert_same_on(engines, ENGINES,
+                   "rule=andersen angular_momentum=true box=3x3x5 density=2.5 walls=plates "
+                   "force=constant force.amplitude=0.02 steps=200");
+}
+
+/* Large enough to be sorted, which moves the particles that draws belong to. */
+TEST(a_sort_changes_no_draw) {
+    static const engine_choice choices[] = {{"native", .threads = 3}, {"0", "sorted", "cpu"}};
+    assert_same_on(choices, SRD_COUNT(choices),
+                   "rule=andersen angular_momentum=true box=27 density=1.5 tau=0.2 shear_rate=0.5 "
+                   "warmup=0 steps=70");
+}
+
 TEST(group_sizes_do_not_matter) {
     static const engine_choice choices[] = {{"0", "sorted", "gpu", 0, 1},
                                             {"0", "sorted", "gpu", 0, 32},
@@ -194,6 +214,8 @@ int main(int argc, char **argv) {
         cmocka_unit_test(launches_stay_short),
         cmocka_unit_test(the_tuning_trial_leaves_the_cache_where_the_run_does)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(engines_agree_on_everything_else),
+                                      cmocka_unit_test(engines_agree_on_every_rule),
+                                      cmocka_unit_test(a_sort_changes_no_draw),
                                       cmocka_unit_test(group_sizes_do_not_matter),
                                       cmocka_unit_test(thread_counts_do_not_matter),
                                       cmocka_unit_test(the_sort_is_a_permutation)};

@@ -51,6 +51,8 @@ static plain_losses losses_of(const test_fluid *f, const plain_cell *cell) {
     plain_losses r = {2.0 * x / d, shears[f->point.model], shears[f->point.model]};
     if (f->point.model == SRD_MODEL_B)
         r.diagonal = 1.0 - c * c;
+    if (f->point.features & SRD_ANDERSEN)
+        return (plain_losses){1.0, 1.0, 1.0};
     if (f->point.traits.holds_temperature && k > 0.0) {
         r.momentum = 1.0 - (1.0 - r.momentum) * tgamma(k + 0.5) / tgamma(k) / sqrt(cell->energy);
         r.shear = 1.0 - (1.0 - r.shear) * k / cell->energy;
@@ -143,6 +145,7 @@ TEST(the_sums_match_plain_double_precision) {
         compare_first_lag(engines[e], "box=3x2x5 density=4 tau=0.3");
     compare_first_lag(engines[0], "model=B box=4 density=2 alpha=110 tau=0.2");
     compare_first_lag(engines[0], "model=2D box=5 density=3 alpha=70 tau=0.2");
+    compare_first_lag(engines[0], "box=3 density=3 tau=0.2 rule=andersen");
     compare_first_lag(engines[0], "box=3 density=6 alpha=70 tau=0.2 thermostat=cell");
     compare_first_lag(engines[0], "model=2D box=4 density=12 alpha=50 tau=0.2 thermostat=cell");
 }

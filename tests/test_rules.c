@@ -1,4 +1,4 @@
-/* What the Andersen and angular-momentum rules keep, and sound. */
+/* The Andersen and angular-momentum rules, shear, and sound. */
 #include "support.h"
 
 #include <stdio.h>
@@ -144,6 +144,39 @@ TEST(a_sheared_fluid_gives_back_what_it_was_given_in_any_image) {
     fluid_close(&f);
 }
 
+/* The values are a separate simulation's. The published formulas miss the first by 4 %. */
+TEST(viscosities_agree_with_a_separate_simulation) {
+    skip_if_sanitized();
+    srdcl_results *results = run_quickly("rule=andersen angular_momentum=true box=6 "
+                                         "mean_free_path=0.1 shear_rate=0.05 target_error=0.005");
+    assert_agrees(results, 0, "shear.viscosity", 0.04071, 0.00018, 0.0055);
+    srdcl_results_destroy(results);
+    results = run_quickly("rule=andersen density=5 box=4 measure=bulk_viscosity steps=40000");
+    assert_agrees(results, 0, "longitudinal_viscosity", 1.554, 0.010, 0.02);
+    assert_agrees(results, 0, "bulk_viscosity", 0.515, 0.006, 0.03);
+    srdcl_results_destroy(results);
+    results = run_quickly("density=5 box=4 measure=bulk_viscosity steps=40000");
+    assert_agrees(results, 0, "longitudinal_viscosity", 0.882, 0.007, 0.02);
+    assert_agrees(results, 0, "bulk_viscosity", 0.0246, 0.0003, 0.03);
+    srdcl_results_destroy(results);
+}
+
+/* Without the allowance for its variance, the Green-Kubo sum is 6 % higher. */
+TEST(a_nearly_maxwellian_fluid_has_the_viscosity_that_shear_gives) {
+    skip_if_sanitized();
+    srdcl_results *sheared =
+        run_quickly("angular_momentum=true alpha=150 box=5 shear_rate=0.05 target_error=0.005");
+    srdcl_results *at_rest =
+        run_quickly("angular_momentum=true alpha=150 box=4 steps=400000 replicas=2");
+    const double error = hypot(srdcl_results_number(sheared, 0, "shear.viscosity.error"),
+                               srdcl_results_number(at_rest, 0, "viscosity.statistical_error"));
+    assert_near(srdcl_results_number(at_rest, 0, "viscosity.value"),
+                srdcl_results_number(sheared, 0, "shear.viscosity.value"), 4.0 * error);
+    assert_true(srdcl_results_number(at_rest, 0, "viscosity.converged") == 1.0);
+    srdcl_results_destroy(sheared);
+    srdcl_results_destroy(at_rest);
+}
+
 /* ---- Sound ---- */
 
 /* Adds the part of the velocities that a standing wave along x has, to each of so many samples. */
@@ -224,8 +257,11 @@ int main(int argc, char **argv) {
     const struct CMUnitTest quick[] = {
         cmocka_unit_test(pairs_and_lines_keep_their_angular_momentum),
         cmocka_unit_test(velocities_stay_maxwellian),
+        cmocka_unit_test(viscosities_agree_with_a_separate_simulation),
         cmocka_unit_test(the_andersen_rule_warms_a_frozen_fluid),
         cmocka_unit_test(a_sheared_fluid_gives_back_what_it_was_given_in_any_image)};
-    const struct CMUnitTest slow[] = {cmocka_unit_test(sound_has_its_speed_and_attenuation)};
+    const struct CMUnitTest slow[] = {
+        cmocka_unit_test(a_nearly_maxwellian_fluid_has_the_viscosity_that_shear_gives),
+        cmocka_unit_test(sound_has_its_speed_and_attenuation)};
     return RUN_QUICK_OR_SLOW(quick, slow);
 }

@@ -39,6 +39,39 @@ static double theory_number(const char *words, const char *path) {
     return number;
 }
 
+/* Noguchi and Gompper's, in the form that they are printed in. */
+TEST(the_angular_momentum_formulas_are_the_published_ones) {
+    static const double densities[] = {0.3, 2, 10};
+    for (size_t i = 0; i < 2 * SRD_COUNT(densities); i++) {
+        const double m = densities[i / 2], d = 2.0 + (double)(i % 2), e = exp(-m), a = 2.0 / d,
+                     b = d == 2.0 ? 2.0 : 1.2;
+        const srd_label words = srd_label_print(
+            "angular_momentum=true alpha=90 density=%g model=%s", m, d == 2.0 ? "2D" : "A");
+        const double stress =
+            b * (1 - e * (1 + m)) + (a + b / d) * m * e / (d + 2) +
+            (a * d - b * (3 * d + 2) / 2) * (1 - e * (1 + m + m * m / 2)) / (2 * m);
+        const double moved = a * (m - 1.4 + e * (1.4 + 0.4 * m + (1 / d - 0.3) * m * m)) / (24 * m);
+        const double velocity =
+            a * (1 - (d + 1) / (2 * m) +
+                 e / 2 * ((d - 1) * (d - 2) * m / (2 * d) + d - 1 + (d + 1) / m));
+        assert_near(theory_number(words.text, "viscosity.kinetic"), 1 / stress - 0.5, 1e-9);
+        assert_near(theory_number(words.text, "viscosity.collisional"), moved, 1e-9);
+        assert_near(theory_number(words.text, "self_diffusion.theory"), 1 / velocity - 0.5, 1e-8);
+    }
+}
+
+TEST(compression_follows_from_the_shear_viscosity) {
+    const double kinetic = 0.607693, collisional = 0.073136, f = (4.0 + exp(-5.0)) / 5.0,
+                 held = 1 / f - 0.5;
+    assert_near(theory_number("density=5", "bulk_viscosity.theory"), collisional / 3, 1e-6);
+    assert_near(theory_number("density=5", "sound_attenuation.theory"),
+                (4 * kinetic / 3 + collisional + 2 * (0.788420 + 0.016148) / 3) / 2, 1e-6);
+    assert_near(theory_number("density=5 kT=3", "sound_speed.theory"), sqrt(5.0), 1e-9);
+    assert_near(theory_number("density=5 rule=andersen", "viscosity.theory"), held + f / 12, 1e-9);
+    assert_near(theory_number("density=5 rule=andersen", "sound_attenuation.theory"), held + f / 24,
+                1e-9);
+}
+
 TEST(viscosity_is_least_at_the_papers_angles) {
     assert_near(theory_number("density=1e4 mean_free_path=100", "viscosity.least_angle"), 104.48,
                 0.005);
@@ -68,9 +101,12 @@ TEST(the_formulas_know_the_thermostat) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(formulas_give_the_known_values),
-                                       cmocka_unit_test(viscosity_is_least_at_the_papers_angles),
-                                       cmocka_unit_test(the_formulas_know_the_thermostat),
-                                       cmocka_unit_test(extreme_densities_reach_their_limits)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(formulas_give_the_known_values),
+        cmocka_unit_test(the_angular_momentum_formulas_are_the_published_ones),
+        cmocka_unit_test(compression_follows_from_the_shear_viscosity),
+        cmocka_unit_test(viscosity_is_least_at_the_papers_angles),
+        cmocka_unit_test(the_formulas_know_the_thermostat),
+        cmocka_unit_test(extreme_densities_reach_their_limits)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

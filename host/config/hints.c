@@ -28,6 +28,7 @@ static const known_name other_keys[] = {
      "step, tau is dt times the steps in a collision period"},
     {"N particles", "density times the cells of the box gives the number of particles"},
     {"t time", "a run's length is \"steps\", and its time is steps times tau"},
+    {"shear gamma_dot gammadot strain_rate", "did you mean \"shear_rate\"?"},
     {"kB", "k_B is 1, so give the product as kT"},
     {"speed velocity", "\"flow\" moves the fluid, and \"walls.velocity\" the plates"},
     {"dim dimension dimensions", "models A and B are 3D, and model=2D is 2D"}};
@@ -38,7 +39,14 @@ static const struct {
 } other_values[] = {
     {"model",
      {"AT AT-a AT+a MPC-AT MPCD-AT Andersen",
-      "the Andersen rule is not among them: all three rotate"}},
+      "the Andersen rule is rule=andersen, and its +a form also has angular_momentum=true"}},
+    {"rule",
+     {"AT AT-a AT+a MPC-AT MPCD-AT",
+      "that is \"andersen\"; its +a form also has angular_momentum=true"}},
+    {"rule",
+     {"SRD SR SRD-a SRD+a", "that is \"rotation\"; its +a form also has angular_momentum=true"}},
+    {"thermostat", {"andersen AT", "the Andersen thermostat is a collision rule: rule=andersen"}},
+    {"measure", {"sound sound_attenuation attenuation", "it comes with \"bulk_viscosity\""}},
     {"model", {"3D 3", "A and B are both 3D, and A is the usual one"}},
     {"model", {"SRD MPCD", "all three are SRD, and A is the usual one"}},
     {"thermostat", {"true on yes MBS", "\"cell\" is Maxwell-Boltzmann scaling in each cell"}},

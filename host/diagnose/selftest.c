@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <sys/utsname.h>
 
-/* Five sets of features, so that few programs are compiled, and between them all the physics. The
+/* Eight sets of features, so that few programs are compiled, and between them all the physics. The
  * first is that of a default run. */
 static const char *const cases[] = {
     "box=8",
@@ -22,6 +22,9 @@ static const char *const cases[] = {
     "force.amplitude=0.1 warmup=0",
     "box=3x4x5 density=5 thermostat=cell walls.kind=plates force.kind=constant "
     "force.amplitude=0.013 warmup=0",
+    "model=2D box=5x6 density=3 rule=andersen measure=viscosity,bulk_viscosity",
+    "box=3x4x5 density=3 angular_momentum=true shear_rate=0.3 warmup=0",
+    "box=3x4x3 density=3 rule=andersen angular_momentum=true walls.kind=plates warmup=0",
 };
 
 typedef struct {
@@ -131,7 +134,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0x1348db03bda561bdU;
+    const u64 known = 0xd328416fb5e74744U;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)

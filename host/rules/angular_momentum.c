@@ -67,7 +67,7 @@ static void formulas(srd_point *point) {
         all->loss[q] = b * pairs + (a + b / d) * m * empty / (d + 2.0) +
                        (a * d - 0.5 * b * (3.0 * d + 2.0)) * triples / (2.0 * m);
     }
-    all->energy_loss = srd_poisson_mean(point, freedoms) / (d * m);
+    all->energy_loss = all->loss[SRD_BULK_VISCOSITY] = srd_poisson_mean(point, freedoms) / (d * m);
     all->loss[SRD_SELF_DIFFUSION] = a * all->energy_loss;
     all->collisional[SRD_BULK_VISCOSITY] = all->collisional[SRD_VISCOSITY] / d;
     /* M - 7/5 + E (7/5 + 2M/5 + (1/d - 3/10) M^2), in terms that do not cancel. */

@@ -84,7 +84,9 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, u32 features, u32 first,
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
         global u32 *home = home_of(s, features, first, i);
         if (core->cells > CELLS_IN_CACHE) {
-            for (size_t t = 0; t < srd_collision_tables(features); t++)
+            /* A second table pays to fetch only among the many of a cell that keeps its spin. */
+            for (size_t t = 0; t < min(srd_collision_tables(features), srd_sum_tables(features));
+                 t++)
                 rows_fetch(s->collisions + t * s->table_stride, next->lane + i);
             UNROLL
             for (size_t f = 0; f < SRD_CORE_PARTICLE_FIELDS; f++)

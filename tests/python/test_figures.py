@@ -3,6 +3,7 @@
 import os
 import sys
 
+import numpy as np
 import pytest
 
 from harness import NATIVE, PROGRAM, ROOT, run
@@ -72,3 +73,38 @@ def test_the_theory_curve_has_the_thermostat(tmp_path):
     assert curve.get_ydata()[0] == pytest.approx(
         Run(tmp_path / "a").points[0]["viscosity"]["theory"]
     )
+
+
+def test_a_scan_of_rates_shows_the_limit_of_no_shear(tmp_path):
+    words = "rule=andersen box=3 tau=0.1 shear_rate=0,0.3,0.6,-0.7 steps=4000"
+    figures = figures_of(words, tmp_path)
+    top = figures["shear_viscosity"].axes[0]
+    (limit,) = (c for c in top.containers if c.get_label().startswith("no shear"))
+    sheared = Run(tmp_path / "a").points[1:]
+    rates, values, errors = np.array(
+        [
+            (
+                p["parameters"]["shear_rate"],
+                p["shear"]["viscosity"]["value"],
+                p["shear"]["viscosity"]["error"],
+            )
+            for p in sheared
+        ]
+    ).T
+    assert limit[0].get_xydata()[0] == pytest.approx(
+        [0, np.polyfit(rates**2, values, 1, w=1 / errors)[1]]
+    )
+    assert top.get_title().startswith("Andersen, model = A, box = 3, $M$ = 10, $\\lambda$")
+    assert "imposed flow" in labels_of(figures["profile"])
+
+
+def test_the_theory_curve_has_the_rule(tmp_path):
+    words = (
+        "rule=andersen angular_momentum=true box=2 density=4,6 steps=2000 measure=bulk_viscosity"
+    )
+    figures = figures_of(words, tmp_path)
+    assert "bulk_viscosity_correlation" in figures
+    for name in ("bulk_viscosity", "longitudinal_viscosity", "sound_attenuation"):
+        (curve,) = (line for line in figures[name].axes[0].lines if line.get_label() == "theory")
+        assert len(curve.get_ydata()) > 100
+        assert curve.get_ydata()[0] == pytest.approx(Run(tmp_path / "a").points[0][name]["theory"])

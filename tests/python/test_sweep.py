@@ -12,8 +12,20 @@ import pytest
 from harness import NATIVE, results, srdcl
 
 pytestmark = pytest.mark.unsanitized
-COEFFICIENTS = ("viscosity", "thermal_diffusivity", "self_diffusion")
-ESTIMATES = (*COEFFICIENTS, "relaxation", "profile.viscosity", "profile.slip_length")
+COEFFICIENTS = (
+    "viscosity",
+    "thermal_diffusivity",
+    "self_diffusion",
+    "bulk_viscosity",
+    "longitudinal_viscosity",
+)
+ESTIMATES = (
+    *COEFFICIENTS,
+    "relaxation",
+    "shear.viscosity",
+    "profile.viscosity",
+    "profile.slip_length",
+)
 SIGMAS = 4.5  # the long sweep makes some 500 comparisons, with errors good to 10 %
 
 
@@ -54,7 +66,9 @@ def draw_flow(r, config):
 def draw_measure(r, config):
     if ("force.kind" in config or "walls.kind" in config) and r.random() < 0.9:
         return ["profile"]
-    return r.sample([*COEFFICIENTS, "viscosity", "self_diffusion", "relaxation", "profile"], 2)
+    if "shear_rate" in config and r.random() < 0.9:
+        return ["shear"]
+    return r.sample([*COEFFICIENTS[:4], "viscosity", "self_diffusion", "relaxation", "profile"], 2)
 
 
 def among(*values):
@@ -66,13 +80,15 @@ def chance(share, after=None):
 
 
 def is_driven(config):
-    return "force.kind" in config or "walls.kind" in config
+    return any(key in config for key in ("force.kind", "walls.kind", "shear_rate"))
 
 
 # For each key, how likely it is to be set given those before it, and its values. A new key needs a
 # row here.
 DRAWS = {
     "model": (chance(0.5), among("A", "B", "2D")),
+    "rule": (chance(0.2), among("andersen", "andersen", "rotation")),
+    "angular_momentum": (chance(0.15), among(True, True, False)),
     "walls.kind": (chance(0.2), among("plates")),
     "force.kind": (
         lambda config: 0.6 if "walls.kind" in config else 0.15,
@@ -82,9 +98,13 @@ DRAWS = {
     ),
     "walls.velocity": (chance(0.6, "walls.kind"), among(0, 0.3, -0.4, 2)),
     "force.amplitude": (chance(0.97, "force.kind"), among(0, 1e-4, 0.015, -0.02, 0.03, 0.5)),
+    "shear_rate": (lambda c: 0.01 if is_driven(c) else 0.15, among(0, 0.03, 0.2, -0.3, 2)),
     "box": (chance(1), draw_box),
     "density": (chance(0.9), among(0.3, 1.5, 3, 5, 5, 12)),
-    "alpha": (chance(0.8), among(0, 8, 30, 60, 90, 90, 130, 130, 170, 180)),
+    "alpha": (
+        lambda c: 0.05 if c.get("rule") == "andersen" else 0.8,
+        among(0, 8, 30, 60, 90, 90, 130, 130, 170, 180),
+    ),
     "tau": (lambda c: 0.9 if is_driven(c) else 0.6, among(0.03, 0.1, 0.1, 0.2, 0.5, 3)),
     "kT": (chance(0.2), among(0.01, 2, 25)),
     "mean_free_path": (lambda c: 0.05 if is_driven(c) or "kT" in c else 0.5, among(0.05, 2, 2, 7)),
@@ -148,7 +168,7 @@ def theory_slack(point, name):
     p = point["parameters"]
     if name not in COEFFICIENTS or p["mean_free_path"] < 1.5 or p["thermostat"] != "none":
         return None
-    if len(set(p["box"])) > 1 or point["particles"] < 60:
+    if len(set(p["box"])) > 1 or p["angular_momentum"] or point["particles"] < 60:
         return None
     slow_parts = 0.15 if p["model"] == "B" and name == "thermal_diffusivity" else 0.03
     return slow_parts + 6 / point["particles"]
@@ -180,7 +200,7 @@ def check(config, name, tally):
         assert done.returncode == 2 or "overflow" in cause
         assert any(key.split(".")[0] in cause for key in DRAWS), cause
         return
-    for quantity in (*COEFFICIENTS, "relaxation", "profile"):
+    for quantity in (*COEFFICIENTS, "relaxation", "profile", "shear"):
         if quantity in point and not point[quantity]["converged"]:
             tally["not converged"] += 1
             assert point[quantity]["unmet"]

@@ -9,13 +9,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from plot.data import Json, Run, describe, find, is_converged, number, setting, theory_along
+from plot.no_shear import limit_of
 from plot.style import NAMES, colour_of, doubtful, legend_beside, look, new_figure
 
 QUANTITIES = (
     "viscosity",
     "thermal_diffusivity",
     "self_diffusion",
+    "bulk_viscosity",
+    "longitudinal_viscosity",
+    "sound_attenuation",
     "relaxation",
+    "shear.viscosity",
     "profile.viscosity",
     "profile.slip_length",
 )
@@ -35,7 +40,7 @@ class Series:
     def values(self, points: list[Json], field: str) -> list[float]:
         quantity = self.quantity
         if points is not self.points:
-            quantity = quantity.removeprefix("profile.")
+            quantity = quantity.removeprefix("profile.").removeprefix("shear.")
         return [number(point, f"{quantity}.{field}") / self.unit(point) for point in points]
 
     def draw_points(
@@ -90,6 +95,18 @@ class Series:
                 is_new = label not in axes.get_legend_handles_labels()[1]
                 axes.plot(x, values, color=colour, label=label if is_new else None, **style)
 
+    def draw_limit(self, axes: Any, style: dict[str, Any]) -> None:
+        """Of no shear, where the key is the rate."""
+        if not (limit := limit_of(self.points)):
+            return
+        rates = [0.0, *map(self.x, self.points)]
+        x = [min(rates) + (max(rates) - min(rates)) * i / 50 for i in range(51)]
+        axes.plot(x, [limit.value + limit.slope * r * r for r in x], ":", color=style["color"])
+        digits = max(0, 1 - math.floor(math.log10(limit.error)))
+        label = f"no shear: {limit.value:.{digits}f} ± {limit.error:.{digits}f}"
+        star = {**style, "marker": "*", "markersize": 8, "linestyle": "none"}
+        axes.errorbar([0], [limit.value], [limit.error], label=label, zorder=4, **star)
+
     def draw_residuals(self, axes: Any, style: dict[str, Any]) -> None:
         theory = self.values(self.points, "theory")
 
@@ -103,11 +120,13 @@ def is_number(value: Any) -> bool:
     return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
-def choose_axis(run: Run) -> str:
-    """The scanned number with the most values, or "" to lay the points side by side."""
-    numeric = [key for key in run.scanned if all(is_number(setting(p, key)) for p in run.points)]
+def choose_axis(run: Run, points: list[Json]) -> str:
+    """A shear rate, or else the scanned number with the most values, or "" to lay the points side by side."""
+    numeric = [key for key in run.scanned if all(is_number(setting(p, key)) for p in points)]
     return max(
-        numeric, key=lambda k: (k != "seed", len({setting(p, k) for p in run.points})), default=""
+        numeric,
+        key=lambda k: (k == "shear_rate", k != "seed", len({setting(p, k) for p in points})),
+        default="",
     )
 
 
@@ -125,7 +144,7 @@ def spans_decades(values: list[float]) -> bool:
 
 def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list[float]) -> None:
     axes.set(xlabel=NAMES.get(key, key) or ("point" if len(points) > 12 else ""))
-    if key not in ("", "alpha", "seed") and spans_decades(places):
+    if key not in ("", "alpha", "seed", "shear_rate") and spans_decades(places):
         axes.set_xscale("log")
     if not key and len(points) <= 12:
         labels = [describe(point, run.scanned, "\n") for point in points]
@@ -133,7 +152,7 @@ def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list
 
 
 def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
-    key = choose_axis(run)
+    key = choose_axis(run, points)
     groups = split(points, [other for other in run.scanned if other != key] if key else [])
 
     def x(point: Json) -> float:
@@ -154,6 +173,8 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
             colour = colour_of(index, len(groups)) if len(groups) > 1 else "0.25"
             series.draw_theories(top, colour)
             series.draw_residuals(bottom, style)
+        if (key, quantity) == ("shear_rate", "shear.viscosity"):
+            series.draw_limit(top, style)
     if has_theory and spans_decades([number(point, f"{quantity}.value") for point in points]):
         top.set_yscale("log")
     if missing := sum(find(point, f"{quantity}.value") is None for point in points):

@@ -95,11 +95,15 @@ def profile_figure(run: Run, drawn: Drawn) -> Any:
     figure = new_figure(5.2, 5.2)
     flow, density, heat = figure.subplots(3, sharex=True, gridspec_kw={"height_ratios": [3, 1, 1]})
     for index, (point, curve) in enumerate(drawn):
-        z, style = curve["z"], named(run, point, "profile", index)
+        z, style = (
+            curve["z"],
+            named(run, point, "profile" if "profile" in point else "shear", index),
+        )
         errors = [0.0 if math.isnan(e) else e for e in curve["velocity_x_error"]]
         flow.errorbar(z, curve["velocity_x"], errors, linestyle="none", **style)
         fitted = index == 0 and math.isfinite(curve["velocity_x_fit"][0])
-        flow.plot(z, curve["velocity_x_fit"], color=COLOURS[index], label="fit" if fitted else None)
+        line = "imposed flow" if find(point, "parameters.shear_rate") else "fit"
+        flow.plot(z, curve["velocity_x_fit"], color=COLOURS[index], label=line if fitted else None)
         for axes, column, key in ((density, "density", "density"), (heat, "temperature", "kT")):
             axes.plot(
                 z, [100 * (v / point["parameters"][key] - 1) for v in curve[column]], **look(index)
@@ -111,7 +115,13 @@ def profile_figure(run: Run, drawn: Drawn) -> Any:
 
 
 def curve_figures(run: Run) -> Iterator[tuple[str, Any]]:
-    for quantity in ("viscosity", "thermal_diffusivity", "self_diffusion"):
+    for quantity in (
+        "viscosity",
+        "thermal_diffusivity",
+        "self_diffusion",
+        "bulk_viscosity",
+        "longitudinal_viscosity",
+    ):
         if drawn := pick(run, run.curves("correlations.csv", quantity)):
             yield f"{quantity}_correlation", correlation_figure(run, quantity, drawn)
     if drawn := pick(run, run.curves("relaxation.csv")):

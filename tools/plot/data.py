@@ -47,11 +47,15 @@ def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
         if isinstance(value, (list, dict)):
             items = value.values() if isinstance(value, dict) else value
             return "(" + ", ".join(text(item) for item in items) + ")"
+        if value is None:
+            return "none"
         return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')
 
+    def unit(key: str) -> str:
+        return "°" if key == "alpha" and setting(point, key) is not None else ""
+
     return joint.join(
-        f"{SYMBOLS.get(key, key)} = {text(setting(point, key), key)}{'°' if key == 'alpha' else ''}"
-        for key in keys
+        f"{SYMBOLS.get(key, key)} = {text(setting(point, key), key)}{unit(key)}" for key in keys
     )
 
 
@@ -65,12 +69,18 @@ class Run:
         self.scanned: list[str] = results["scan"]
 
     def title(self) -> str:
+        first = self.points[0]
         shared = [
             key
             for key in ("model", "box", "density", "alpha", "mean_free_path", "tau")
-            if all(setting(p, key) == setting(self.points[0], key) for p in self.points)
+            if all(setting(p, key) == setting(first, key) for p in self.points)
+            and setting(first, key) is not None
         ]
-        return describe(self.points[0], shared)
+        rules = (("rule", "andersen", "Andersen"), ("angular_momentum", True, "angular momentum"))
+        named = [
+            name for key, value, name in rules if all(setting(p, key) == value for p in self.points)
+        ]
+        return ", ".join([*named, describe(first, shared)])
 
     def curves(self, name: str, quantity: str | None = None) -> dict[int, Columns]:
         """The columns of a CSV file, for each point that has rows in it."""
@@ -88,6 +98,8 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
     """Theory at many values of `key` between those of the points; failing that, the points."""
     physics = [
         "model",
+        "rule",
+        "angular_momentum",
         "thermostat",
         "density",
         "alpha",
@@ -98,13 +110,17 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
     if key == "tau" and len(paths) == 1:
         physics[-1] = "mean_free_path"
     values = [setting(point, key) for point in points]
-    if key not in physics or key in ("model", "thermostat") or min(values) == max(values):
+    if key not in physics or min(values) == max(values):
         return points
     low, high = min(values), max(values)
     spread = [
         low * (high / low) ** (i / 200) if low > 0 else high * i / 200 for i in range(200)
     ] + [high]
-    words = [f"{name}={setting(points[0], name)}" for name in physics if name != key]
+    words = [
+        f"{name}={setting(points[0], name)}"
+        for name in physics
+        if name != key and setting(points[0], name) is not None
+    ]
     command = [
         os.environ.get("SRDCL", "srdcl"),
         "theory",

@@ -28,6 +28,11 @@ NAMES = {
     "viscosity": r"kinematic viscosity $\nu$",
     "thermal_diffusivity": r"thermal diffusivity $D_T$",
     "self_diffusion": r"self-diffusion $D$",
+    "bulk_viscosity": r"kinematic bulk viscosity $\nu_V$",
+    "longitudinal_viscosity": r"kinematic longitudinal viscosity $\nu_L$",
+    "sound_attenuation": r"sound attenuation $\Gamma$",
+    "shear.viscosity": r"kinematic viscosity $\nu$ under shear",
+    "shear_rate": r"shear rate $\dot\gamma$",
     "relaxation": r"relaxation time $\tau_R$",
     "profile.viscosity": r"kinematic viscosity $\nu$ from the profile",
     "profile.slip_length": "slip length (cells)",
@@ -44,6 +49,7 @@ SYMBOLS = {
     "mean_free_path": r"$\lambda$",
     "tau": r"$\tau$",
     "kT": "$k_BT$",
+    "shear_rate": r"$\dot\gamma$",
 }
 
 matplotlib.rcParams.update(
