@@ -40,8 +40,14 @@ target_include_directories(srdcl_internals INTERFACE include host .)
 target_include_directories(srdcl_internals SYSTEM INTERFACE "${SRDCL_CJSON_INCLUDE}")
 target_compile_definitions(srdcl_internals INTERFACE CL_TARGET_OPENCL_VERSION=120
                            SRDCL_VERSION="${PROJECT_VERSION}")
-target_link_libraries(srdcl_internals INTERFACE OpenCL::OpenCL "${SRDCL_CJSON_LIBRARY}"
-                      Threads::Threads m)
+target_link_libraries(srdcl_internals INTERFACE "${SRDCL_CJSON_LIBRARY}" Threads::Threads m)
+if(SKBUILD)
+  target_compile_definitions(srdcl_internals INTERFACE SRD_FINDS_OPENCL)
+  target_include_directories(srdcl_internals SYSTEM INTERFACE "${OpenCL_INCLUDE_DIR}")
+  target_link_libraries(srdcl_internals INTERFACE ${CMAKE_DL_LIBS})
+else()
+  target_link_libraries(srdcl_internals INTERFACE OpenCL::OpenCL)
+endif()
 if(SRDCL_OPENMP AND OpenMP_C_FOUND)
   target_link_libraries(srdcl_internals INTERFACE OpenMP::OpenMP_C)
 endif()
@@ -73,7 +79,7 @@ macro(add_native_kernels set)
   target_link_libraries(srdcl_${set} PRIVATE srdcl_internals)
   target_compile_definitions(srdcl_${set} PRIVATE SRD_INSTRUCTION_SET=${set})
   target_compile_options(srdcl_${set} PRIVATE ${ARGN})
-  if(NOT SRDCL_SANITIZE AND "${set}" IN_LIST tuned_sets)
+  if(NOT SRDCL_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug" AND "${set}" IN_LIST tuned_sets)
     target_compile_definitions(srdcl_${set} PRIVATE SRD_TUNED)
   endif()
   if(SRDCL_SANITIZE MATCHES "address")
@@ -95,7 +101,9 @@ add_library(srdcl::srdcl ALIAS srdcl)
 target_link_libraries(srdcl PRIVATE srdcl_internals)
 target_include_directories(srdcl INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(srdcl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(NOT SKBUILD) # a wheel cannot hold the links
+  set_target_properties(srdcl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
 
 file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c)
 add_executable(srdcl_program ${program_sources})
@@ -118,17 +126,19 @@ if(SRDCL_MPI AND MPI_C_FOUND)
 endif()
 
 # A copy of the plot script beside the program lets it plot before it is installed.
-file(GLOB plot_files CONFIGURE_DEPENDS tools/plot/*.py)
+file(GLOB plot_files CONFIGURE_DEPENDS python/srdcl/plot/*.py)
 add_custom_target(srdcl_plot
   COMMAND "${CMAKE_COMMAND}" -E make_directory "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${plot_files}
           "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl/plot"
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${PROJECT_SOURCE_DIR}/tools/srdcl-plot"
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${PROJECT_SOURCE_DIR}/packaging/srdcl-plot"
           "$<TARGET_FILE_DIR:srdcl_program>/share/srdcl"
   VERBATIM)
 add_dependencies(srdcl_program srdcl_plot)
 
-if(SRDCL_INSTALL)
+if(SKBUILD)
+  include(cmake/Wheel.cmake)
+elseif(SRDCL_INSTALL)
   include(cmake/Install.cmake)
 endif()
 if(SRDCL_TESTS)

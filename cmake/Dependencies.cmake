@@ -3,7 +3,8 @@ find_package(Threads REQUIRED)
 find_package(OpenCL)
 find_path(SRDCL_CJSON_INCLUDE cJSON.h PATH_SUFFIXES cjson)
 find_library(SRDCL_CJSON_LIBRARY cjson)
-if(NOT OpenCL_FOUND OR NOT SRDCL_CJSON_INCLUDE OR NOT SRDCL_CJSON_LIBRARY)
+if(NOT (OpenCL_FOUND OR (SKBUILD AND OpenCL_INCLUDE_DIR)) OR
+   NOT SRDCL_CJSON_INCLUDE OR NOT SRDCL_CJSON_LIBRARY)
   message(FATAL_ERROR "srdcl needs the OpenCL ICD loader with its headers, and cJSON. "
                       "On Debian or Ubuntu: apt-get install ocl-icd-opencl-dev libcjson-dev")
 endif()

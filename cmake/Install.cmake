@@ -15,7 +15,7 @@ file(RELATIVE_PATH include_from_pc "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${C
 configure_file(packaging/srdcl.pc.in srdcl.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/srdcl.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
-install(PROGRAMS tools/srdcl-plot DESTINATION "${data}/srdcl")
+install(PROGRAMS packaging/srdcl-plot DESTINATION "${data}/srdcl")
 install(FILES ${plot_files} DESTINATION "${data}/srdcl/plot")
 install(DIRECTORY configs examples DESTINATION "${data}/srdcl")
 install(FILES docs/config.schema.json DESTINATION "${data}/srdcl")

@@ -217,21 +217,22 @@ static void fit_wave(const double *series, size_t samples, double *turn, double 
     }
 }
 
-/* The wave's frequency is lowered by its own damping, which is put back. */
+/* The wave's frequency is lowered by its own damping, which is put back. A longer wave would cost
+ * more, and a stronger one steepen. */
 static void assert_sound(const char *fluid, double speed) {
-    enum { WAVES = 8, SAMPLES = 100, EVERY = 20, LENGTH = 64 };
+    enum { WAVES = 6, SAMPLES = 20, EVERY = 16, LENGTH = 24 };
     srdcl_results *results = run_quickly(
-        srd_label_print("%s box=6 measure=bulk_viscosity target_error=0.008", fluid).text);
+        srd_label_print("%s box=6 measure=bulk_viscosity steps=150000 replicas=2", fluid).text);
     const double k = 2.0 * SRD_PI / LENGTH,
                  attenuation = srdcl_results_number(results, 0, "sound_attenuation.value");
     double speeds[2] = {0}, rates[2] = {0};
     for (int wave = 0; wave < WAVES; wave++) {
         test_fluid f =
-            open_joined(fluid, srd_label_print("box=%dx32x32 seed=%d", LENGTH, wave).text);
+            open_joined(fluid, srd_label_print("box=%dx80x80 seed=%d", LENGTH, wave).text);
         const double interval = EVERY * f.point.tau;
         double series[SAMPLES] = {0}, turn = speed * k * interval,
                decay = attenuation * k * k * interval;
-        follow_wave(&f, 0.06, EVERY, SAMPLES, series);
+        follow_wave(&f, 0.12, EVERY, SAMPLES, series);
         fit_wave(series, SAMPLES, &turn, &decay);
         for (int power = 0; power < 2; power++) {
             speeds[power] += pow(hypot(turn, decay) / (k * interval * speed), power + 1) / WAVES;

@@ -1,19 +1,20 @@
 /* The public functions for a single fluid. */
 #include "api/call.h"
 
+#include "api/fluid_fluxes.h"
+#include "config/advice.h"
 #include "config/plan.h"
 #include "engine/batch.h"
 #include "engine/method.h"
-#include "observables/fluxes.h"
-#include "observables/normal_stress.h"
-#include "observables/shear_stress.h"
+#include "engine/solutes.h"
 #include "physics/modules.h"
 #include "physics/records.h"
 #include "physics/summary.h"
+#include "storage/fluid_file.h"
 
 #include <stdlib.h>
 
-enum { STEPS_KEPT = 65536 };
+enum { STEPS_KEPT = 65536, EXTRA_FEATURES = SRD_LABELS | SRD_SOLUTES };
 
 struct srdcl_fluid {
     srd_backend *backend;
@@ -21,6 +22,8 @@ struct srdcl_fluid {
     srdcl_fluxes *history;    /* a ring, by step of the last advance */
     srd_record_layout layout; /* only what is needed to read the sums */
     u64 advanced;
+    srd_solute_space solutes;
+    cJSON *parameters; /* as it was made */
     bool broken;
 };
 
@@ -31,35 +34,70 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     srd_method method;
     if (plan->count > 1)
         return srd_refuse(error, "a fluid is one point, but the config scans %zu", plan->count);
+    fluid->parameters = srd_json_root(cJSON_CreateObject(), error).node;
+    srd_point_write((srd_json){fluid->parameters, error}, &point);
     /* A fluid observes the fluxes alone. Relaxation stays, as it sets the start. */
     point.measure &= srd_measurement_bit("relaxation") | srd_measurement_bit("bulk_viscosity");
     srd_point_set(&point, srd_key_named("fields"), false);
     srd_point_set(&point, srd_key_named("save_series"), !srd_is_driven(&point));
     point.initial.positions = point.initial.velocities = NULL;
     srd_point_derive(&point);
-    return srd_devices_from_options(options, &devices, error) &&
+    return srd_ok(error) && srd_devices_from_options(options, &devices, error) &&
            srd_method_from_options(devices.at, options, &method, error) &&
            (fluid->history = srd_allocate(STEPS_KEPT, sizeof(srdcl_fluxes), error)) &&
            (fluid->backend = srd_backend_open(devices.at, error)) &&
-           srd_batch_open(&fluid->batch, fluid->backend, method, &point, SRD_LABELS, 1,
+           srd_batch_open(&fluid->batch, fluid->backend, method, &point, EXTRA_FEATURES, 1,
                           srd_plan_initial(plan), error);
+}
+
+/* From a config alone, or from that of a saved fluid. */
+static srdcl_fluid *make_fluid(const srdcl_config *config, const srd_fluid_file *saved,
+                               const srdcl_options *options, srdcl_error *error) {
+    srd_plan plan;
+    srdcl_fluid *fluid = srd_plan_make(&plan, config, SRD_FOR_SIMULATION, error)
+                             ? srd_allocate(1, sizeof *fluid, error)
+                             : NULL;
+    if (fluid && saved)
+        srd_fluid_file_adjust(saved, plan.points);
+    if (fluid && !(open_fluid(fluid, &plan, options, error) &&
+                   (!saved || srd_fluid_file_fill(saved, &fluid->batch, error)))) {
+        srdcl_fluid_destroy(fluid);
+        fluid = NULL;
+    }
+    if (fluid) {
+        plan.points[0] = fluid->batch.point; /* which measures nothing, and so earns less advice */
+        srd_advice_tell(&plan, options);
+    }
+    srd_plan_free(&plan);
+    return fluid;
 }
 
 srdcl_status srdcl_fluid_create(const srdcl_config *config, const srdcl_options *options,
                                 srdcl_fluid **fluid, srdcl_error *error) {
     srd_call call;
-    srd_plan plan = {0};
-    srdcl_fluid *made = NULL;
-    if (srd_call_begin(&call, config && fluid, options) &&
-        srd_plan_make(&plan, config, SRD_FOR_SIMULATION, &call.error) &&
-        (made = srd_allocate(1, sizeof *made, &call.error)) &&
-        !open_fluid(made, &plan, &call.options, &call.error)) {
-        srdcl_fluid_destroy(made);
-        made = NULL;
-    }
+    srdcl_fluid *made = srd_call_begin(&call, config && fluid, options)
+                            ? make_fluid(config, NULL, &call.options, &call.error)
+                            : NULL;
     if (fluid)
         *fluid = made;
-    srd_plan_free(&plan);
+    return srd_call_end(&call, error);
+}
+
+srdcl_status srdcl_fluid_load(const char *path, const srdcl_options *options, srdcl_fluid **fluid,
+                              srdcl_error *error) {
+    srd_call call;
+    srdcl_config config = {0};
+    srdcl_fluid *made = NULL;
+    srd_fluid_file *file = srd_call_begin(&call, path && fluid, options)
+                               ? srd_fluid_file_open(path, &call.error)
+                               : NULL;
+    if (file && srd_config_read_text(&config, srd_fluid_file_config(file),
+                                     strlen(srd_fluid_file_config(file)), path, NULL, &call.error))
+        made = make_fluid(&config, file, &call.options, &call.error);
+    if (fluid)
+        *fluid = made;
+    srd_config_clear(&config);
+    srd_fluid_file_close(file);
     return srd_call_end(&call, error);
 }
 
@@ -69,6 +107,8 @@ void srdcl_fluid_destroy(srdcl_fluid *fluid) {
     srd_batch_close(&fluid->batch);
     if (fluid->backend)
         fluid->backend->close(fluid->backend);
+    srd_solute_space_free(&fluid->solutes);
+    cJSON_Delete(fluid->parameters);
     free(fluid->history);
     free(fluid);
 }
@@ -79,6 +119,10 @@ size_t srdcl_fluid_particle_count(const srdcl_fluid *fluid) {
 
 int srdcl_fluid_dimensions(const srdcl_fluid *fluid) {
     return fluid ? (int)fluid->batch.point.dimensions : 0;
+}
+
+uint64_t srdcl_fluid_step(const srdcl_fluid *fluid) {
+    return fluid && fluid->batch.replicas ? fluid->batch.replicas->step : 0;
 }
 
 static bool begin(srd_call *call, const srdcl_fluid *fluid, bool has_arguments) {
@@ -116,8 +160,8 @@ static bool replace_particles(srd_batch *batch, const srd_initial *initial, srdc
         const srd_method method = batch->engine->method;
         point.first_step = batch->replicas[0].step;
         srd_batch_close(batch);
-        return srd_batch_open(batch, backend, method, &point, SRD_LABELS, 1, &initial->particles,
-                              error);
+        return srd_batch_open(batch, backend, method, &point, EXTRA_FEATURES, 1,
+                              &initial->particles, error);
     }
     batch->point = point;
     batch->replicas[0] = srd_replica_of(&point, 0, 0, batch->replicas[0].step - point.first_step);
@@ -138,36 +182,6 @@ srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positio
     return srd_call_end(&call, error);
 }
 
-static srdcl_fluxes fluxes_in(const srd_record_layout *layout, const i64 *row) {
-    const srd_point *point = layout->point;
-    srd_flux_sample seen = {0};
-    double normal[3][2] = {0};
-    if (point->features & SRD_FLUXES)
-        srd_fluxes_of(layout, srd_own_sums_of(layout, SRD_MODULE_fluxes, row), 1, &seen);
-    if (point->features & SRD_SHEAR) {
-        const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_shear_stress, row);
-        double *parts = seen.at[point->dimensions - 2];
-        srd_shear_stress_of(layout, &sums, parts);
-        parts[0] *= point->kT;
-        parts[1] *= point->kT;
-    }
-    const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_normal_stress, row);
-    for (u32 axis = 0; axis < point->dimensions && (point->features & SRD_NORMAL_STRESS); axis++)
-        srd_normal_stress_of(layout, &sums, axis, normal[axis]);
-    srdcl_fluxes fluxes = {0};
-    for (int c = 0; c < 6; c++) {
-        fluxes.stress_kinetic[c] = seen.at[c][0];
-        fluxes.stress_collisional[c] = seen.at[c][1];
-    }
-    for (int c = 0; c < 3; c++) {
-        fluxes.heat_kinetic[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][0];
-        fluxes.heat_collisional[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][1];
-        fluxes.normal_kinetic[c] = point->kT * normal[c][0];
-        fluxes.normal_collisional[c] = point->kT * normal[c][1];
-    }
-    return fluxes;
-}
-
 static bool has_fluxes(const srd_point *point) {
     return (point->features & (SRD_FLUXES | SRD_SHEAR)) != 0;
 }
@@ -176,7 +190,7 @@ static void keep_fluxes(srdcl_fluid *fluid) {
     const srd_engine *engine = fluid->batch.engine;
     for (u32 step = 0; step < engine->last->steps && has_fluxes(&fluid->batch.point); step++)
         fluid->history[(fluid->advanced + step) % STEPS_KEPT] =
-            fluxes_in(&fluid->layout, srd_engine_row(engine, 0, step));
+            srd_public_fluxes(&fluid->layout, srd_engine_row(engine, 0, step));
     fluid->advanced += engine->last->steps;
 }
 
@@ -190,6 +204,48 @@ srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error
             keep_fluxes(fluid);
         fluid->broken = !srd_ok(&call.error);
     }
+    return srd_call_end(&call, error);
+}
+
+srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const double *positions,
+                                   double *velocities, const double *masses, srdcl_error *error) {
+    srd_call call;
+    srd_given_solutes given = {count, positions, masses};
+    given.velocities = velocities;
+    if (begin(&call, fluid, count == 0 || (positions && velocities && masses))) {
+        const u64 step = srdcl_fluid_step(fluid);
+        srd_step_with_solutes(&fluid->batch, &fluid->solutes, given, &call.error);
+        if (srdcl_fluid_step(fluid) != step) {
+            fluid->advanced = 0;
+            fluid->broken = !srd_ok(&call.error);
+        }
+    }
+    return srd_call_end(&call, error);
+}
+
+srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json, srdcl_error *error) {
+    srd_call call;
+    if (begin(&call, fluid, json))
+        *json = srd_json_document(fluid->parameters, &call.error);
+    return srd_call_end(&call, error);
+}
+
+/* The file has the particles and kT itself. */
+static char *config_to_save(const srdcl_fluid *fluid, srdcl_error *error) {
+    cJSON *config = srd_json_root(cJSON_Duplicate(fluid->parameters, true), error).node;
+    cJSON_DeleteItemFromObjectCaseSensitive(config, "initial");
+    cJSON_DeleteItemFromObjectCaseSensitive(config, "kT");
+    char *text = srd_json_document(config, error);
+    cJSON_Delete(config);
+    return text;
+}
+
+srdcl_status srdcl_fluid_save(srdcl_fluid *fluid, const char *path, srdcl_error *error) {
+    srd_call call;
+    char *config = begin(&call, fluid, path) ? config_to_save(fluid, &call.error) : NULL;
+    if (config)
+        srd_fluid_file_write(path, config, &fluid->batch, &call.error);
+    free(config);
     return srd_call_end(&call, error);
 }
 

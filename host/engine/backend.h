@@ -18,6 +18,7 @@ typedef enum {
     SRD_BUFFER_SERIES,
     SRD_BUFFER_BINS,
     SRD_BUFFER_FAULTS,
+    SRD_BUFFER_SOLUTES,
     SRD_BUFFERS
 } srd_buffer;
 

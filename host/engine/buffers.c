@@ -1,5 +1,6 @@
 #include "engine/buffers.h"
 
+#include "kernels/step/solutes.h"
 #include "physics/constants.h"
 #include "theory/theory.h"
 
@@ -98,6 +99,8 @@ srd_buffer_sizes srd_buffer_sizes_of(const srd_device *device, srd_pipeline pipe
     bytes[SRD_BUFFER_SERIES] = pass_bytes * (buffers.max_steps + 1);
     bytes[SRD_BUFFER_BINS] = 2 * word * launch->copies * slot_size.bins * SRD_BIN_VALUES;
     bytes[SRD_BUFFER_FAULTS] = buffers.launch_replicas * sizeof(u32);
+    if (slot_size.features & SRD_SOLUTES)
+        bytes[SRD_BUFFER_SOLUTES] = sizeof(u32) * cells * (1 + srd_solute_row(slot_size.features));
     for (int b = 0; b < SRD_BUFFERS; b++)
         bytes[b] = srd_max(bytes[b], 64); /* OpenCL has no empty buffers */
     return buffers;

@@ -15,7 +15,7 @@ enum { MOST_PLATFORMS = 16 };
 /* Returns how many there are. */
 static cl_uint find_platforms(cl_platform_id *platforms) {
     cl_uint count = 0;
-    return clGetPlatformIDs(MOST_PLATFORMS, platforms, &count) == CL_SUCCESS
+    return srd_has_opencl() && clGetPlatformIDs(MOST_PLATFORMS, platforms, &count) == CL_SUCCESS
                ? (cl_uint)srd_min(count, MOST_PLATFORMS)
                : 0;
 }

@@ -2,6 +2,7 @@
 #ifndef SRD_NATIVE_H
 #define SRD_NATIVE_H
 #include "engine/backend.h"
+#include "kernels/step/solutes.h"
 #include "model/point.h"
 
 typedef struct {
@@ -14,6 +15,11 @@ typedef struct {
     /* Adds particles to the totals, and returns whether all were sound. */
     bool (*add_totals)(const srd_core *, const srd_units *, u32 features, const u32 *blocks,
                        u32 count, srd_particle_totals *);
+    /* For the job's first step: its grid shift, and the solutes' part before and after the
+     * device's. */
+    void (*shift)(const srd_job *job, u32 features, i32 *shift);
+    void (*deposit_solutes)(const srd_job *job, u32 features, srd_solutes *);
+    void (*kick_solutes)(const srd_job *job, u32 features, srd_solutes *);
 } srd_native_kernels;
 
 extern const srd_native_kernels srd_kernels_baseline, srd_kernels_avx2, srd_kernels_avx512;

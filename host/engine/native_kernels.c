@@ -7,6 +7,7 @@
 #include "kernels/pipelines/bandwidth.cl"
 #include "kernels/pipelines/direct_cpu.cl"
 #include "kernels/pipelines/locality.cl"
+#include "kernels/pipelines/solutes.h"
 
 /* The common feature sets get their own code, as they do in OpenCL; the rest share one copy. Each
  * takes seconds to compile, so only a tuned build has them, and some leave bits `open`, at the cost
@@ -30,6 +31,7 @@
     SET(andersen, STRESS | ANDERSEN, SRD_BINARY_BOX | SRD_RESIDUALS)                               \
     SET(held_spin, SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)         \
     SET(andersen_spin, ANDERSEN | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)           \
+    SET(fluid, SRD_FLUXES | SRD_THERMOSTAT | SRD_LABELS | SRD_SOLUTES, SRD_BINARY_BOX)             \
     SET(rotations, 0, ~(SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_NORMAL_STRESS))
 #endif
 
@@ -51,9 +53,10 @@ static void run_direct(const srd_view *view, const srd_launch *launch) {
 
 static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
     const srd_launch *launch = &work->launch;
-    const srd_view view = view_of_group(group % launch->portions, group / launch->portions,
-                                        buffers[0], buffers[1], buffers[2], buffers[3], buffers[4],
-                                        buffers[5], buffers[6], buffers[7], buffers[8], *launch);
+    const srd_view view =
+        view_of_group(group % launch->portions, group / launch->portions, buffers[0], buffers[1],
+                      buffers[2], buffers[3], buffers[4], buffers[5], buffers[6], buffers[7],
+                      buffers[8], buffers[9], *launch);
     if (work->kernel == SRD_KERNEL_DIRECT_CPU)
         run_direct(&view, launch);
     else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)
@@ -124,8 +127,29 @@ static bool add_totals(const srd_core *core, const srd_units *units, u32 feature
     return !unsound;
 }
 
+static void shift(const srd_job *job, u32 features, i32 *found) {
+    word_lanes shifts[3];
+    pass_shifts(job, features, 1U, shifts);
+    FOR_AXES (k)
+        found[k] = (i32)shifts[k].lane[0];
+}
+
+/* Only the rule matters to them, and the usual one gets its own code. */
+#define RULE (SRD_THERMOSTAT | SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM)
+
+static void deposit_solutes(const srd_job *job, u32 features, srd_solutes *solutes) {
+    if ((features & RULE) == SRD_THERMOSTAT)
+        solutes_deposit_run(job, SRD_THERMOSTAT, solutes);
+    else
+        solutes_deposit_run(job, features & RULE, solutes);
+}
+
+static void kick_solutes(const srd_job *job, u32 features, srd_solutes *solutes) {
+    solutes_kick_run(job, features & RULE, solutes);
+}
+
 #define QUOTE(word) #word
 #define NAME(set) QUOTE(set)
 
-const srd_native_kernels SRD_FOR_THIS_SET(srd_kernels) = {NAME(SRD_INSTRUCTION_SET), run, draw,
-                                                          add_totals};
+const srd_native_kernels SRD_FOR_THIS_SET(srd_kernels) = {
+    NAME(SRD_INSTRUCTION_SET), run, draw, add_totals, shift, deposit_solutes, kick_solutes};

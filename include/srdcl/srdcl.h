@@ -171,6 +171,13 @@ SRDCL_API void srdcl_fluid_destroy(srdcl_fluid *fluid);
 SRDCL_API size_t srdcl_fluid_particle_count(const srdcl_fluid *fluid);
 SRDCL_API int srdcl_fluid_dimensions(const srdcl_fluid *fluid);
 
+/* The number of the next step: `first_step` plus the steps made. */
+SRDCL_API uint64_t srdcl_fluid_step(const srdcl_fluid *fluid);
+
+/* Every key, resolved, as the JSON of a point's `parameters`. */
+SRDCL_API srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json,
+                                              srdcl_error *error);
+
 /* Each array holds particle_count x dimensions numbers. A particle keeps its place in them. */
 SRDCL_API srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions,
                                                  double *velocities, srdcl_error *error);
@@ -179,6 +186,20 @@ SRDCL_API srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const doubl
 
 /* Makes `steps` steps. After a failure the fluid can only be destroyed. */
 SRDCL_API srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error *error);
+
+/* Makes one step, in whose collision `count` solutes take part. Give their positions at the end of
+ * the step, wrapped or not, and their velocities, which are replaced by those after the collision.
+ * Each has `dimensions` numbers of both, and one mass. Bad input leaves the fluid and the
+ * velocities as they were. Such a step has no fluxes. */
+SRDCL_API srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count,
+                                             const double *positions, double *velocities,
+                                             const double *masses, srdcl_error *error);
+
+/* A loaded fluid goes on with the same bits as the saved one, on any device. Saving replaces the
+ * file only once the new one is whole. */
+SRDCL_API srdcl_status srdcl_fluid_save(srdcl_fluid *fluid, const char *path, srdcl_error *error);
+SRDCL_API srdcl_status srdcl_fluid_load(const char *path, const srdcl_options *options,
+                                        srdcl_fluid **fluid, srdcl_error *error);
 
 /* The fluxes of one step, counted from 0, of the last srdcl_fluid_advance(). Those of its last
  * 65536 steps are kept. A fluid with walls or a force has none. A sheared one has only the stress

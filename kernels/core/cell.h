@@ -17,13 +17,17 @@ typedef struct {
     word number;
     const word *sums; /* each still holds `count` times the bits of its magic number */
     word count;
-    real bodies, mass; /* the virtual body included */
+    const word_lanes *of_solutes; /* with SRD_SOLUTES: their part of each sum, as floats */
+    real bodies, mass;            /* solutes and the virtual body included */
     vec3 momentum, mean;
     srd_virtual_body virtual_body;
 } srd_cell;
 
 SRD_INLINE real cell_total(const srd_cell *cell, int field, float magic, float quantum) {
-    return real_from_word(cell->sums[field] - cell->count * float_bits(magic)) * quantum;
+    const real total =
+        real_from_word(cell->sums[field] - cell->count * float_bits(magic)) * quantum;
+    return (cell->features & SRD_SOLUTES) ? total + real_from_bits(cell->of_solutes[field].all)
+                                          : total;
 }
 
 SRD_INLINE vec3 cell_momentum_total(const srd_cell *cell, int first) {
@@ -52,7 +56,8 @@ SRD_INLINE vec3 cell_draw_virtual(const srd_cell *cell, u32 stream, u32 model) {
 
 /* A total over the mass. The second step removes the bias that the rounding of 1 / mass would
  * leave. */
-SRD_INLINE vec3 mean_by_mass(vec3 total, real mass) {
+SRD_INLINE vec3 mean_by_mass(const srd_cell *cell, vec3 total) {
+    const real mass = real_at_least(cell->mass, 1e-15f);
     const real per_mass = real_reciprocal(mass);
     const vec3 rough = vec3_scale(per_mass, total);
     return vec3_fma(per_mass, vec3_fma(-mass, rough, total), rough);

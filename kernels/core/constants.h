@@ -21,6 +21,7 @@ enum {
 /* Bits from here on only let the kernels leave out work. No record depends on them, and they are
  * not stored. */
 enum { SRD_FIRST_SHORTCUT = 1 << 24 };
+enum { SRD_SOLUTES = SRD_FIRST_SHORTCUT << 2 }; /* a launch may bring some; see step/solutes.h */
 
 /* Particles are stored in blocks of 16, field by field: position, velocity, the modules' fields,
  * and last the label. */

@@ -6,7 +6,8 @@
 typedef struct {
     word position[3];
     vec3 velocity;
-    word label; /* with SRD_LABELS */
+    word label;         /* with SRD_LABELS */
+    real thermal_speed; /* 1 / sqrt(mass), which only a solute does not have at 1 */
 } srd_particle;
 
 /* A particle's flight through one step, as boundaries may change it. */

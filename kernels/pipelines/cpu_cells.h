@@ -65,7 +65,7 @@ SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32
                           view->table_stride, features, total);
         crowd = word_max(crowd, total[SRD_COUNT_SUM]);
         cell_decide(&constants, features, source, closed_shift, cell + row_of_lane(), total,
-                    fields);
+                    view->solutes, fields);
         collisions_store(view, features, cell, fields);
     }
     if (word_union(mask_of(crowd > constants.core.crowd_limit)))

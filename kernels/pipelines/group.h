@@ -31,7 +31,7 @@ SRD_INLINE void group_decide(const srd_view *view, const srd_constants *constant
     if (word_union(mask_of(sums[SRD_COUNT_SUM] > constants->core.crowd_limit)))
         atomic_or(view->faults, SRD_FAULT_CROWDING);
     cell_decide(constants, SRD_FEATURES, pass_source(view->job, pass), closed_shift, cell, sums,
-                fields);
+                view->solutes, fields);
 }
 
 /* Loops over the fields in use, which unroll to just those. */
@@ -91,6 +91,7 @@ SRD_INLINE srd_particle group_fetch_sorted(const srd_view *view, u32 index, word
     const global u32 *records = view->spare + (size_t)index * count;
     srd_particle particle;
     particle.label = word_of(0U);
+    particle.thermal_speed = real_of(1.0f);
     for (u32 f = SRD_CORE_PARTICLE_FIELDS; f < count; f++) {
         word_lanes field;
         UNROLL

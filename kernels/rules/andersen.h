@@ -26,7 +26,9 @@ typedef srd_no_constants srd_andersen;
  * memory. */
 SRD_INLINE vec3 andersen_draw(const srd_core *core, random_source source,
                               const srd_particle *particle) {
-    return random_maxwell(random_draw(source, particle->label, SRD_STREAM_ANDERSEN), core->model);
+    return vec3_scale(
+        particle->thermal_speed,
+        random_maxwell(random_draw(source, particle->label, SRD_STREAM_ANDERSEN), core->model));
 }
 
 SRD_INLINE void andersen_share(const srd_andersen *own UNUSED, const srd_core *core, u32 features,
@@ -53,7 +55,7 @@ SRD_INLINE void andersen_decide(const srd_andersen *own UNUSED, const srd_cell *
         return; /* which decides for both */
     const vec3 drawn =
         vec3_add(cell_momentum_total(cell, SRD_DRAW_SUM), andersen_virtual_draw(cell));
-    vec3_to_fields(mean_by_mass(drawn, real_at_least(cell->mass, 1.0f)), fields + SRD_MEAN_DRAW);
+    vec3_to_fields(mean_by_mass(cell, drawn), fields + SRD_MEAN_DRAW);
     fields[SRD_DRAW_MASK] = mask_of(cell->bodies > 1.5f);
 }
 

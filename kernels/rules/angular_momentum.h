@@ -47,6 +47,12 @@ SRD_INLINE vec3 rounded_place(const srd_angular_momentum *own, const srd_core *c
     return r;
 }
 
+SRD_INLINE void angular_momentum_leave_unrounded(srd_angular_momentum *own) {
+    FOR_AXES (k)
+        own->corner[k] -= own->place_magic;
+    own->place_magic = own->spread_magic = own->moment_magic = 0.0f;
+}
+
 SRD_INLINE int spread_field(int a, int b) {
     return SRD_SPREAD_SUM + (a == b ? a : 2 + a + b);
 }
@@ -130,7 +136,7 @@ SRD_INLINE rigid_cell rigid_cell_of(const srd_angular_momentum *own, const srd_c
         rigid.weighted_centre.at[k] =
             real_fma(body->mass, body->centre.at[k],
                      cell_total(cell, SRD_PLACE_SUM + k, own->place_magic, own->place_quantum));
-    rigid.centre = mean_by_mass(rigid.weighted_centre, real_at_least(cell->mass, 1.0f));
+    rigid.centre = mean_by_mass(cell, rigid.weighted_centre);
     rigid.is_pair = mask_of(cell->bodies == 2.0f) & mask_of(body->mass == 0.0f);
     const tensor spread = spread_about(own, cell, &rigid);
     const tensor inertia =
@@ -156,8 +162,7 @@ SRD_INLINE void decide_andersen_spin(const srd_angular_momentum *own, const srd_
                                      const rigid_cell *rigid, word *fields) {
     const srd_virtual_body *body = &cell->virtual_body;
     const vec3 drawn = andersen_virtual_draw(cell);
-    const vec3 mean =
-        mean_by_mass(vec3_subtract(cell->momentum, drawn), real_at_least(cell->mass, 1.0f));
+    const vec3 mean = mean_by_mass(cell, vec3_subtract(cell->momentum, drawn));
     vec3 moment;
     FOR_AXES (k)
         moment.at[k] = moment_total(own, cell, andersen_moment_field(k));

@@ -22,6 +22,7 @@ typedef struct {
     u32 step_low, step_high;       /* the first step that this launch completes */
     u32 measure_low, measure_high; /* the first step after the warm-up */
     u32 starts_settled, ends_settled;
+    u32 has_solutes; /* in a launch of one replica, for one step */
 } srd_job;
 
 /* The sizes of a launch. Strides count 32-bit words. */

@@ -4,6 +4,7 @@
 #define SRD_KERNELS_STEP_STEP_H
 #include "kernels/core/cell.h"
 #include "kernels/step/pass.h"
+#include "kernels/step/solutes.h"
 #include "kernels/step/view.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names */
@@ -83,10 +84,9 @@ SRD_INLINE random_source next_source(const srd_pass *pass) {
     return source;
 }
 
-/* From a cell's sums to the fields of its collision. */
-SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random_source source,
-                            i32 closed_shift, word number, const word *sums, word *fields) {
-    const srd_core *core = &constants->core;
+SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, random_source source,
+                            i32 closed_shift, word number, const word *sums,
+                            const solute_cells *solutes) {
     srd_cell cell;
     cell.core = core;
     cell.features = features;
@@ -94,16 +94,33 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random
     cell.closed_shift = closed_shift;
     cell.number = number;
     cell.sums = sums;
+    cell.of_solutes = solutes->sums;
     cell.count = sums[SRD_COUNT_SUM];
     cell.bodies = cell.mass = real_from_word(cell.count);
+    if (features & SRD_SOLUTES) {
+        cell.bodies += real_from_bits(solutes->count.all);
+        cell.mass += real_from_bits(solutes->sums[SRD_COUNT_SUM].all);
+    }
     cell.virtual_body.mass = cell.virtual_body.inertia = real_of(0.0f);
     cell.virtual_body.centre = cell.virtual_body.velocity = vec3_zero();
     cell.momentum = cell_momentum_total(&cell, SRD_MOMENTUM_SUM);
+    return cell;
+}
+
+/* From a cell's sums to the fields of its collision. */
+SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random_source source,
+                            i32 closed_shift, word number, const word *sums,
+                            global u32 *solute_buffer, word *fields) {
+    solute_cells solutes;
+    if (features & SRD_SOLUTES)
+        solute_cells_load(solute_buffer, features, number, &solutes);
+    srd_cell cell =
+        cell_of(&constants->core, features, source, closed_shift, number, sums, &solutes);
 #define SRD_FILL(name, when, prepare, push, deflect, fill, ...)                                    \
     if (when)                                                                                      \
         fill(&constants->name, &cell);
     SRD_MOTIONS(SRD_FILL)
-    cell.mean = mean_by_mass(cell.momentum, real_at_least(cell.mass, 1.0f));
+    cell.mean = mean_by_mass(&cell, cell.momentum);
     vec3_to_fields(cell.mean, fields + SRD_MEAN_VELOCITY);
     UNROLL
     for (int f = SRD_CORE_COLLISION_FIELDS; f < SRD_MOST_COLLISION_FIELDS; f++)
@@ -117,12 +134,14 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random
     if (when)                                                                                      \
         decide(&constants->name, features, &cell, fields);
     SRD_OBSERVABLES(SRD_OBSERVE_CELL)
+    if (features & SRD_SOLUTES)
+        solute_cells_store(solute_buffer, features, &solutes, fields);
 }
 
-/* The first half of a pass. Each rule is given the kick so far, and returns it changed. */
-SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, const srd_pass *pass,
-                                 const word *fields, srd_particle *particle, srd_tally *tally) {
-    const srd_context in = {&constants->core, pass, features};
+/* Each rule is given the kick so far, and returns it changed. */
+SRD_INLINE srd_encounter encounter_of(const srd_constants *constants, srd_context in,
+                                      const word *fields, const srd_particle *particle) {
+    const u32 features = in.features;
     srd_encounter encounter;
     encounter.fields = fields;
     encounter.mean = vec3_from_fields(fields + SRD_MEAN_VELOCITY);
@@ -132,6 +151,14 @@ SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, c
     if (when)                                                                                      \
         encounter.kick = rule_kick(&constants->name, in, particle, encounter);
     SRD_RULES(SRD_KICK)
+    return encounter;
+}
+
+/* The first half of a pass. */
+SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, const srd_pass *pass,
+                                 const word *fields, srd_particle *particle, srd_tally *tally) {
+    const srd_context in = {&constants->core, pass, features};
+    const srd_encounter encounter = encounter_of(constants, in, fields, particle);
 #define SRD_OBSERVE_COLLISION(name, when, own_fields, channels, in_collision, in_flight, prepare,  \
                               collision, flight, ...)                                              \
     if (when)                                                                                      \

@@ -1,4 +1,17 @@
+import os
+
 import pytest
+
+from harness import BUILD, PROGRAM, ROOT
+
+# The package is tested from its source, over the library of this build.
+os.environ.update(
+    SRDCL_LIBRARY=str(BUILD / "libsrdcl.so"), SRDCL=str(PROGRAM), PYTHONPATH=str(ROOT / "python")
+)
+
+# Python cannot load a sanitized library.
+if "ASAN_OPTIONS" in os.environ:
+    collect_ignore = ["test_figures.py", "test_package.py", "test_coupling.py"]
 
 
 @pytest.fixture(autouse=True)

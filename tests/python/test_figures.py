@@ -1,26 +1,18 @@
 """What the figures show, read from the figures themselves."""
 
-import os
-import sys
-
 import numpy as np
 import pytest
 
-from harness import NATIVE, PROGRAM, ROOT, run
-
-sys.path.insert(0, str(ROOT / "tools"))
-from plot.coefficients import coefficient_figures  # noqa: E402
-from plot.curves import curve_figures  # noqa: E402
-from plot.data import Run  # noqa: E402
+from harness import NATIVE, run
+from srdcl import load
+from srdcl.plot.data import Run
 
 pytestmark = pytest.mark.unsanitized
-os.environ["SRDCL"] = str(PROGRAM)
 
 
 def figures_of(words, tmp_path):
     run("a", *words.split(), *NATIVE)
-    stored = Run(tmp_path / "a")
-    figures = dict((*coefficient_figures(stored), *curve_figures(stored)))
+    figures = load(tmp_path / "a").plot()
     for figure in figures.values():
         figure.draw_without_rendering()
     return figures

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,13 @@ Json = dict[str, Any]
 def program() -> str:
     """The program that SRDCL names, or else the one in build/."""
     return os.environ.get("SRDCL", str(ROOT / "build" / "srdcl"))
+
+
+def use_package() -> None:
+    """Lets `import srdcl` find this checkout's package, over the program's library."""
+    sys.path.insert(0, str(ROOT / "python"))
+    os.environ["SRDCL"] = program()
+    os.environ.setdefault("SRDCL_LIBRARY", str(Path(program()).with_name("libsrdcl.so")))
 
 
 def run_into(folder: Path, *words: str) -> Json:

@@ -1,16 +1,22 @@
-#!/usr/bin/env python3
-"""Draws the figures of a run into its folder. `srdcl plot` calls this."""
+"""Draws the figures of a run into its folder."""
 
 from __future__ import annotations
 
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
-from plot.coefficients import coefficient_figures
-from plot.curves import curve_figures
-from plot.data import Run
-from plot.style import save
+from .coefficients import coefficient_figures
+from .curves import curve_figures
+from .data import Run
+from .style import save, styled
+
+
+def figures_of(run: Run) -> dict[str, Any]:
+    """Each figure, by the name of its files."""
+    with styled():
+        return dict((*coefficient_figures(run), *curve_figures(run)))
 
 
 def main() -> int:
@@ -22,19 +28,13 @@ def main() -> int:
     except (OSError, ValueError, KeyError) as error:
         print(f"srdcl: cannot read the results in {folder}: {error}", file=sys.stderr)
         return 2
-    drawn = 0
     try:
-        for figures in (coefficient_figures(run), curve_figures(run)):
-            for name, figure in figures:
-                print(save(figure, folder / name))
-                drawn += 1
+        figures = figures_of(run)
+        for name, figure in figures.items():
+            print(save(figure, folder / name))
     except OSError as error:
         print(f"srdcl: cannot write a figure: {error}", file=sys.stderr)
         return 1
-    if not drawn:
+    if not figures:
         print(f"srdcl: {folder} has no measurement to draw yet", file=sys.stderr)
-    return 0 if drawn else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    return 0 if figures else 1

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from plot.data import Columns, Json, Run, describe, find, is_converged, number
-from plot.style import COLOURS, NAMES, doubtful, legend_beside, look, new_figure
+from .data import Columns, Json, Run, describe, find, is_converged, number
+from .style import COLOURS, NAMES, doubtful, legend_beside, look, new_figure
 
 Drawn = list[tuple[Json, Columns]]
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from plot.style import SYMBOLS
+from .style import SYMBOLS
 
 Json = dict[str, Any]
 Columns = dict[str, list[float]]
@@ -94,6 +94,12 @@ class Run:
         return dict(curves)
 
 
+def program() -> str:
+    """The one that SRDCL names, or the wheel's own, or any on PATH."""
+    own = Path(__file__).parents[1] / "native" / "srdcl"
+    return os.environ.get("SRDCL") or (str(own) if own.exists() else "srdcl")
+
+
 def theory_along(points: list[Json], key: str) -> list[Json]:
     """Theory at many values of `key` between those of the points; failing that, the points."""
     physics = [
@@ -122,7 +128,7 @@ def theory_along(points: list[Json], key: str) -> list[Json]:
         if name != key and setting(points[0], name) is not None
     ]
     command = [
-        os.environ.get("SRDCL", "srdcl"),
+        program(),
         "theory",
         "--json",
         *words,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from plot.coefficients import Series, split
-from plot.data import Json, Run, describe, setting
-from plot.style import COLOURS, NAMES, look, new_figure
+from srdcl.plot.coefficients import Series, split
+from srdcl.plot.data import Json, Run, describe, setting
+from srdcl.plot.style import COLOURS, NAMES, look, new_figure
 
 SYMBOL = {"viscosity": r"\nu", "thermal_diffusivity": "D_T", "self_diffusion": "D"}
 PARTS = {"kinetic": "kinetic", "collisional": "rotational", "mixed": "mixed"}

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from plot.data import Json, Run, describe, find, is_converged, number, setting, theory_along
-from plot.no_shear import limit_of
-from plot.style import NAMES, colour_of, doubtful, legend_beside, look, new_figure
+from .data import Json, Run, describe, find, is_converged, number, setting, theory_along
+from .no_shear import limit_of
+from .style import NAMES, colour_of, doubtful, legend_beside, look, new_figure
 
 QUANTITIES = (
     "viscosity",

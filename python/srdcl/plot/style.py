@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 from pathlib import Path
 from typing import Any
@@ -52,22 +53,25 @@ SYMBOLS = {
     "shear_rate": r"$\dot\gamma$",
 }
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 9,
-        "legend.fontsize": 8,
-        "legend.frameon": False,
-        "axes.titlesize": 9,
-        "axes.grid": True,
-        "grid.alpha": 0.2,
-        "lines.linewidth": 1.1,
-        "lines.markersize": 3.5,
-        "errorbar.capsize": 1.5,
-        "xtick.direction": "in",
-        "ytick.direction": "in",
-        "pdf.fonttype": 42,  # journals ask for embedded TrueType
-    }
-)
+SETTINGS = {
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.titlesize": 9,
+    "axes.grid": True,
+    "grid.alpha": 0.2,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "errorbar.capsize": 1.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "pdf.fonttype": 42,  # journals ask for embedded TrueType
+}
+
+
+def styled() -> Any:
+    """The context in which figures are made. It leaves the user's own settings alone."""
+    return matplotlib.rc_context(SETTINGS)
 
 
 def colour_of(index: int, count: int = 0) -> Any:
@@ -96,14 +100,25 @@ def legend_beside(figure: Any, axes: Any) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncol=columns, borderaxespad=0)
 
 
+def png_of(figure: Any) -> bytes:
+    picture = io.BytesIO()
+    with styled():
+        figure.savefig(picture, format="png", dpi=110)
+    return picture.getvalue()
+
+
 def new_figure(width: float, height: float) -> Any:
-    return Figure(figsize=(width, height), constrained_layout=True)
+    """A notebook shows it even where pyplot has not been set up."""
+    figure = Figure(figsize=(width, height), constrained_layout=True)
+    figure._repr_png_ = functools.partial(png_of, figure)
+    return figure
 
 
 def save(figure: Any, stem: Path) -> Path:
     """Writes PNG and PDF, and returns the PNG's path."""
     for kind in ("pdf", "png"):
         picture = io.BytesIO()
-        figure.savefig(picture, format=kind, dpi=200)
+        with styled():
+            figure.savefig(picture, format=kind, dpi=200)
         stem.with_suffix(f".{kind}").write_bytes(picture.getvalue())
     return stem.with_suffix(".png")

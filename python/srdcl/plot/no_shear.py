@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from plot.data import Json, find, number, setting
+from .data import Json, find, number, setting
 
 
 @dataclass

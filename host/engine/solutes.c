@@ -1,0 +1,203 @@
+#include "engine/solutes.h"
+
+#include "base/system.h"
+#include "engine/native.h"
+
+#include <stdlib.h>
+
+static const double lightest = 1e-9, heaviest = 1e12;
+
+void srd_solute_space_free(srd_solute_space *space) {
+    free(space->solutes.blocks);
+    free(space->solutes.buffer);
+    *space = (srd_solute_space){0};
+}
+
+static bool make_room(srd_solute_space *space, const srd_engine *engine, u32 count,
+                      srdcl_error *error) {
+    srd_solutes *s = &space->solutes;
+    if (!s->buffer &&
+        !(s->buffer = srd_allocate(engine->buffers.bytes[SRD_BUFFER_SOLUTES], 1, error)))
+        return false;
+    if (count > space->room) {
+        const size_t room = srd_round_up(count + count / 4, SRD_PARTICLE_BLOCK),
+                     bytes = room * (SRD_CORE_PARTICLE_FIELDS + 2) * sizeof(u32);
+        u32 *memory = aligned_alloc(64, bytes);
+        if (!memory)
+            return srd_fail(error, "out of memory for %u solutes", count);
+        free(s->blocks);
+        s->blocks = memset(memory, 0, bytes);
+        s->masses = memory + room * SRD_CORE_PARTICLE_FIELDS;
+        s->cells = s->masses + room;
+        space->room = (u32)room;
+    }
+    s->count = count;
+    s->used = engine->buffers.launch.cell_stride;
+    return true;
+}
+
+static u32 bits_of(double x) {
+    const float single = (float)x;
+    u32 bits;
+    memcpy(&bits, &single, sizeof bits);
+    return bits;
+}
+
+/* What takes a solute into the collision's grid, and into the device's units. */
+typedef struct {
+    const srd_point *point;
+    double shift[3], side[3], per_side[3]; /* along the user's axes */
+    double slide, cell_size, per_speed, speed_limit;
+    u32 last[3]; /* coordinate */
+} conversion;
+
+static conversion conversion_of(const srd_point *point, const srd_job *job, u64 step) {
+    const srd_core *core = &job->constants.core;
+    conversion c = {
+        point, .slide = 0x1p-32 * point->box[0] * srd_shear_phase(&job->constants.shear, step + 1),
+        1.0 / core->per_cell_size, 1.0 / sqrt(point->kT),
+        0.75 * sqrt((double)core->speed_limit_squared)};
+    i32 shift[3];
+    srd_native_best()->shift(job, point->features, shift);
+    for (u32 axis = 0; axis < point->dimensions; axis++) {
+        const bool is_closed = srd_has_walls(point) && axis == point->dimensions - 1;
+        c.shift[axis] = shift[srd_device_axis(point, axis)] / c.cell_size;
+        c.side[axis] = point->box[axis] + (is_closed ? 1.0 : 0.0);
+        c.per_side[axis] = 1.0 / c.side[axis];
+        c.last[axis] = (u32)(c.side[axis] * c.cell_size) - 1;
+    }
+    return c;
+}
+
+/* Unlike floor(), it needs no call on any processor. It holds for the positions that are let in. */
+static double whole_part(double x) {
+    const double truncated = (double)(i64)x;
+    return truncated - (truncated > x ? 1.0 : 0.0);
+}
+
+/* Under shear, a velocity is taken relative to the flow at the centre of its cell. Returns the
+ * squared speed, over kT. */
+SRD_INLINE double convert(const conversion *c, u32 d, const double *r, const double *v, u32 *home) {
+    const double height = r[d - 1] + c->shift[d - 1];
+    const double slid = c->slide * whole_part(height * c->per_side[d - 1]);
+    const double centre = whole_part(height) + 0.5 - c->shift[d - 1];
+    double squares = 0;
+    for (u32 axis = 0; axis < d; axis++) {
+        const u32 k = d == 2 ? 2 * axis : axis;
+        const double x = r[axis] + c->shift[axis] - (axis == 0 ? slid : 0.0);
+        const i64 inside =
+            (i64)((x - c->side[axis] * whole_part(x * c->per_side[axis])) * c->cell_size);
+        const double w = (v[axis] - srd_frame_velocity(c->point, axis, centre)) * c->per_speed;
+        home[srd_field_offset(SRD_POSITION + k)] =
+            inside < 0 ? 0 : (u32)srd_min((u64)inside, c->last[axis]);
+        home[srd_field_offset(SRD_VELOCITY + k)] = bits_of(w);
+        squares += w * w;
+    }
+    return squares;
+}
+
+static bool refuse_solute(const srd_point *point, srd_given_solutes given, size_t i,
+                          srdcl_error *error) {
+    const size_t d = point->dimensions;
+    const double *r = given.positions + i * d, *v = given.velocities + i * d,
+                 mass = given.masses[i];
+    for (size_t k = 0; k < d; k++) {
+        if (!isfinite(r[k]) || !isfinite(v[k]))
+            return srd_refuse(error, "solute %zu has a %s of %g, but every value must be finite", i,
+                              isfinite(r[k]) ? "velocity" : "position",
+                              isfinite(r[k]) ? v[k] : r[k]);
+        if (fabs(r[k]) > 1e12)
+            return srd_refuse(error,
+                              "solute %zu has a position of %g, too far out to be placed in a cell",
+                              i, r[k]);
+    }
+    if (!(mass >= lightest && mass <= heaviest))
+        return srd_refuse(
+            error, "solute %zu has a mass of %g, but it must be positive and finite: from %g to %g",
+            i, mass, lightest, heaviest);
+    if (srd_has_walls(point) && (r[d - 1] < 0.0 || r[d - 1] > srd_height(point)))
+        return srd_refuse(error, "solute %zu is at %g, outside the walls at 0 and %u", i, r[d - 1],
+                          srd_height(point));
+    return srd_refuse(error,
+                      "solute %zu has a velocity that would kick the solvent past the speeds that "
+                      "its sums can hold; is its dynamics unstable?",
+                      i);
+}
+
+/* A solute can give a solvent particle twice its own speed, or all of its energy. */
+SRD_INLINE bool take_in(const conversion *c, u32 d, srd_given_solutes given, srd_solutes *s,
+                        srdcl_error *error) {
+    const double half_height = 0.5 * srd_height(c->point),
+                 reach = srd_has_walls(c->point) ? half_height : 1e12;
+    for (u32 i = 0; i < s->count; i++) {
+        const double *r = given.positions + (size_t)i * d, mass = given.masses[i];
+        const bool is_placed =
+            fabs(r[0]) <= 1e12 && fabs(r[d - 2]) <= 1e12 && fabs(r[d - 1] - half_height) <= reach;
+        if (!is_placed || !(mass >= lightest && mass <= heaviest) ||
+            !((mass < 4.0 ? mass : 4.0) * convert(c, d, r, given.velocities + (size_t)i * d,
+                                                  s->blocks + srd_particle_offset(i, 0)) <=
+              c->speed_limit * c->speed_limit))
+            return refuse_solute(c->point, given, i, error);
+        s->masses[i] = bits_of(mass);
+    }
+    return true;
+}
+
+/* Only the kicks have been through floats. */
+static void give_back(const srd_point *point, const srd_solutes *s, double *velocities) {
+    const double speed = sqrt(point->kT);
+    for (u32 axis = 0; axis < point->dimensions; axis++) {
+        const u32 *kicks =
+            s->blocks + srd_field_offset(SRD_VELOCITY + srd_device_axis(point, axis));
+        for (u32 i = 0; i < s->count; i++) {
+            float kick;
+            memcpy(&kick, kicks + srd_particle_offset(i, 0), sizeof kick);
+            velocities[(size_t)i * point->dimensions + axis] += kick * speed;
+        }
+    }
+}
+
+static bool launch(srd_batch *batch, const srd_solutes *s, srdcl_error *error) {
+    srd_engine *engine = batch->engine;
+    srd_backend *backend = engine->backend;
+    srd_replica *replica = batch->replicas;
+    const size_t rows = engine->buffers.launch.cell_stride;
+    replica->settle = true;
+    replica->job.has_solutes = 1;
+    const bool queued =
+        backend->write(backend, SRD_BUFFER_SOLUTES, 0, sizeof(u32) * s->used, s->buffer, error) &&
+        srd_engine_start(engine, batch->list, 1, 1, error) &&
+        backend->read(backend, SRD_BUFFER_SOLUTES, sizeof(u32) * rows,
+                      sizeof(u32) * (s->used - rows), s->buffer + rows, error);
+    replica->job.has_solutes = 0;
+    return backend->finish(backend, error) && queued && srd_engine_wait(engine, error);
+}
+
+bool srd_step_with_solutes(srd_batch *batch, srd_solute_space *space, srd_given_solutes given,
+                           srdcl_error *error) {
+    const srd_point *point = &batch->point;
+    const srd_native_kernels *kernels = srd_native_best();
+    const u64 step = batch->replicas->step;
+    srd_solutes *s = &space->solutes;
+    srd_job job = batch->replicas->job;
+    job.step_low = (u32)step;
+    job.step_high = (u32)(step >> 32);
+    if (given.count > SRD_MAX_SOLUTES)
+        return srd_refuse(error, "there are %zu solutes; the limit is %d", given.count,
+                          SRD_MAX_SOLUTES);
+    if (given.count == 0)
+        return srd_batch_advance(batch, 1, error);
+    const conversion c = conversion_of(point, &job, step);
+    if (!make_room(space, batch->engine, (u32)given.count, error) ||
+        !(point->dimensions == 2 ? take_in(&c, 2, given, s, error)
+                                 : take_in(&c, 3, given, s, error)))
+        return false;
+    kernels->deposit_solutes(&job, point->features, s);
+    if (launch(batch, s, error)) {
+        kernels->kick_solutes(&job, point->features, s);
+        give_back(point, s, given.velocities);
+    }
+    for (u32 i = 0; i < s->count; i++)
+        s->buffer[s->cells[i]] = 0;
+    return srd_ok(error);
+}

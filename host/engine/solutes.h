@@ -1,0 +1,28 @@
+/* A step in which the caller's solutes join the collision. */
+#ifndef SRD_ENGINE_SOLUTES_H
+#define SRD_ENGINE_SOLUTES_H
+#include "engine/batch.h"
+#include "kernels/step/solutes.h"
+
+enum { SRD_MAX_SOLUTES = 1 << 28 };
+
+/* The host's memory for them, which grows as it is needed. It starts as zeros. */
+typedef struct {
+    srd_solutes solutes;
+    u32 room;
+} srd_solute_space;
+
+void srd_solute_space_free(srd_solute_space *space);
+
+/* In the user's units and axes. */
+typedef struct {
+    size_t count;
+    const double *positions, *masses;
+    double *velocities;
+} srd_given_solutes;
+
+/* For a settled batch of one replica, with SRD_SOLUTES. Bad input changes nothing. */
+bool srd_step_with_solutes(srd_batch *batch, srd_solute_space *space, srd_given_solutes given,
+                           srdcl_error *error);
+
+#endif

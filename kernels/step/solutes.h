@@ -1,0 +1,78 @@
+/* How solutes join a collision. The host sums them into a row for each cell that has any. The
+ * device adds that to the cell's own sums, and leaves the cell's collision in the row, for the host
+ * to apply.
+ *
+ * The buffer starts with a word for each cell: where its row is, or 0. */
+#ifndef SRD_KERNELS_STEP_SOLUTES_H
+#define SRD_KERNELS_STEP_SOLUTES_H
+#include "kernels/step/sizes.h"
+
+/* A row starts with floats: the sums, weighted by mass, and then the number of solutes. */
+SRD_INLINE u32 srd_solute_row(u32 features) {
+    const u32 given = srd_sum_fields(features) + 1U,
+              taken = srd_collision_tables(features) * SRD_CELL_ROW;
+    return given > taken ? given : taken;
+}
+
+#ifndef __OPENCL_C_VERSION__
+/* On the host. The arrays have room for whole blocks, and are aligned for vectors. */
+typedef struct {
+    u32 count;
+    u32 *blocks;         /* of positions in the shifted grid, and velocities */
+    u32 *masses, *cells; /* the first are floats */
+    u32 *buffer, used;   /* and its words so far */
+} srd_solutes;
+#endif
+
+#ifdef SRD_KERNEL_CODE
+
+typedef struct {
+    word_lanes row, sums[SRD_MOST_SUM_FIELDS], count;
+    u32 lanes[LANES], lane_count; /* that have a row */
+} solute_cells;
+
+/* `buffer` is null in a launch that has no solutes. */
+SRD_INLINE void solute_cells_load(const global u32 *buffer, u32 features, word number,
+                                  solute_cells *cells) {
+    const word_lanes numbers = {number};
+    UNROLL
+    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
+        if (f < srd_sum_fields(features))
+            cells->sums[f].all = word_of(0U);
+    cells->count.all = word_of(0U);
+    cells->lane_count = 0;
+    for (u32 i = 0; i < LANES && buffer; i++) {
+        cells->row.lane[i] = buffer[numbers.lane[i]];
+        cells->lanes[cells->lane_count] = i;
+        cells->lane_count += cells->row.lane[i] != 0U;
+    }
+    NO_UNROLL
+    for (u32 n = 0; n < cells->lane_count; n++) {
+        const u32 i = LANES == 1 ? 0U : cells->lanes[n];
+        const global u32 *row = buffer + cells->row.lane[i];
+        UNROLL
+        for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
+            if (f < srd_sum_fields(features))
+                cells->sums[f].lane[i] = row[f];
+        cells->count.lane[i] = row[srd_sum_fields(features)];
+    }
+}
+
+SRD_INLINE void solute_cells_store(global u32 *buffer, u32 features, const solute_cells *cells,
+                                   const word *fields) {
+    word_lanes collision[SRD_MOST_COLLISION_FIELDS];
+    UNROLL
+    for (u32 f = 0; f < SRD_MOST_COLLISION_FIELDS; f++)
+        collision[f].all = fields[f];
+    NO_UNROLL
+    for (u32 n = 0; n < cells->lane_count; n++) {
+        const u32 i = LANES == 1 ? 0U : cells->lanes[n];
+        UNROLL
+        for (u32 f = 0; f < SRD_MOST_COLLISION_FIELDS; f++)
+            if (f < srd_collision_fields(features))
+                buffer[cells->row.lane[i] + f] = collision[f].lane[i];
+    }
+}
+
+#endif
+#endif
