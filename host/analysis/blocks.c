@@ -53,3 +53,30 @@ double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_
     /* The influences were taken about the estimate itself, which costs one degree of freedom. */
     return pools > 1 ? sqrt(squares * pools / (pools - 1)) : NAN;
 }
+
+double srd_blocks_mean(const srd_ensemble *ensemble, const double *weights, size_t words,
+                       double *influence) {
+    const srd_blocks blocks = srd_blocks_of(ensemble);
+    const double steps = (double)ensemble->measured * (double)ensemble->layout->point->replicas;
+    double mean = 0;
+    for (size_t row = 0; row < blocks.rows; row++) {
+        influence[row] = 0;
+        for (size_t w = 0; w < words; w++)
+            influence[row] += weights[w] * srd_row(ensemble, &blocks, row)[w] / steps;
+        mean += influence[row];
+    }
+    for (size_t row = 0; row < blocks.rows; row++)
+        influence[row] -= mean * srd_samples_in_row(ensemble, &blocks, row, 1, 0.0) / steps;
+    return mean;
+}
+
+/* Blocks of a flow that relaxes with one time are correlated, by a known factor; whole replicas are
+ * not. */
+double srd_flow_error(const srd_ensemble *ensemble, const double *influence, double memory) {
+    const srd_blocks blocks = srd_blocks_of(ensemble);
+    const size_t pooling = srd_blocks_pooling(&blocks, 8.0 * memory);
+    const double x = (double)srd_min(pooling * blocks.length, ensemble->measured) / memory,
+                 whole = (double)ensemble->measured / memory;
+    const double correction = (1.0 + expm1(-whole) / whole) / (1.0 + expm1(-x) / x);
+    return srd_blocks_error(&blocks, influence, pooling) * sqrt(correction);
+}

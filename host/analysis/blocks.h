@@ -37,4 +37,11 @@ size_t srd_blocks_pooling(const srd_blocks *blocks, double steps);
 /* The standard error, from one influence a row. */
 double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_t pooling);
 
+/* The mean over the steps of a weighted sum of a row's first words. It sets the influences. */
+double srd_blocks_mean(const srd_ensemble *ensemble, const double *weights, size_t words,
+                       double *influence);
+
+/* The standard error of what follows a flow that relaxes in so many steps. */
+double srd_flow_error(const srd_ensemble *ensemble, const double *influence, double memory);
+
 #endif

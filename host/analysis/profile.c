@@ -56,7 +56,8 @@ static double shape_norm(const fit *f, int shape) {
 /* Of the layer's mean of one of its values, times `scale`. */
 static void add_influence(const fit *f, u32 layer, int value, double scale) {
     const double *total = f->sums + (size_t)layer * SRD_BIN_VALUES;
-    for (size_t row = 0; row < f->blocks.rows; row++) {
+    for (size_t row = 0; row < f->blocks.rows && (total[0] > 0.0 || !srd_has_solids(f->point));
+         row++) {
         const double *sums = srd_row(f->ensemble, &f->blocks, row) + (size_t)layer * SRD_BIN_VALUES;
         f->influence[row] += scale / total[0] * (sums[value] - sums[0] * total[value] / total[0]);
     }
@@ -67,19 +68,9 @@ static void add_layer_influence(const fit *f, u32 layer, double weight) {
                   weight * f->ensemble->layout->units.bin_momentum * sqrt(f->point->kT));
 }
 
-static double pool_length(const fit *f, size_t pooling) {
-    return (double)srd_min(pooling * f->blocks.length, f->ensemble->measured);
-}
-
-/* Takes and clears the influences. Blocks of a flow that relaxes with one time are correlated, by a
- * known factor; whole replicas are not. */
+/* Takes and clears the influences. */
 static double take_error(const fit *f) {
-    const double memory = srd_flow_steps(f->point);
-    const size_t pooling = srd_blocks_pooling(&f->blocks, 8.0 * memory);
-    const double x = pool_length(f, pooling) / memory,
-                 whole = (double)f->ensemble->measured / memory;
-    const double correction = (1.0 + expm1(-whole) / whole) / (1.0 + expm1(-x) / x);
-    const double error = srd_blocks_error(&f->blocks, f->influence, pooling) * sqrt(correction);
+    const double error = srd_flow_error(f->ensemble, f->influence, srd_flow_steps(f->point));
     memset(f->influence, 0, f->blocks.rows * sizeof(double));
     return error;
 }
@@ -165,6 +156,10 @@ static void interpret(fit *f, srd_profile *result) {
                                    : "only a sine force without plates, or a constant force "
                                      "between them, gives a viscosity";
     result->slip_reason = "only a constant force or a sliding plate gives a slip length";
+    if (srd_has_solids(p)) {
+        result->viscosity_reason = result->slip_reason = "with solids, the profile has no fit";
+        return;
+    }
     if (forced ? (p->traits.force_kind == SRD_FORCE_SINE) == (srd_has_walls(p) != 0)
                : p->traits.wall_velocity == 0.0)
         return;
@@ -196,6 +191,15 @@ static double through_flow_of(const fit *f) {
     return !srd_has_walls(f->point) && lag > 0.003 ? flow : 0.0;
 }
 
+/* The fluid's volume in a layer, over that in the mean one. */
+static double room_in(const srd_point *point, u32 layer) {
+    const size_t cells = point->cells / srd_height(point);
+    double solid = 0;
+    for (size_t cell = layer * cells; point->geometry && cell < (layer + 1) * cells; cell++)
+        solid += point->geometry->solid_shares[cell];
+    return (1.0 - solid / (double)cells) / srd_porosity(point);
+}
+
 static void average_layers(const fit *f, srd_profile *result) {
     double particles = 0;
     for (size_t row = 0; row < f->blocks.rows; row++)
@@ -208,7 +212,7 @@ static void average_layers(const fit *f, srd_profile *result) {
                                                   f->sums + (size_t)layer * SRD_BIN_VALUES);
         add_layer_influence(f, layer, 1.0);
         result->layers[layer] = (srd_layer){
-            srd_occupancy(f->point) * f->height * mean.count / particles,
+            srd_occupancy(f->point) * f->height * mean.count / particles / room_in(f->point, layer),
             mean.kT,
             {mean.velocity[0], mean.velocity[1], mean.velocity[2]},
             take_error(f),

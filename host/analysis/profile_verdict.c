@@ -3,9 +3,6 @@
 #include "analysis/self_check.h"
 #include "theory/theory.h"
 
-/* The flow divides what is fitted, so a larger relative error than this would be lopsided. */
-static const double noisiest_flow = 0.12;
-
 /* A fluid that is thinner than theory says settles more slowly. */
 static double settling_steps(const srd_point *point, const srd_profile *profile) {
     const double slower = srd_theory(point, SRD_VISCOSITY) /
@@ -21,7 +18,10 @@ static void check_temperature(const srd_point *point, srd_profile *profile) {
         fmin(0.5 * profile->viscosity.error / profile->viscosity.value / kinetic, 0.03);
     /* The flow's own change across a layer counts as heat there, and so do its fluctuations. */
     const double shear = 4.0 * profile->peak_flow / srd_height(point);
-    const double apparent = shear * shear / (12.0 * point->kT) + 2.0 / point->particles;
+    const double past_solids =
+        srd_has_solids(point) ? srd_square(point->formulas.peak_flow) / 8.0 : 0.0;
+    const double apparent =
+        (shear * shear / 12.0 + past_solids) / point->kT + 2.0 / point->particles;
     if (isnan(profile->kT.error))
         return;
     srd_verdict_report(&profile->verdict, SRD_TEMPERATURE,
@@ -66,25 +66,16 @@ static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *p
     if (!srd_verdict_report(verdict, SRD_FIT_EXISTS, profile->can_fit, "%s", lack ? lack : ""))
         return;
     check_regime(point, profile);
-    srd_verdict_report(verdict, SRD_ABOVE_NOISE, !lack && profile->flow_error <= noisiest_flow,
-                       "the flow is too weak to tell from noise; drive it harder or run longer");
-    srd_verdict_report(verdict, SRD_SETTLED,
-                       srd_unsettled_share(ensemble, steps) <= 0.3 * profile->flow_error,
-                       "the flow had not settled when the measurement began; give it a warmup of "
-                       "%.0f steps or more",
-                       ceil(8.0 * steps));
+    srd_check_flow_noise(lack ? NAN : profile->flow_error, verdict);
+    srd_check_flow_settled(ensemble, steps, profile->flow_error, verdict);
 }
 
 void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile) {
     const srd_point *point = ensemble->layout->point;
     const double steps = settling_steps(point, profile);
     profile->verdict = (srd_verdict){.needed = SRD_NEEDS(SRD_TEMPERATURE)};
-    srd_verdict_report(&profile->verdict, SRD_LONG_ENOUGH,
-                       srd_blocks_of(ensemble).rows >= SRD_FEWEST_BLOCKS &&
-                           (double)(ensemble->measured * point->replicas) >= 24.0 * steps,
-                       "the run is too short against the flow's relaxation time for a sound error "
-                       "bar; give it more steps");
+    srd_check_flow_length(ensemble, steps, &profile->verdict);
     check_temperature(point, profile);
-    if (srd_is_driven(point) && !(point->features & SRD_SHEAR))
+    if (srd_is_driven(point) && !(point->features & (SRD_SHEAR | SRD_SOLIDS)))
         check_fit(ensemble, steps, profile);
 }

@@ -1,5 +1,6 @@
 #include "analysis/self_check.h"
 
+#include "theory/shear_response.h"
 #include "theory/theory.h"
 
 /* A run makes up to eight comparisons, whose errors are themselves rough. */
@@ -31,6 +32,43 @@ void srd_check_shifted(const srd_point *point, srd_verdict *verdict) {
     srd_verdict_report(verdict, SRD_SHIFTED_GRID, point->grid_shift || !srd_has_short_path(point),
                        "without grid_shift at this small mean free path, the viscosity depends on "
                        "the flow");
+}
+
+void srd_check_flow_length(const srd_ensemble *ensemble, double steps, srd_verdict *verdict) {
+    srd_verdict_report(verdict, SRD_LONG_ENOUGH,
+                       srd_blocks_of(ensemble).rows >= SRD_FEWEST_BLOCKS &&
+                           (double)(ensemble->measured * ensemble->layout->point->replicas) >=
+                               24.0 * steps,
+                       "the run is too short against the flow's relaxation time for a sound error "
+                       "bar; give it more steps");
+}
+
+/* The flow divides what is fitted, so a larger error would be lopsided. */
+void srd_check_flow_noise(double relative_error, srd_verdict *verdict) {
+    srd_verdict_report(verdict, SRD_ABOVE_NOISE, relative_error >= 0.0 && relative_error <= 0.12,
+                       "the flow is too weak to tell from noise; drive it harder or run longer");
+}
+
+void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double relative_error,
+                            srd_verdict *verdict) {
+    srd_verdict_report(verdict, SRD_SETTLED,
+                       srd_unsettled_share(ensemble, steps) <= 0.3 * relative_error,
+                       "the flow had not settled when the measurement began; give it a warmup of "
+                       "%.0f steps or more",
+                       ceil(8.0 * steps));
+}
+
+/* Only the kinetic part grows with kT. */
+void srd_check_heating(const srd_point *point, double kT, double doubt, const char *remedy,
+                       srd_verdict *verdict) {
+    const double rise = (fabs(kT - point->kT) - doubt) / point->kT;
+    const double kinetic =
+        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
+    if (!isnan(rise))
+        srd_verdict_report(verdict, SRD_TEMPERATURE,
+                           rise <= 0.1 && rise * kinetic <= SRD_NONLINEAR_LIMIT,
+                           "the fluid's mean kT was %.4g, not %.4g; %s", kT, point->kT,
+                           point->traits.holds_temperature ? remedy : "it needs a thermostat");
 }
 
 static bool agrees(srd_self_check *check, srd_comparison comparison) {

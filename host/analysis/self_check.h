@@ -21,6 +21,16 @@ void srd_check_setting(const srd_point *point, srd_verdict *verdict);
 /* The same for a viscosity that is taken from a flow. */
 void srd_check_shifted(const srd_point *point, srd_verdict *verdict);
 
+/* For a driven flow that relaxes in so many steps, and has been measured to this relative error. */
+void srd_check_flow_length(const srd_ensemble *ensemble, double steps, srd_verdict *verdict);
+void srd_check_flow_noise(double relative_error, srd_verdict *verdict);
+void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double relative_error,
+                            srd_verdict *verdict);
+
+/* Whether a drive has left the fluid's kT, known to `doubt`, near enough to the config's. */
+void srd_check_heating(const srd_point *point, double kT, double doubt, const char *remedy,
+                       srd_verdict *verdict);
+
 /* Reports on the temperature and the mean momentum, from each replica's last totals. The energy may
  * drift by a part of `relative_error`. */
 void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, srd_self_check *check,

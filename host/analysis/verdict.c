@@ -12,6 +12,7 @@ static const struct {
                                 [SRD_ERGODIC] = {"ergodic", HOPELESS},
                                 [SRD_ENOUGH_PARTICLES] = {"enough_particles", HOPELESS},
                                 [SRD_DECAYS] = {"decays", HOPELESS},
+                                [SRD_OPEN_PATH] = {"open_path", HOPELESS},
                                 [SRD_FIT_EXISTS] = {"fit_exists", OTHER_SETTINGS},
                                 [SRD_TEMPERATURE] = {"temperature", OTHER_SETTINGS},
                                 [SRD_MOMENTUM] = {"momentum", OTHER_SETTINGS},
@@ -25,7 +26,8 @@ static const struct {
                                 [SRD_SETTLED] = {"settled", MORE_STEPS},
                                 [SRD_PLATEAU] = {"plateau", MORE_STEPS},
                                 [SRD_WINDOW_COVERS] = {"window_covers", OTHER_SETTINGS},
-                                [SRD_ESTIMATORS_AGREE] = {"estimators_agree", OTHER_SETTINGS}};
+                                [SRD_ESTIMATORS_AGREE] = {"estimators_agree", OTHER_SETTINGS},
+                                [SRD_VISCOSITY_KNOWN] = {"viscosity_known", OTHER_SETTINGS}};
 
 const char *srd_condition_name(srd_condition condition) {
     return conditions[condition].name;

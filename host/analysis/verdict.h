@@ -13,6 +13,7 @@ typedef enum {
     SRD_ERGODIC,
     SRD_ENOUGH_PARTICLES,
     SRD_DECAYS,
+    SRD_OPEN_PATH,
     SRD_FIT_EXISTS,
     SRD_TEMPERATURE,
     SRD_MOMENTUM,
@@ -27,6 +28,7 @@ typedef enum {
     SRD_PLATEAU,
     SRD_WINDOW_COVERS,
     SRD_ESTIMATORS_AGREE,
+    SRD_VISCOSITY_KNOWN,
     SRD_CONDITIONS
 } srd_condition;
 

@@ -23,6 +23,7 @@ struct srdcl_fluid {
     srd_record_layout layout; /* only what is needed to read the sums */
     u64 advanced;
     srd_solute_space solutes;
+    srd_geometries *geometries;
     cJSON *parameters; /* as it was made */
     bool broken;
 };
@@ -57,6 +58,10 @@ static srdcl_fluid *make_fluid(const srdcl_config *config, const srd_fluid_file 
     srdcl_fluid *fluid = srd_plan_make(&plan, config, SRD_FOR_SIMULATION, error)
                              ? srd_allocate(1, sizeof *fluid, error)
                              : NULL;
+    if (fluid) {
+        fluid->geometries = plan.geometries;
+        plan.geometries = NULL;
+    }
     if (fluid && saved)
         srd_fluid_file_adjust(saved, plan.points);
     if (fluid && !(open_fluid(fluid, &plan, options, error) &&
@@ -91,12 +96,13 @@ srdcl_status srdcl_fluid_load(const char *path, const srdcl_options *options, sr
     srd_fluid_file *file = srd_call_begin(&call, path && fluid, options)
                                ? srd_fluid_file_open(path, &call.error)
                                : NULL;
-    if (file && srd_config_read_text(&config, srd_fluid_file_config(file),
-                                     strlen(srd_fluid_file_config(file)), path, NULL, &call.error))
+    cJSON *keys = file ? cJSON_Parse(srd_fluid_file_config(file)) : NULL;
+    if (file && srd_config_read_json(&config, keys, path, NULL, &call.error))
         made = make_fluid(&config, file, &call.options, &call.error);
     if (fluid)
         *fluid = made;
     srd_config_clear(&config);
+    cJSON_Delete(keys);
     srd_fluid_file_close(file);
     return srd_call_end(&call, error);
 }
@@ -108,6 +114,7 @@ void srdcl_fluid_destroy(srdcl_fluid *fluid) {
     if (fluid->backend)
         fluid->backend->close(fluid->backend);
     srd_solute_space_free(&fluid->solutes);
+    srd_geometries_free(fluid->geometries);
     cJSON_Delete(fluid->parameters);
     free(fluid->history);
     free(fluid);
@@ -235,6 +242,8 @@ static char *config_to_save(const srdcl_fluid *fluid, srdcl_error *error) {
     cJSON *config = srd_json_root(cJSON_Duplicate(fluid->parameters, true), error).node;
     cJSON_DeleteItemFromObjectCaseSensitive(config, "initial");
     cJSON_DeleteItemFromObjectCaseSensitive(config, "kT");
+    srd_embed_masks((srd_json){cJSON_GetObjectItem(config, "solids"), error},
+                    fluid->batch.point.geometry);
     char *text = srd_json_document(config, error);
     cJSON_Delete(config);
     return text;
@@ -253,7 +262,7 @@ static bool read_fluxes(const srdcl_fluid *fluid, u64 step, srdcl_fluxes *fluxes
                         srdcl_error *error) {
     const srd_point *point = &fluid->batch.point;
     if (!has_fluxes(point))
-        return srd_refuse(error, "a fluid with walls or a force has no fluxes I2 and I5");
+        return srd_refuse(error, "a fluid with walls, solids or a force has no fluxes I2 and I5");
     if (step >= fluid->advanced || fluid->advanced - step > STEPS_KEPT)
         return srd_refuse(
             error, "step %llu is not among the last %d of the %llu that the last advance made",

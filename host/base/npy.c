@@ -45,11 +45,6 @@ bool srd_npy_series_trim(const srd_npy_series *series, u64 steps, srdcl_error *e
     return close_series(&file, series, steps);
 }
 
-typedef struct {
-    size_t rows, columns, item_size;
-    bool big_endian, by_columns;
-} npy_format;
-
 /* The text after "'name':", or "". */
 static const char *header_field(const char *header, const char *name) {
     const char *at = strstr(header, name);
@@ -57,30 +52,30 @@ static const char *header_field(const char *header, const char *name) {
     return at ? at + 1 + strspn(at + 1, " ") : "";
 }
 
-static bool parse_header(const char *header, size_t row_limit, npy_format *format,
-                         srdcl_error *error) {
-    const char *type = header_field(header, "descr"), *shape = header_field(header, "shape");
-    if (strlen(type) < 5 || !strchr("<>", type[1]) || type[2] != 'f' || !strchr("48", type[3]) ||
+static void parse_type(const char *type, srd_npy_input *input) {
+    input->type = srd_excerpt(srd_label_print("%.*s", (int)strcspn(type, ","), type).text);
+    if (strlen(type) < 5 || !strchr("<>|", type[1]) || !strchr("1248", type[3]) ||
         type[4] != type[0])
-        return srd_refuse(
-            error, "its type is %s, but must be float32 or float64",
-            srd_excerpt(srd_label_print("%.*s", (int)strcspn(type, ","), type).text).text);
-    format->big_endian = type[1] == '>';
-    format->item_size = type[3] == '4' ? 4 : 8;
-    format->by_columns = header_field(header, "fortran_order")[0] == 'T';
-    char *end = NULL;
-    format->rows = shape[0] == '(' ? strtoull(shape + 1, &end, 10) : 0;
-    format->columns = end && *end == ',' ? strtoull(end + 1, &end, 10) : 0;
-    if (!end || end[strspn(end, ", ")] != ')' || format->columns < 2 || format->columns > 3 ||
-        format->rows < 2 || format->rows > row_limit)
-        return srd_refuse(
-            error, "its shape is %s), but must be (N, 3), or (N, 2) in 2D, with N from 2 to %zu",
-            srd_excerpt(srd_label_print("%.*s", (int)strcspn(shape, ")"), shape).text).text,
-            row_limit);
-    return true;
+        return;
+    input->big_endian = type[1] == '>';
+    input->kind = type[2];
+    input->item_size = (size_t)(type[3] - '0');
 }
 
-static bool read_header(FILE *file, size_t row_limit, npy_format *format, srdcl_error *error) {
+static void parse_shape(const char *shape, srd_npy_input *input) {
+    const srd_label start =
+        srd_excerpt(srd_label_print("%.*s", (int)strcspn(shape, ")"), shape).text);
+    input->shape_text = srd_label_print("%.90s)", start.text);
+    const char *at = shape[0] == '(' ? shape + 1 : "";
+    size_t axes = 0;
+    for (char *end = NULL; axes < SRD_COUNT(input->shape) && *at >= '0' && *at <= '9';
+         at = end + strspn(end, "L, "))
+        input->shape[axes++] = strtoull(at, &end, 10);
+    input->axes = *at == ')' ? axes : 0;
+}
+
+static bool read_header(srd_npy_input *input, srdcl_error *error) {
+    FILE *file = input->file;
     unsigned char start[12] = {0};
     char header[4096] = "";
     const bool known = fread(start, 1, 10, file) == 10 && memcmp(start, magic, 6) == 0 &&
@@ -88,55 +83,83 @@ static bool read_header(FILE *file, size_t row_limit, npy_format *format, srdcl_
     const size_t size = start[8] | (size_t)start[9] << 8 | (size_t)(start[10] | start[11]) << 16;
     if (!known || size >= sizeof header || fread(header, 1, size, file) != size)
         return srd_refuse(error, "it is not a .npy file");
-    struct stat status;
-    if (!parse_header(header, row_limit, format, error))
-        return false;
-    if (fstat(fileno(file), &status) != 0 ||
-        (u64)(status.st_size - ftell(file)) < format->rows * format->columns * format->item_size)
-        return srd_refuse(error, "it is shorter than its shape says");
+    parse_type(header_field(header, "descr"), input);
+    parse_shape(header_field(header, "shape"), input);
+    input->by_columns = header_field(header, "fortran_order")[0] == 'T';
     return true;
 }
 
-static double decode(const unsigned char *bytes, const npy_format *format) {
+bool srd_npy_read_with(const char *path, srd_npy_reader *reader, void *result, srdcl_error *error) {
+    srd_npy_input input = {fopen(path, "rb")};
+    if (!input.file)
+        return srd_refuse(error, "cannot read %s: %s", path, strerror(errno));
+    const bool is_read = read_header(&input, error) && reader(&input, result, error);
+    fclose(input.file);
+    if (!is_read)
+        srd_error_prefix(error, "%s: ", path);
+    return is_read;
+}
+
+bool srd_npy_is_whole(const srd_npy_input *input, srdcl_error *error) {
+    struct stat status;
+    double bytes = (double)input->item_size;
+    for (size_t axis = 0; axis < input->axes; axis++)
+        bytes *= (double)input->shape[axis];
+    return (fstat(fileno(input->file), &status) == 0 &&
+            (double)(status.st_size - ftell(input->file)) >= bytes) ||
+           srd_refuse(error, "it is shorter than its shape says");
+}
+
+bool srd_npy_take(const srd_npy_input *input, void *items, size_t count, srdcl_error *error) {
+    return fread(items, input->item_size, count, input->file) == count ||
+           srd_refuse(error, "it cannot be read to its end");
+}
+
+static double decode(const unsigned char *bytes, const srd_npy_input *input) {
     u64 bits = 0;
-    for (size_t i = 0; i < format->item_size; i++)
-        bits = bits << 8 | bytes[format->big_endian ? i : format->item_size - 1 - i];
+    for (size_t i = 0; i < input->item_size; i++)
+        bits = bits << 8 | bytes[input->big_endian ? i : input->item_size - 1 - i];
     const u32 narrow = (u32)bits;
     float single;
     memcpy(&single, &narrow, sizeof single);
-    return format->item_size == 4 ? single : srd_double_from_bits(bits);
+    return input->item_size == 4 ? single : srd_double_from_bits(bits);
 }
 
-static double *read_values(FILE *file, const npy_format *format, srdcl_error *error) {
-    const size_t count = format->rows * format->columns;
-    double *values = srd_allocate(count, sizeof *values, error);
-    for (size_t i = 0; values && i < count; i++) {
-        unsigned char bytes[8];
-        if (fread(bytes, format->item_size, 1, file) != 1) {
-            srd_error_set(error, SRDCL_BAD_INPUT, "it cannot be read to its end");
-            free(values);
-            return NULL;
-        }
-        values[format->by_columns ? i % format->rows * format->columns + i / format->rows : i] =
-            decode(bytes, format);
+typedef struct {
+    size_t row_limit, rows, columns;
+    double *values;
+} table;
+
+static bool read_table(const srd_npy_input *input, void *result, srdcl_error *error) {
+    table *t = result;
+    const size_t rows = t->rows = input->shape[0], columns = t->columns = input->shape[1];
+    if (input->kind != 'f' || input->item_size < 4)
+        return srd_refuse(error, "its type is %s, but must be float32 or float64",
+                          input->type.text);
+    if (input->axes != 2 || columns < 2 || columns > 3 || rows < 2 || rows > t->row_limit)
+        return srd_refuse(
+            error, "its shape is %s, but must be (N, 3), or (N, 2) in 2D, with N from 2 to %zu",
+            input->shape_text.text, t->row_limit);
+    if (!srd_npy_is_whole(input, error) ||
+        !(t->values = srd_allocate(rows * columns, sizeof(double), error)))
+        return false;
+    for (size_t i = 0; i < rows * columns; i++) {
+        unsigned char bytes[8] = {0};
+        if (!srd_npy_take(input, bytes, 1, error))
+            return false;
+        t->values[input->by_columns ? i % rows * columns + i / rows : i] = decode(bytes, input);
     }
-    return values;
+    return true;
 }
 
 double *srd_npy_read(const char *path, size_t row_limit, size_t *rows, size_t *columns,
                      srdcl_error *error) {
-    FILE *file = fopen(path, "rb");
-    if (!file) {
-        srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
+    table t = {row_limit};
+    if (!srd_npy_read_with(path, read_table, &t, error)) {
+        free(t.values);
         return NULL;
     }
-    npy_format format = {0};
-    double *values =
-        read_header(file, row_limit, &format, error) ? read_values(file, &format, error) : NULL;
-    fclose(file);
-    if (!values)
-        srd_error_prefix(error, "%s: ", path);
-    *rows = format.rows;
-    *columns = format.columns;
-    return values;
+    *rows = t.rows;
+    *columns = t.columns;
+    return t.values;
 }

@@ -102,3 +102,11 @@ bool srd_is_among(const char *typed, const char *names) {
             return true;
     return false;
 }
+
+bool srd_number_parse(const char *text, double *number) {
+    text += strspn(text, " \t");
+    const size_t size = strspn(text, "+-.0123456789eE");
+    char *end = NULL;
+    *number = strtod(text, &end);
+    return size > 0 && end == text + size && end[strspn(end, " \t")] == '\0';
+}

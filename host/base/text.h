@@ -22,6 +22,9 @@ typedef struct {
 
 srd_label srd_label_print(const char *format, ...) SRD_PRINTF(1, 2);
 
+/* Reads a plain decimal number that fills the text, spaces aside. */
+bool srd_number_parse(const char *text, double *number);
+
 /* The shortest decimal that reads back as the same double. */
 srd_label srd_exact(double x);
 srd_label srd_bytes_label(double bytes);

@@ -28,7 +28,8 @@ void srd_key_allowed(srd_text *text, srd_key_id id) {
         [SRD_TYPE_BOX] = "a whole number %s, or a list with one for each axis",
         [SRD_TYPE_VECTOR] = "a list with one number %s for each axis",
         [SRD_TYPE_INTERVAL] = "true, false, or a whole number %s",
-        [SRD_TYPE_PATH] = "the path of a file"};
+        [SRD_TYPE_PATH] = "the path of a file",
+        [SRD_TYPE_SHAPES] = "a list of shapes"};
     if (key->type == SRD_TYPE_GROUP) {
         list_members(text, id);
     } else if (choices) {

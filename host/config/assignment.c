@@ -54,6 +54,7 @@ cJSON *srd_range_parse(const char *text, srdcl_error *error) {
 
 static bool takes_path(const srd_key *key, const char *text) {
     return key && (key->type == SRD_TYPE_PATH ||
+                   (key->type == SRD_TYPE_SHAPES && !strchr("{[", text[0])) ||
                    (key->type == SRD_TYPE_GROUP && key[1].type == SRD_TYPE_PATH && text[0] != '{'));
 }
 
@@ -110,8 +111,8 @@ static void add_items(srd_json list, const srd_key *key, char *text) {
 /* Decides whether the items are one value, the parts of one value, or a scan. */
 static void shape_value(srd_assignment *assignment, const srd_key *key, bool has_range) {
     cJSON *list = assignment->value;
-    const bool takes_list =
-        key && (key->type == SRD_TYPE_MEASUREMENTS || key->type == SRD_TYPE_VECTOR);
+    const bool takes_list = key && (key->type == SRD_TYPE_MEASUREMENTS ||
+                                    key->type == SRD_TYPE_VECTOR || key->type == SRD_TYPE_SHAPES);
     if (takes_list && !cJSON_IsArray(list->child) && !cJSON_IsNull(list->child))
         return;
     assignment->is_scan = list->child->next || has_range;

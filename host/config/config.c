@@ -6,6 +6,7 @@
 #include "config/encoding.h"
 #include "config/hints.h"
 #include "config/syntax.h"
+#include "geometry/shapes.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -63,6 +64,20 @@ static bool check_scan(reading *r, srd_key_id key, const cJSON *list) {
     return true;
 }
 
+static cJSON *copy_of(const reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
+    const srd_key_type type = srd_key_at(key)->type;
+    if (type == SRD_TYPE_SHAPES && !is_scan)
+        return srd_shapes_tidy(value, r->folder, r->error);
+    const srd_json copy = srd_json_root(
+        type == SRD_TYPE_SHAPES ? cJSON_CreateArray() : cJSON_Duplicate(value, true), r->error);
+    for (const cJSON *item = value->child; type == SRD_TYPE_SHAPES && item && srd_ok(r->error);
+         item = item->next)
+        srd_json_add(copy, NULL, srd_shapes_tidy(item, r->folder, r->error));
+    if (copy.node && r->folder && (key == SRD_KEY_INITIAL || type == SRD_TYPE_PATH))
+        anchor_paths(r, copy.node);
+    return copy.node;
+}
+
 static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     /* A group's name alone stands for its first member, and so leaves the others as they are. */
     key += srd_key_at(key)->type == SRD_TYPE_GROUP && cJSON_IsString(value) && !is_scan;
@@ -74,14 +89,11 @@ static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
             srd_error_append(r->error, ". %s", setting->doubt);
         return false;
     }
-    cJSON *copy = srd_json_root(cJSON_Duplicate(value, true), r->error).node;
     cJSON **place = is_scan ? &setting->scan : &setting->value;
     cJSON_Delete(*place);
-    *place = copy;
+    *place = copy_of(r, key, value, is_scan);
     if (is_scan)
         setting->order = ++r->fresh.scans;
-    if (copy && r->folder && (key == SRD_KEY_INITIAL || srd_key_at(key)->type == SRD_TYPE_PATH))
-        anchor_paths(r, copy);
     if (r->name && !setting->origin)
         setting->origin = srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error);
     return srd_ok(r->error);

@@ -29,6 +29,8 @@ static const known_name other_keys[] = {
     {"N particles", "density times the cells of the box gives the number of particles"},
     {"t time", "a run's length is \"steps\", and its time is steps times tau"},
     {"shear gamma_dot gammadot strain_rate", "did you mean \"shear_rate\"?"},
+    {"obstacles obstacle geometry mask sphere spheres cylinder pipe",
+     "shapes go in \"solids\", as in solids='{\"kind\": \"sphere\", \"radius\": 3}'"},
     {"kB", "k_B is 1, so give the product as kT"},
     {"speed velocity", "\"flow\" moves the fluid, and \"walls.velocity\" the plates"},
     {"dim dimension dimensions", "models A and B are 3D, and model=2D is 2D"}};
@@ -50,6 +52,8 @@ static const struct {
     {"model", {"3D 3", "A and B are both 3D, and A is the usual one"}},
     {"model", {"SRD MPCD", "all three are SRD, and A is the usual one"}},
     {"thermostat", {"true on yes MBS", "\"cell\" is Maxwell-Boltzmann scaling in each cell"}},
+    {"measure", {"porosity drag darcy", "it comes with \"permeability\""}},
+    {"walls.kind", {"pipe cylinder sphere mask", "that goes in \"solids\""}},
     {"measure", {"dynamic_viscosity", "it comes with \"viscosity\""}},
     {"measure", {"thermal_conductivity conductivity", "it comes with \"thermal_diffusivity\""}},
     {"measure",

@@ -1,6 +1,7 @@
 #include "config/initial.h"
 
 #include "base/npy.h"
+#include "geometry/geometry.h"
 #include "model/key.h"
 
 #include <stdlib.h>
@@ -87,7 +88,7 @@ static bool survey_velocities(const srd_initial *initial, srd_point *point, srdc
     const double least = point->traits.holds_temperature ? 2e-5 * point->kT : 0.0;
     point->initial.frozen = srd_initial_motion_of(initial).kT <= least &&
                             !point->traits.warms_from_rest && !srd_has_walls(point) &&
-                            point->traits.force_kind != SRD_FORCE_SINE;
+                            !srd_has_solids(point) && point->traits.force_kind != SRD_FORCE_SINE;
     return true;
 }
 
@@ -106,7 +107,8 @@ static void survey_spans(const srd_initial *initial, srd_point *point) {
         }
         const double side = point->box[k], span = fmax(high - low, 1e-9);
         const double gap = fmax(15.0 * side / (double)initial->count, 1.01 * spacing);
-        if ((span > 1.001 * side || span < side - gap) && fabs(log(span / side)) > worst) {
+        if ((span > 1.001 * side || (span < side - gap && !point->geometry)) &&
+            fabs(log(span / side)) > worst) {
             worst = fabs(log(span / side));
             point->initial.odd_axis = k;
             point->initial.odd_span = span;
@@ -119,18 +121,20 @@ static bool survey_cells(const srd_initial *initial, srd_point *point, u32 *coun
                          srdcl_error *error) {
     const u32 d = point->dimensions;
     const double count = (double)initial->count,
-                 expected = 0.5 * count * (count - 1.0) / point->cells;
+                 expected = 0.5 * count * (count - 1.0) / srd_fluid_volume(point);
     double pairs = 0;
     for (size_t i = 0; i < initial->count; i++) {
         const double *r = initial->particles.positions + i * d;
         if (srd_has_walls(point) && (r[d - 1] < 0.0 || r[d - 1] > srd_height(point)))
             return srd_refuse(error, "particle %zu is at %g, outside the walls at 0 and %u", i,
                               r[d - 1], srd_height(point));
+        if (srd_is_in_solid(point, r))
+            return srd_refuse(error, "particle %zu is inside one of the solids", i);
         u32 *others = &counts[cell_of(point, r)];
         pairs += *others;
         point->initial.crowd = (u32)srd_max(point->initial.crowd, ++*others);
     }
-    const double skew = 12.0 * fmax(count / point->cells, 1.0);
+    const double skew = 12.0 * fmax(count / srd_fluid_volume(point), 1.0);
     point->initial.uneven = pairs > expected + 5.0 * sqrt(expected) + skew;
     return true;
 }

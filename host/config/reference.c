@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "config/allowed.h"
+#include "geometry/shapes.h"
 
 static void describe_number(srd_json schema, const srd_key *key) {
     const bool real = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_VECTOR;
@@ -51,6 +52,19 @@ static void describe_group(srd_json schema, srd_key_id group) {
         refer(srd_json_object(members, strchr(srd_key_at(id)->name, '.') + 1), srd_key_at(id));
 }
 
+static void describe_shape(srd_json schema) {
+    static const srd_key radius = {.type = SRD_TYPE_REAL, 0.001, 1e6},
+                         place = {.type = SRD_TYPE_REAL, -1e6, 1e6};
+    const srd_json members = describe_object(schema);
+    describe_choice(srd_json_object(members, "kind"), srd_shape_names);
+    describe_number(srd_json_object(members, "radius"), &radius);
+    describe_choice(srd_json_object(members, "axis"), SRD_CHOICES("x", "y", "z"));
+    describe_number(describe_list(srd_json_object(members, "centre"), 2, 3), &place);
+    describe_number(describe_list(srd_json_object(members, "center"), 2, 3), &place);
+    srd_json_string(srd_json_object(members, "file"), "type", "string");
+    srd_json_string(srd_json_array(schema, "required"), NULL, "kind");
+}
+
 static void describe_key(srd_json schema, srd_key_id id) {
     const srd_key *key = srd_key_at(id);
     const srd_key_type type = key->type;
@@ -74,6 +88,11 @@ static void describe_key(srd_json schema, srd_key_id id) {
     if (type == SRD_TYPE_GROUP) {
         describe_group(srd_json_object(forms, NULL), id);
         refer(srd_json_object(forms, NULL), key + 1);
+    }
+    if (type == SRD_TYPE_SHAPES) {
+        describe_shape(describe_list(srd_json_object(forms, NULL), 0, SRD_MAX_SHAPES));
+        describe_shape(srd_json_object(forms, NULL));
+        describe_pattern(srd_json_object(forms, NULL), "[.]npy$");
     }
     if (id == SRD_KEY_TARGET_ERROR)
         describe_pattern(srd_json_object(forms, NULL), "^[0-9.]+ ?%$");

@@ -31,13 +31,14 @@ static bool resolve_particles(const srd_resolver *r, srd_purpose purpose) {
         p->particles = (u32)llround(p->density * p->cells);
         return true;
     }
-    const double particles = round(p->density * p->cells);
+    const double particles = round(p->density * srd_fluid_volume(p));
     if (particles < 2 || particles > SRD_MAX_PARTICLES)
         return SRD_REFUSE(
             r, r->is_set[SRD_KEY_BOX] ? SRD_KEY_BOX : SRD_KEY_DENSITY,
-            "density %g in a box of %u x %u x %u makes %.0f particles, but there must be "
+            "density %g in a box of %u x %u x %u%s makes %.0f particles, but there must be "
             "from 2 to %d",
-            p->density, p->box[0], p->box[1], p->box[2], particles, SRD_MAX_PARTICLES);
+            p->density, p->box[0], p->box[1], p->box[2], p->geometry ? ", less its solids," : "",
+            particles, SRD_MAX_PARTICLES);
     p->particles = (u32)particles;
     return true;
 }
@@ -59,7 +60,7 @@ static bool resolve_temperature(const srd_resolver *r) {
 /* Coordinates have 30 bits for a whole side, and a typical flight must span 200 of their steps. */
 static bool check_resolution(const srd_resolver *r) {
     const srd_point *p = r->point;
-    const double side = srd_power_above((double)srd_max(p->box[0], srd_max(p->box[1], p->box[2])));
+    const double side = srd_power_above(srd_longest_side(p));
     return p->mean_free_path >= 200.0 * side * 0x1p-30 ||
            SRD_REFUSE(r, SRD_KEY_BOX,
                       "a mean_free_path of %g needs a box of at most %.0f cells a side",
@@ -70,11 +71,12 @@ static bool check_resolution(const srd_resolver *r) {
  * that the given particles really have. */
 static bool adopt_initial(const srd_resolver *r, const srd_initial *initial) {
     srd_point *p = r->point;
-    const double density = (double)initial->count / p->cells;
-    if (r->is_set[SRD_KEY_DENSITY] && round(p->density * p->cells) != (double)initial->count)
+    const double density = (double)initial->count / srd_fluid_volume(p),
+                 particles = round(p->density * srd_fluid_volume(p));
+    if (r->is_set[SRD_KEY_DENSITY] && particles != (double)initial->count)
         return SRD_REFUSE(r, SRD_KEY_DENSITY,
                           "density %g makes %.0f particles, but initial has %zu", p->density,
-                          round(p->density * p->cells), initial->count);
+                          particles, initial->count);
     p->density = r->is_set[SRD_KEY_DENSITY] ? p->density : density;
     if (!resolve_temperature(r))
         return false;
@@ -106,8 +108,8 @@ static void default_lengths(const srd_resolver *r) {
         p->steps = lengths.steps;
 }
 
-bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_purpose purpose,
-                 srd_key_id *blamed, srdcl_error *error) {
+bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_geometries **geometries,
+                 srd_purpose purpose, srd_key_id *blamed, srdcl_error *error) {
     srd_point *p = &draft->point;
     const srd_resolver whole = {p, draft->is_set, draft->is_null, draft->is_scanned, blamed, error},
                        *r = &whole;
@@ -120,6 +122,11 @@ bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_purpose purpo
     if (!srd_reconcile_modules(r))
         return false;
     srd_point_describe(p);
+    if (purpose == SRD_FOR_SIMULATION && srd_has_solids(p) &&
+        !srd_geometry_attach(geometries, p, error)) {
+        *blamed = SRD_OWN_KEY(solids, 0);
+        return false;
+    }
     if ((initial && !adopt_initial(r, initial)) || !resolve_particles(r, purpose) ||
         !resolve_temperature(r))
         return false;

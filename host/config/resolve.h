@@ -3,12 +3,14 @@
 #define SRD_RESOLVE_H
 #include "config/initial.h"
 #include "config/values.h"
+#include "geometry/geometry.h"
 
 /* What a config is wanted for. Theory needs no particles, so their limits do not bind it. */
 typedef enum { SRD_FOR_SIMULATION, SRD_FOR_THEORY } srd_purpose;
 
-/* `initial` describes the `initial` files, if any. On failure `blamed` is the key at fault. */
-bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_purpose purpose,
-                 srd_key_id *blamed, srdcl_error *error);
+/* `initial` describes the `initial` files, if any. A simulation's solids are kept in `geometries`.
+ * On failure `blamed` is the key at fault. */
+bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_geometries **geometries,
+                 srd_purpose purpose, srd_key_id *blamed, srdcl_error *error);
 
 #endif

@@ -2,18 +2,11 @@
 
 #include "config/allowed.h"
 #include "config/hints.h"
+#include "geometry/shapes.h"
 #include "physics/modules.h"
 
 #include <stdlib.h>
 #include <strings.h>
-
-bool srd_number_parse(const char *text, double *number) {
-    text += strspn(text, " \t");
-    const size_t size = strspn(text, "+-.0123456789eE");
-    char *end = NULL;
-    *number = strtod(text, &end);
-    return size > 0 && end == text + size && end[strspn(end, " \t")] == '\0';
-}
 
 /* A number followed by its key's own unit: 1% of error, or 90deg. */
 static bool read_with_unit(const srd_key *key, const char *text, double *number) {
@@ -130,6 +123,9 @@ static bool read_field(srd_draft *draft, srd_key_id id, const cJSON *value) {
     case SRD_TYPE_PATH:
         *(const char **)field = cJSON_GetStringValue(value);
         return cJSON_IsString(value) && value->valuestring[0] != '\0';
+    case SRD_TYPE_SHAPES: /* a config tidies them as it takes them in */
+        *(const cJSON **)field = value;
+        return true;
     default:
         return cJSON_IsObject(value);
     }
@@ -212,14 +208,16 @@ void srd_value_write(srd_json parent, const char *name, const srd_point *point, 
     } else if (key->type == SRD_TYPE_FLAG) {
         srd_json_bool(parent, name, *(const bool *)field);
     } else if (key->type == SRD_TYPE_INTERVAL &&
-               (point->snapshot == 0 || point->snapshot == SRD_LAST_STEP_ONLY)) {
-        srd_json_bool(parent, name, point->snapshot != 0);
+               (*(const u64 *)field == 0 || *(const u64 *)field == SRD_LAST_STEP_ONLY)) {
+        srd_json_bool(parent, name, *(const u64 *)field != 0);
     } else if (key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_WHOLE ||
                key->type == SRD_TYPE_INTERVAL) {
         const double number = srd_point_value(point, id);
         srd_json_number(parent, name, number == 0.0 && key->low > 0.0 ? NAN : number);
     } else if (key->type == SRD_TYPE_PATH) {
         srd_json_string(parent, name, *(const char *const *)field);
+    } else if (key->type == SRD_TYPE_SHAPES) {
+        srd_shapes_write(parent, name, point);
     } else if (key->type == SRD_TYPE_GROUP) {
         write_group(parent, name, point, id);
     } else {

@@ -11,9 +11,6 @@ typedef struct {
     u32 box_axes, flow_axes; /* lengths of the lists given, or 0 */
 } srd_draft;
 
-/* Reads a plain decimal number that fills the text, spaces aside. */
-bool srd_number_parse(const char *text, double *number);
-
 /* Checks a value and stores it. Null, where allowed, leaves the default. Paths stay owned by the
  * JSON. */
 bool srd_value_read(srd_draft *draft, srd_key_id key, const cJSON *value, srdcl_error *error);

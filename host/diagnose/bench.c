@@ -28,6 +28,9 @@ static const standard_case standard_cases[] = {
     {"small", SOLVENT "box=4 replicas=16"},
     {"channel", SOLVENT "box=8x8x20 replicas=4 thermostat=cell walls.kind=plates "
                         "force.kind=constant force.amplitude=0.005"},
+    {"sphere",
+     SOLVENT "box=24 replicas=2 thermostat=cell solids={\"kind\":\"sphere\",\"radius\":6} "
+             "force.kind=constant force.amplitude=0.002"},
     {"batch-residual", "box=8 density=20 alpha=90 mean_free_path=2.309 estimator=residual"},
     {"thermostat", DENSE "thermostat=cell"},
     {"shear", DENSE "thermostat=cell shear_rate=0.2"},

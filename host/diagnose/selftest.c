@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <sys/utsname.h>
 
-/* Eight sets of features, so that few programs are compiled, and between them all the physics. The
+/* Nine sets of features, so that few programs are compiled, and between them all the physics. The
  * first is that of a default run. */
 static const char *const cases[] = {
     "box=8",
@@ -25,6 +25,9 @@ static const char *const cases[] = {
     "model=2D box=5x6 density=3 rule=andersen measure=viscosity,bulk_viscosity",
     "box=3x4x5 density=3 angular_momentum=true shear_rate=0.3 warmup=0",
     "box=3x4x3 density=3 rule=andersen angular_momentum=true walls.kind=plates warmup=0",
+    "box=5x4x4 density=4 tau=0.7 thermostat=cell force.kind=constant force.amplitude=0.01 warmup=0 "
+    "solids={\"kind\":\"sphere\",\"radius\":1.4,\"centre\":[0.3,2,2]},{\"kind\":\"pipe\","
+    "\"radius\":1.9}",
 };
 
 typedef struct {

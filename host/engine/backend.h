@@ -19,6 +19,7 @@ typedef enum {
     SRD_BUFFER_BINS,
     SRD_BUFFER_FAULTS,
     SRD_BUFFER_SOLUTES,
+    SRD_BUFFER_SOLIDS,
     SRD_BUFFERS
 } srd_buffer;
 

@@ -79,6 +79,9 @@ srd_point srd_trial_point(const srd_point *point, u32 most_particles) {
                   0); /* it costs the same, and cannot run away */
     for (u32 axis = 0; trial.particles > most_particles && trial.cells > 8; axis = (axis + 1) % 3) {
         trial.box[axis] = (trial.box[axis] + 1) / 2;
+        trial.own[SRD_MODULE_solids][0].shapes = NULL;
+        trial.geometry = NULL;
+        trial.pores = (srd_pores){0};
         trial.cells = trial.box[0] * trial.box[1] * trial.box[2];
         trial.particles = (u32)fmax(2.0, round(srd_occupancy(point) * trial.cells));
     }

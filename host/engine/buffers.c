@@ -32,6 +32,8 @@ void srd_slot_size_include(srd_slot_size *slot_size, const srd_point *point) {
     slot_size->cells = (u32)srd_max(slot_size->cells, core.cells);
     slot_size->bins = (u32)srd_max(slot_size->bins, point->traits.bins);
     slot_size->tiles = (u32)srd_max(slot_size->tiles, tiles);
+    if (point->geometry)
+        slot_size->solid_words = (u32)srd_max(slot_size->solid_words, point->geometry->map_words);
 }
 
 /* Cores that can share one replica. Each needs enough particles to outweigh two launches a step,
@@ -60,6 +62,7 @@ static srd_launch strides_of(const srd_device *device, srd_pipeline pipeline,
                          .cell_stride = (u32)srd_round_up(slot_size.cells, SRD_PARTICLE_BLOCK) +
                                         SRD_PARTICLE_BLOCK,
                          .scratch_stride = pipeline == SRD_SORTED ? padded : 0,
+                         .solid_stride = slot_size.solid_words,
                          .bin_count = slot_size.bins,
                          .copies = 1};
     if (pipeline == SRD_DIRECT_CPU) {
@@ -99,6 +102,7 @@ srd_buffer_sizes srd_buffer_sizes_of(const srd_device *device, srd_pipeline pipe
     bytes[SRD_BUFFER_SERIES] = pass_bytes * (buffers.max_steps + 1);
     bytes[SRD_BUFFER_BINS] = 2 * word * launch->copies * slot_size.bins * SRD_BIN_VALUES;
     bytes[SRD_BUFFER_FAULTS] = buffers.launch_replicas * sizeof(u32);
+    bytes[SRD_BUFFER_SOLIDS] = word * launch->solid_stride;
     if (slot_size.features & SRD_SOLUTES)
         bytes[SRD_BUFFER_SOLUTES] = sizeof(u32) * cells * (1 + srd_solute_row(slot_size.features));
     for (int b = 0; b < SRD_BUFFERS; b++)

@@ -6,7 +6,7 @@
 
 /* What every slot must be able to hold. */
 typedef struct {
-    u32 features, particles, cells, bins, tiles;
+    u32 features, particles, cells, bins, tiles, solid_words;
 } srd_slot_size;
 
 /* The buffers for some slots on a device. */

@@ -104,6 +104,7 @@ srd_replica srd_replica_of(const srd_point *point, u32 number, u32 slot, u64 ste
                                  .replica = number,
                                  .measure_low = (u32)measure_from,
                                  .measure_high = (u32)(measure_from >> 32)},
+                         .geometry = point->geometry,
                          .step = point->first_step + steps_done,
                          .sort_interval = srd_sort_interval(point)};
 }
@@ -289,7 +290,18 @@ bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
     return true;
 }
 
+static bool upload_solids(srd_engine *engine, const srd_replica *replica, srdcl_error *error) {
+    srd_backend *backend = engine->backend;
+    const size_t first = (size_t)replica->job.slot * engine->buffers.launch.solid_stride;
+    return backend->write(backend, SRD_BUFFER_SOLIDS, sizeof(u32) * first,
+                          sizeof(u32) * replica->geometry->map_words, replica->geometry->map.words,
+                          error) &&
+           backend->finish(backend, error);
+}
+
 bool srd_engine_arrange(srd_engine *engine, srd_replica *replica, srdcl_error *error) {
+    if (replica->geometry && !upload_solids(engine, replica, error))
+        return false;
     if (!sorts(engine, replica))
         return true;
     srd_backend *backend = engine->backend;

@@ -9,6 +9,7 @@
 /* The host's view of a replica in a slot. */
 typedef struct {
     srd_job job;
+    const srd_geometry *geometry;
     u64 step; /* the next one, as the random streams count */
     bool in_flight;
     bool settle; /* asks the next launch to leave it between steps */
@@ -60,7 +61,8 @@ srd_replica srd_replica_of(const srd_point *point, u32 number, u32 slot, u64 ste
  */
 bool srd_engine_set_method(srd_engine *engine, srd_method wish, srdcl_error *error);
 
-/* Gives freshly loaded particles the order that the pipeline likes. */
+/* For a freshly loaded slot: adds its solids, and gives its particles the order that the pipeline
+ * likes. */
 bool srd_engine_arrange(srd_engine *engine, srd_replica *replica, srdcl_error *error);
 
 /* How many of `count` replicas, with so many steps to go, the next launch should take. */

@@ -10,8 +10,8 @@ typedef struct {
     /* Runs one work-group of a CPU-shaped kernel. */
     void (*run)(const srd_dispatch *work, u32 group, void *const *buffers);
     /* Draws the starting velocities of whole blocks, and their positions too if asked. */
-    void (*draw)(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
-                 u32 count, u32 *blocks);
+    void (*draw)(const srd_job *job, const srd_point *point, u32 features, bool positions,
+                 u32 first, u32 count, u32 *blocks);
     /* Adds particles to the totals, and returns whether all were sound. */
     bool (*add_totals)(const srd_core *, const srd_units *, u32 features, const u32 *blocks,
                        u32 count, srd_particle_totals *);

@@ -15,6 +15,7 @@
 #define STRESS (SRD_FLUXES | SRD_STRESS_ONLY)
 #define SHEAR (SRD_SHEAR | SRD_BINS)
 #define ANDERSEN (SRD_ANDERSEN | SRD_LABELS)
+#define SOLIDS (SRD_SOLIDS | SRD_SEEPAGE)
 #ifndef SRD_TUNED
 #define COMMON_FEATURES(SET)
 #else
@@ -32,7 +33,9 @@
     SET(held_spin, SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)         \
     SET(andersen_spin, ANDERSEN | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)           \
     SET(fluid, SRD_FLUXES | SRD_THERMOSTAT | SRD_LABELS | SRD_SOLUTES, SRD_BINARY_BOX)             \
-    SET(rotations, 0, ~(SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_NORMAL_STRESS))
+    SET(porous, SRD_THERMOSTAT | SRD_FORCE | SOLIDS | SRD_BINS, 0)                                 \
+    SET(rotations, 0,                                                                              \
+        ~(SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_NORMAL_STRESS | SOLIDS))
 #endif
 
 #define DEFINE_RUN(name, fixed, open)                                                              \
@@ -56,7 +59,7 @@ static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
     const srd_view view =
         view_of_group(group % launch->portions, group / launch->portions, buffers[0], buffers[1],
                       buffers[2], buffers[3], buffers[4], buffers[5], buffers[6], buffers[7],
-                      buffers[8], buffers[9], *launch);
+                      buffers[8], buffers[9], buffers[10], *launch);
     if (work->kernel == SRD_KERNEL_DIRECT_CPU)
         run_direct(&view, launch);
     else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)
@@ -69,14 +72,17 @@ static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
         bandwidth_run(&view, launch, 0, 1);
 }
 
-static void draw(const srd_job *job, u32 features, bool one_speed, bool positions, u32 first,
-                 u32 count, u32 *blocks) {
+static void draw(const srd_job *job, const srd_point *point, u32 features, bool positions,
+                 u32 first, u32 count, u32 *blocks) {
     const srd_core *core = &job->constants.core;
     const random_source source = {{core->philox_key[0], core->philox_key[1]}, job->replica, 0};
     for (u32 i = 0; i < count; i += LANES) {
         const word index = first + i + LANE_NUMBERS;
-        srd_particle particle = {.velocity = start_velocity(core, source, index, one_speed)};
-        if (positions)
+        srd_particle particle = {
+            .velocity = start_velocity(core, source, index, point->traits.starts_at_one_speed)};
+        if (positions && point->geometry)
+            solids_avoid(&point->geometry->map, core, source, index, particle.position);
+        else if (positions)
             start_position(core, source, index, particle.position);
         particle_store(blocks + srd_particle_offset(i, features), &particle);
     }

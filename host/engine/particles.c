@@ -125,8 +125,8 @@ static void draw(const srd_engine *engine, const srd_point *point, const srd_rep
     for (u32 first = 0; first < count; first += PART) {
         const u32 size = (u32)srd_min(PART, count - first);
         u32 *blocks = piece->words + srd_particle_offset(first, piece->features);
-        kernels->draw(&replica->job, piece->features, point->traits.starts_at_one_speed,
-                      fix != NULL, piece->first + first, size, blocks);
+        kernels->draw(&replica->job, point, piece->features, fix != NULL, piece->first + first,
+                      size, blocks);
         for (u32 i = 0; fix && i < size; i += SRD_PARTICLE_BLOCK)
             correct_block(fix, blocks + srd_particle_offset(i, piece->features));
     }
@@ -155,15 +155,11 @@ static correction find_correction(const srd_engine *engine, const srd_point *poi
 }
 
 /* With shear, a particle that is given in another image comes back by that image's slide. */
-static double place_in_box(const srd_point *point, const srd_replica *replica, const double *r,
-                           u32 axis) {
-    const u32 last = point->dimensions - 1;
-    const double side = point->box[axis], images = floor(r[last] / srd_height(point));
+static double slid_back(const srd_point *point, const srd_replica *replica, const double *r) {
+    const double images = floor(r[point->dimensions - 1] / srd_height(point));
     const double slide =
-        0x1p-32 * side * srd_shear_phase(&replica->job.constants.shear, replica->step);
-    return srd_has_walls(point) && axis == last
-               ? r[axis]
-               : srd_wrap(r[axis] - (axis == 0 ? images * slide : 0.0), side);
+        0x1p-32 * point->box[0] * srd_shear_phase(&replica->job.constants.shear, replica->step);
+    return r[0] - images * slide;
 }
 
 static void fill_initial(const srd_point *point, const srd_replica *replica,
@@ -175,9 +171,8 @@ static void fill_initial(const srd_point *point, const srd_replica *replica,
         const double *r = initial->positions + first;
         for (u32 axis = 0; axis < d; axis++) {
             const u32 k = srd_device_axis(point, axis);
-            piece->words[field_at(piece, i, SRD_POSITION + k)] =
-                (u32)fmin(ldexp(place_in_box(point, replica, r, axis), (int)core->place_bits),
-                          (double)core->period[k] - 1.0);
+            piece->words[field_at(piece, i, SRD_POSITION + k)] = srd_coordinate_of(
+                point, core->place_bits, axis, axis == 0 ? slid_back(point, replica, r) : r[axis]);
             if (initial->velocities)
                 set_velocity(piece, i, k,
                              (initial->velocities[first + axis] -

@@ -2,6 +2,7 @@
 
 #include "base/system.h"
 #include "engine/native.h"
+#include "geometry/geometry.h"
 
 #include <stdlib.h>
 
@@ -118,6 +119,8 @@ static bool refuse_solute(const srd_point *point, srd_given_solutes given, size_
     if (srd_has_walls(point) && (r[d - 1] < 0.0 || r[d - 1] > srd_height(point)))
         return srd_refuse(error, "solute %zu is at %g, outside the walls at 0 and %u", i, r[d - 1],
                           srd_height(point));
+    if (srd_is_in_solid(point, r))
+        return srd_refuse(error, "solute %zu is inside one of the solids", i);
     return srd_refuse(error,
                       "solute %zu has a velocity that would kick the solvent past the speeds that "
                       "its sums can hold; is its dynamics unstable?",
@@ -133,7 +136,8 @@ SRD_INLINE bool take_in(const conversion *c, u32 d, srd_given_solutes given, srd
         const double *r = given.positions + (size_t)i * d, mass = given.masses[i];
         const bool is_placed =
             fabs(r[0]) <= 1e12 && fabs(r[d - 2]) <= 1e12 && fabs(r[d - 1] - half_height) <= reach;
-        if (!is_placed || !(mass >= lightest && mass <= heaviest) ||
+        if (!is_placed || (c->point->geometry && srd_is_in_solid(c->point, r)) ||
+            !(mass >= lightest && mass <= heaviest) ||
             !((mass < 4.0 ? mass : 4.0) * convert(c, d, r, given.velocities + (size_t)i * d,
                                                   s->blocks + srd_particle_offset(i, 0)) <=
               c->speed_limit * c->speed_limit))

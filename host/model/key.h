@@ -54,6 +54,7 @@ typedef enum {
     SRD_TYPE_MEASUREMENTS,
     SRD_TYPE_INTERVAL, /* false, true, or a number of steps */
     SRD_TYPE_PATH,
+    SRD_TYPE_SHAPES,
     SRD_TYPE_GROUP
 } srd_key_type;
 

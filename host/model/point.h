@@ -3,6 +3,7 @@
 #define SRD_MODEL_POINT_H
 #include "base/numbers.h"
 #include "kernels/step/launch.h"
+#include "model/geometry.h"
 
 /* The transport coefficients that have closed formulas. */
 typedef enum {
@@ -18,7 +19,7 @@ static inline bool srd_is_viscosity(srd_coefficient coefficient) {
     return coefficient != SRD_THERMAL_DIFFUSIVITY && coefficient != SRD_SELF_DIFFUSION;
 }
 
-/* The value of `snapshot: true`. */
+/* The value of an interval that is given as `true`. */
 #define SRD_LAST_STEP_ONLY UINT64_MAX
 
 /* A module has room for so many config keys, and so many measurements. */
@@ -37,6 +38,7 @@ typedef union {
     double real;
     u64 whole;
     bool flag;
+    const struct cJSON *shapes; /* the config's own */
 } srd_value;
 
 /* What molecular chaos says of a fluid, and bounds on what it misses. Times count steps. */
@@ -85,9 +87,16 @@ typedef struct {
     bool converges_early; /* so a target is first reviewed sooner */
     bool bins_by_block;   /* the bins must be read at the end of each block of time */
     u32 bins, force_kind;
+    u64 frame_steps; /* between the frames that an observable writes of replica 0, or 0 */
     double force, wall_velocity, shear_rate; /* along x */
     double least_kinetic_angle; /* at which the kinetic viscosity is least, in degrees */
 } srd_traits;
+
+/* The viscosity of a point's fluid without its solids, from a study of its own. */
+typedef struct {
+    double value, error, updates;
+    bool converged;
+} srd_solvent;
 
 /* Vectors use the user's axes, so a 2D fluid has x and y. */
 typedef struct {
@@ -101,6 +110,9 @@ typedef struct {
 
     /* What follows from them. */
     u32 dimensions, cells, particles, features;
+    const srd_geometry *geometry; /* NULL without solids, and where only theory is wanted */
+    srd_pores pores;
+    srd_solvent solvent; /* only a team's leader has it */
     srd_traits traits;
     srd_formulas formulas, pinned_formulas; /* see theory/pinned.h */
     srd_formula_2003 formulas_2003[SRD_COEFFICIENTS];
@@ -108,6 +120,14 @@ typedef struct {
 
 static inline bool srd_has_walls(const srd_point *point) {
     return (point->features & SRD_CLOSED_AXIS) != 0;
+}
+
+static inline bool srd_has_solids(const srd_point *point) {
+    return (point->features & SRD_SOLIDS) != 0;
+}
+
+static inline const struct cJSON *srd_shapes_of(const srd_point *point) {
+    return point->own[SRD_MODULE_solids][0].shapes;
 }
 
 static inline bool srd_is_driven(const srd_point *point) {
@@ -128,9 +148,22 @@ static inline u32 srd_height(const srd_point *point) {
     return point->box[point->dimensions - 1];
 }
 
-/* N / cells, which differs from `density` by the rounding of N. */
+static inline u32 srd_longest_side(const srd_point *point) {
+    return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
+}
+
+static inline double srd_porosity(const srd_point *point) {
+    return 1.0 - point->pores.solid_share;
+}
+
+/* In cells. */
+static inline double srd_fluid_volume(const srd_point *point) {
+    return point->cells * srd_porosity(point);
+}
+
+/* It differs from `density` by the rounding of N. */
 static inline double srd_occupancy(const srd_point *point) {
-    return (double)point->particles / point->cells;
+    return point->particles / srd_fluid_volume(point);
 }
 
 /* c_p, for one particle. */

@@ -65,6 +65,14 @@ typedef struct {
     bool ends_by_itself; /* a target cannot lengthen it */
 } srd_lengths;
 
+/* Those for a flow that must settle, and be averaged over many of its relaxation times. */
+static inline void srd_wish_flow_lengths(const srd_point *point, srd_lengths *lengths) {
+    const double settling = srd_pinned_flow_steps(point);
+    lengths->steps = (u64)srd_clamp(128.0 * settling, 2e4, 1e10);
+    if (srd_is_driven(point) && isfinite(point->pinned_formulas.peak_flow))
+        lengths->warmup = (u64)ceil(fmin(8.0 * settling, 1e9));
+}
+
 /* What every measurement gives. Its own result is a struct that starts with this. */
 typedef struct {
     srd_estimate estimate;
@@ -162,6 +170,8 @@ typedef struct {
     void (*write_steps)(const srd_replica_files *, u64 first, size_t count, srd_own_sums);
     /* Makes them last, and if the replica has ended, cuts them off at its steps. */
     void (*secure_steps)(const srd_replica_files *, u64 steps, bool has_ended);
+    /* Writes replica 0's frame that ends at so many measured steps, and starts the next. */
+    void (*write_frame)(const srd_replica_files *, const srd_own_record *, u64 steps);
     void (*write_point)(const char *folder, const srd_ensemble *, srdcl_error *);
 } srd_module;
 

@@ -32,9 +32,10 @@ static bool check(const srd_resolver *r) {
 }
 
 static double runaway(const srd_point *p, char *warning) {
-    return SRD_WARN_IF(isinf(p->formulas.peak_flow), fabs(p->traits.force),
-                       "a constant force without walls accelerates the fluid for ever, so its Mach "
-                       "number has no bound and no viscosity can be fitted");
+    return SRD_WARN_IF(
+        isinf(p->formulas.peak_flow), fabs(p->traits.force),
+        "a constant force without walls or solids accelerates the fluid for ever, so its Mach "
+        "number has no bound and no viscosity can be fitted");
 }
 
 static double long_box(const srd_point *p, char *warning) {
@@ -43,13 +44,27 @@ static double long_box(const srd_point *p, char *warning) {
                : 0.0;
 }
 
+/* The peak flow, times the viscosity over the force. */
+static double flow_area(const srd_point *point) {
+    const srd_pores *pores = &point->pores;
+    const double open = point->traits.force_kind == SRD_FORCE_SINE
+                            ? srd_square(srd_height(point) / (2.0 * SRD_PI))
+                        : srd_has_walls(point) ? srd_square(srd_height(point)) / 8.0
+                                               : INFINITY;
+    /* This is exact for a pipe and for a slit. */
+    const double peak =
+        srd_clamp(3.0 * pores->slow_area - 2.0 * pores->area, 1.2 * pores->area, 2.5 * pores->area);
+    if (!srd_has_solids(point))
+        return open;
+    return pores->is_blocked && point->traits.force_kind != SRD_FORCE_SINE ? 0.0 : fmin(open, peak);
+}
+
 static double forced_flow(const srd_point *point) {
-    const double drive = fabs(point->traits.force) / srd_theory(point, SRD_VISCOSITY);
-    if (point->traits.force_kind == SRD_FORCE_SINE)
-        return drive * srd_square(srd_height(point) / (2.0 * SRD_PI));
-    if (point->traits.force == 0.0)
+    const double drive = fabs(point->traits.force) / srd_theory(point, SRD_VISCOSITY),
+                 area = flow_area(point);
+    if (point->traits.force == 0.0 && point->traits.force_kind != SRD_FORCE_SINE)
         return 0.0;
-    return srd_has_walls(point) ? drive * srd_square(srd_height(point)) / 8.0 : INFINITY;
+    return isinf(area) ? INFINITY : drive * area;
 }
 
 static void formulas(srd_point *point) {

@@ -2,13 +2,12 @@
 #include "observables/bins.h"
 
 #include "analysis/profile_verdict.h"
-#include "base/files.h"
 #include "module/reporting.h"
+#include "observables/fields.h"
+#include "observables/seepage.h"
 #include "theory/theory.h"
 
 #include <stdlib.h>
-
-enum { FIELDS };
 
 typedef struct {
     srd_outcome outcome;
@@ -20,21 +19,32 @@ static bool has_profile(const srd_point *point) {
     return (point->measure & (SRD_MEASURE(bins, 0) | SRD_MEASURE(shear_stress, 0))) != 0;
 }
 
-/* By a flow that does not hold everywhere alike, as shear does. */
+/* By a flow that has a known shape across the box, which shear's has not. */
 static bool is_shaped(const srd_point *point) {
-    return srd_is_driven(point) && !(point->features & SRD_SHEAR);
+    return srd_is_driven(point) && !(point->features & (SRD_SHEAR | SRD_SOLIDS));
 }
 
-static bool has_fields(const srd_point *point) {
-    return point->own[SRD_MODULE_bins][FIELDS].flag;
+static bool is_default(const srd_point *point) {
+    return srd_has_solids(point) ? !srd_suits_permeability(point) : is_shaped(point);
 }
 
 static void describe(srd_point *point) {
-    point->features |= has_fields(point) || has_profile(point) ? SRD_BINS : 0;
-    point->traits.bins = has_fields(point)    ? point->cells
-                         : has_profile(point) ? srd_height(point)
-                                              : 0;
+    point->features |= srd_has_fields(point) || has_profile(point) ? SRD_BINS : 0;
+    point->traits.bins = srd_has_fields(point) ? point->cells
+                         : has_profile(point)  ? srd_height(point)
+                                               : 0;
     point->traits.bins_by_block = has_profile(point);
+    point->traits.frame_steps =
+        srd_fields_value(point) == SRD_LAST_STEP_ONLY ? 0 : srd_fields_value(point);
+}
+
+/* The fields are what a plot of the flow past solids is drawn from. */
+static bool reconcile(const srd_resolver *r) {
+    srd_point *p = r->point;
+    if (!r->is_set[SRD_OWN_KEY(bins, SRD_FIELDS_KEY)] && srd_measures_permeability(p) &&
+        p->traits.force != 0.0)
+        p->own[SRD_MODULE_bins][SRD_FIELDS_KEY].whole = SRD_LAST_STEP_ONLY;
+    return true;
 }
 
 static double rarefied(const srd_point *p, char *warning) {
@@ -44,13 +54,6 @@ static double rarefied(const srd_point *p, char *warning) {
         "stress is carried over about %.2g cells, which is not small against the box's "
         "%u; the profile's viscosity will differ from the bulk value",
         srd_stress_flight(p), srd_height(p));
-}
-
-static void wish_lengths(const srd_point *point, srd_lengths *lengths) {
-    const double settling = srd_pinned_flow_steps(point);
-    lengths->steps = (u64)srd_clamp(128.0 * settling, 2e4, 1e10);
-    if (srd_is_driven(point) && isfinite(point->pinned_formulas.peak_flow))
-        lengths->warmup = (u64)ceil(fmin(8.0 * settling, 1e9));
 }
 
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
@@ -63,13 +66,13 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
     (void)bounds;
     const u32 every = srd_sampling_of(point).sample_every, *box = constants->core.box;
-    constants->bins = has_fields(point) ? (srd_bins){every, {1, box[0], box[0] * box[1]}}
-                                        : (srd_bins){every, {0, 0, 1}};
+    constants->bins = srd_has_fields(point) ? (srd_bins){every, {1, box[0], box[0] * box[1]}}
+                                            : (srd_bins){every, {0, 0, 1}};
 }
 
 static srd_record_slice record_words(const srd_point *point, const srd_sampling *sampling) {
     (void)sampling;
-    return (srd_record_slice){0, has_fields(point) ? (size_t)point->cells * SRD_BIN_VALUES : 0,
+    return (srd_record_slice){0, srd_fields_words(point),
                               has_profile(point) ? (size_t)srd_height(point) * SRD_BIN_VALUES : 0};
 }
 
@@ -77,15 +80,14 @@ static srd_record_slice record_words(const srd_point *point, const srd_sampling 
 static void add_bins(const srd_own_record *record, const i64 *bins) {
     const srd_point *point = record->layout->point;
     const size_t per_layer = point->traits.bins / srd_height(point);
-    for (size_t bin = 0; bin < point->traits.bins; bin++) {
-        for (size_t v = 0; v < SRD_BIN_VALUES; v++) {
-            const double sum = (double)bins[bin * SRD_BIN_VALUES + v];
-            if (has_fields(point))
-                record->working[bin * SRD_BIN_VALUES + v] += sum;
-            if (has_profile(point))
-                record->block[bin / per_layer * SRD_BIN_VALUES + v] += sum;
-        }
-    }
+    const size_t values = (size_t)point->traits.bins * SRD_BIN_VALUES;
+    for (size_t first = 0; first < srd_fields_words(point); first += values)
+        for (size_t i = 0; i < values; i++)
+            record->working[first + i] += (double)bins[i];
+    for (size_t bin = 0; bin < point->traits.bins && has_profile(point); bin++)
+        for (size_t v = 0; v < SRD_BIN_VALUES; v++)
+            record->block[bin / per_layer * SRD_BIN_VALUES + v] +=
+                (double)bins[bin * SRD_BIN_VALUES + v];
 }
 
 /* A profile without a viscosity is judged by its slip length over half the gap. */
@@ -162,56 +164,6 @@ static void write_curves(const srd_measurement *self, const srd_point *point,
     srd_write_layers(point, ((const result *)outcome)->layers, start, text);
 }
 
-static double file_bytes(const srd_point *point, double steps) {
-    enum { CELL_BYTES = 60 }; /* five numbers, as text */
-    (void)steps;
-    return has_fields(point) ? (double)CELL_BYTES * point->cells : 0.0;
-}
-
-static srd_bin_mean cell_mean(const srd_ensemble *ensemble, size_t cell) {
-    const srd_point *point = ensemble->layout->point;
-    double sums[SRD_BIN_VALUES] = {0};
-    for (size_t r = 0; r < point->replicas; r++)
-        for (size_t v = 0; v < SRD_BIN_VALUES; v++)
-            sums[v] += srd_record_words(ensemble->records[r],
-                                        ensemble->slice.working)[cell * SRD_BIN_VALUES + v];
-    const u32 layer = (u32)(cell / (point->cells / srd_height(point)));
-    return sums[0] > 0 ? srd_bin_mean_of(point, ensemble->layout->units, layer, sums)
-                       : (srd_bin_mean){0};
-}
-
-/* Legacy VTK, as text. Some readers load only the first SCALARS and VECTORS, but all load a FIELD.
- */
-static void write_fields(const char *folder, const srd_ensemble *ensemble, srdcl_error *error) {
-    static const char *const names[] = {"density 1", "temperature 1", "velocity 3"};
-    const srd_point *point = ensemble->layout->point;
-    const double samples =
-        (double)(srd_divide_up(ensemble->measured, ensemble->layout->sampling.sample_every) *
-                 point->replicas);
-    srd_file file = srd_file_replace(srd_path_print("%s/fields.vtk", folder).text, error);
-    srd_text text = {0};
-    srd_text_print(&text,
-                   "# vtk DataFile Version 3.0\nsrdcl time-averaged cell fields\nASCII\n"
-                   "DATASET STRUCTURED_POINTS\nDIMENSIONS %u %u %u\nORIGIN 0 0 0\nSPACING 1 1 1\n"
-                   "CELL_DATA %u\nFIELD means 3\n",
-                   point->box[0] + 1, point->box[1] + 1,
-                   point->dimensions == 3 ? point->box[2] + 1 : 1, point->cells);
-    for (size_t field = 0; field < SRD_COUNT(names); field++) {
-        srd_text_print(&text, "%s %u double\n", names[field], point->cells);
-        for (size_t cell = 0; cell < point->cells; cell++) {
-            const srd_bin_mean mean = cell_mean(ensemble, cell);
-            if (field < 2)
-                srd_text_print(&text, "%.8g\n", field == 0 ? mean.count / samples : mean.kT);
-            else
-                srd_text_print(&text, "%.8g %.8g %.8g\n", mean.velocity[0], mean.velocity[1],
-                               mean.velocity[2]);
-            srd_file_write_if_long(&file, &text);
-        }
-    }
-    srd_file_write_text(&file, &text);
-    srd_file_close(&file, NULL);
-}
-
 static const srd_column columns[] = {{"kinematic viscosity", "viscosity", SRD_ESTIMATE_CELL},
                                      {"converged", "converged", SRD_VERDICT_CELL},
                                      {"theory", "viscosity.theory", SRD_NUMBER_CELL},
@@ -226,19 +178,21 @@ const srd_curve_file srd_profile_file = {
                    "z,velocity_x_error,velocity_x_fit\n"};
 
 const srd_module srd_bins_module = {
-    .keys =
-        {[FIELDS] =
-             {"fields", SRD_TYPE_FLAG, 0, 0, NULL, "false",
-              "Write the time-averaged density, velocity and temperature of each cell as VTK."}},
+    .keys = {[SRD_FIELDS_KEY] = {"fields", SRD_TYPE_INTERVAL, 1, 1e12, NULL,
+                                 "false; true for a permeability",
+                                 "Write the time-averaged density, velocity and temperature of "
+                                 "each cell as VTK. A number adds a frame that often."}},
     .describe = describe,
+    .reconcile = reconcile,
     .advice = {rarefied},
     .configure = configure,
-    .measurements = {{"profile", "Profile", .is_default = is_shaped, .wish_lengths = wish_lengths,
-                      .steps_for_target = steps_for_target, .estimate = estimate,
-                      .write = write_entry, .columns = columns, .curves = &srd_profile_file,
-                      .write_curves = write_curves}},
+    .measurements = {{"profile", "Profile", .is_default = is_default,
+                      .wish_lengths = srd_wish_flow_lengths, .steps_for_target = steps_for_target,
+                      .estimate = estimate, .write = write_entry, .columns = columns,
+                      .curves = &srd_profile_file, .write_curves = write_curves}},
     .record_words = record_words,
     .add_bins = add_bins,
-    .file_bytes = file_bytes,
-    .write_point = write_fields,
+    .file_bytes = srd_fields_bytes,
+    .write_frame = srd_fields_write_frame,
+    .write_point = srd_fields_write,
 };

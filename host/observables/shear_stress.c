@@ -91,21 +91,11 @@ static void add_steps(const srd_own_record *record, u64 first, size_t count, srd
 
 /* ---- Estimates ---- */
 
-/* The mean over the steps of a weighted sum of the words. `influence` has room for each row. */
 static srd_estimate mean_of(const srd_ensemble *ensemble, const double *weights,
                             double *influence) {
     const srd_point *point = ensemble->layout->point;
     const srd_blocks blocks = srd_blocks_of(ensemble);
-    const double steps = (double)ensemble->measured * (double)point->replicas;
-    double mean = 0;
-    for (size_t row = 0; row < blocks.rows; row++) {
-        influence[row] = 0;
-        for (int w = 0; w < WORDS; w++)
-            influence[row] += weights[w] * srd_row(ensemble, &blocks, row)[w] / steps;
-        mean += influence[row];
-    }
-    for (size_t row = 0; row < blocks.rows; row++)
-        influence[row] -= mean * srd_samples_in_row(ensemble, &blocks, row, 1, 0.0) / steps;
+    const double mean = srd_blocks_mean(ensemble, weights, WORDS, influence);
     return (srd_estimate){
         mean,
         srd_blocks_error(&blocks, influence, srd_blocks_pooling(&blocks, 64.0 * memory_of(point)))};
@@ -122,21 +112,13 @@ static void take_means(const srd_ensemble *ensemble, result *r, double *influenc
     r->kT = mean_of(ensemble, (const double[WORDS]){[SQUARES] = heat}, influence);
 }
 
-/* Only the kinetic part grows with kT. */
 static void check_regime(const srd_point *point, result *r) {
     srd_verdict *verdict = &r->outcome.verdict;
-    const double rise = fabs(r->kT.value / point->kT - 1.0) - 4.0 * r->kT.error / point->kT;
-    const double kinetic =
-        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
     srd_check_setting(point, verdict);
     srd_check_shifted(point, verdict);
     srd_verdict_report(verdict, SRD_DECAYS, isfinite(memory_of(point)),
                        "at this angle the stress never decays");
-    if (!isnan(rise))
-        srd_verdict_report(
-            verdict, SRD_TEMPERATURE, rise <= 0.1 && rise * kinetic <= SRD_NONLINEAR_LIMIT,
-            "the fluid's mean kT was %.4g, not %.4g; %s", r->kT.value, point->kT,
-            point->traits.holds_temperature ? "lower shear_rate" : "it needs a thermostat");
+    srd_check_heating(point, r->kT.value, 4.0 * r->kT.error, "lower shear_rate", verdict);
     srd_verdict_report(verdict, SRD_GENTLE_DRIVE, srd_nonlinear_share(point) <= SRD_NONLINEAR_LIMIT,
                        "the rate is past linear response, so this is not the viscosity at rest; "
                        "use a shear_rate of about %.2g",

@@ -77,10 +77,24 @@ static void add_later_fields(column_list *columns, const cJSON *points, const ch
             add_column(columns, quantity, fields[i]);
 }
 
+static void add_seepage(column_list *columns, const cJSON *points) {
+    static const char *const numbers[] = {"porosity", "permeability.reynolds_number",
+                                          "permeability.pore_width"};
+    static const char *const quantities[] = {"permeability", "permeability.mean_velocity",
+                                             "permeability.force_on_solids",
+                                             "permeability.viscosity"};
+    for (size_t i = 0; i < SRD_COUNT(quantities); i++)
+        add_quantity(columns, points, quantities[i]);
+    for (size_t i = 0; i < SRD_COUNT(numbers); i++)
+        if (is_measured_somewhere(points, numbers[i]))
+            add_column(columns, "", numbers[i]);
+}
+
 static void add_parameters(column_list *columns, const srd_key_id *first, const srd_key_id *end) {
     const srd_key_id files = srd_key_named("save_series");
     for (const srd_key_id *id = first; id < end && *id != files; id++)
-        if (srd_key_at(*id)->type != SRD_TYPE_GROUP && srd_key_at(*id)->type != SRD_TYPE_PATH)
+        if (srd_key_at(*id)->type != SRD_TYPE_GROUP && srd_key_at(*id)->type != SRD_TYPE_PATH &&
+            srd_key_at(*id)->type != SRD_TYPE_SHAPES)
             add_column(columns, "parameters", srd_key_at(*id)->name);
 }
 
@@ -117,6 +131,7 @@ static void choose_columns(column_list *columns, const cJSON *points) {
     add_parameters(columns, keys.at + keys.first_release, keys.at + keys.count);
     for (size_t i = 0; i < SRD_COUNT(quantities); i++)
         add_later_fields(columns, points, quantities[i]);
+    add_seepage(columns, points);
 }
 
 /* "parameters.force.kind" becomes force_kind, and "viscosity.kinetic.value" viscosity_kinetic. */

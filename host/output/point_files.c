@@ -32,6 +32,16 @@ bool srd_point_files_add_steps(const srd_replica_files *files, u64 first, size_t
     return srd_ok(files->error);
 }
 
+bool srd_point_files_add_frame(const srd_replica_files *files, srd_record *record) {
+    const srd_point *point = files->layout->point;
+    FOR_MODULES_OF (point, id) {
+        const srd_own_record own = srd_own_record_of(files->layout, id, record, NULL);
+        if (srd_modules[id]->write_frame)
+            srd_modules[id]->write_frame(files, &own, srd_measured_steps(point, record->steps));
+    }
+    return srd_ok(files->error);
+}
+
 bool srd_point_files_secure(const srd_replica_files *files, u64 steps, bool has_ended) {
     const srd_point *point = files->layout->point;
     FOR_MODULES_OF (point, id)

@@ -18,6 +18,9 @@ static inline bool srd_has_files(const srd_point *point) {
 bool srd_point_files_add_steps(const srd_replica_files *files, u64 first, size_t count,
                                const i64 *rows);
 
+/* For replica 0, when its measured steps are a multiple of the point's `frame_steps`. */
+bool srd_point_files_add_frame(const srd_replica_files *files, srd_record *record);
+
 /* Makes what a replica has written last, before a checkpoint counts on it. If the replica has
  * ended, it also cuts off what a run that was killed wrote past these measured steps. */
 bool srd_point_files_secure(const srd_replica_files *files, u64 steps, bool has_ended);

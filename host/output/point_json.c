@@ -99,6 +99,8 @@ void srd_point_json(srd_json object, size_t index, const srd_summary *summary) {
     srd_json_number(object, "index", (double)index);
     srd_point_write(srd_json_object(object, "parameters"), point);
     srd_json_number(object, "particles", point->particles);
+    if (point->geometry)
+        srd_json_number(object, "porosity", srd_porosity(point));
     srd_json_number(object, "steps", (double)summary->measured);
     srd_json_number(object, "updates",
                     (double)(summary->measured + point->warmup) * point->particles *

@@ -50,6 +50,8 @@ static void describe_drive(srd_text *text, const cJSON *document) {
                                                                   : "y";
     if (any_point_has(points, "parameters", "walls.kind"))
         srd_text_print(text, "plates close the %s axis, and the flow is along x\n", axis);
+    else if (any_point_has(points, "permeability", ""))
+        srd_text_print(text, "the permeability is along x, in square cells\n");
     else if (any_point_has(points, "parameters", "force.kind"))
         srd_text_print(text, "the force is along x, and the profile along %s\n", axis);
     else if (any_point_has(points, "shear", ""))

@@ -18,7 +18,7 @@ static u64 mix_later_keys(u64 key, const srd_point *point) {
         if (is_physics && srd_point_value(point, *id) != srd_key_at(*id)->initial)
             key = mix_real(srd_mix_text(key, srd_key_at(*id)->name), srd_point_value(point, *id));
     }
-    return key;
+    return point->geometry ? srd_mix(key, point->geometry->hash) : key;
 }
 
 u64 srd_philox_key(const srd_point *point) {
@@ -48,17 +48,9 @@ u64 srd_philox_key(const srd_point *point) {
     return mix_later_keys(key, point);
 }
 
-static void set_geometry(const srd_point *point, double speed_limit, srd_core *core) {
-    u32 longest = 1;
-    core->box[1] = 1;
-    for (u32 axis = 0; axis < point->dimensions; axis++) {
-        core->box[srd_device_axis(point, axis)] = point->box[axis];
-        longest = (u32)srd_max(longest, point->box[axis]);
-    }
-    /* Streaming needs room for four box lengths, and in a binary box for the longest flight. */
-    const double flight =
-        srd_box_is_binary(point) ? (float)point->mean_free_path * speed_limit : 0.0;
-    core->place_bits = 30 - (u32)ilogb(srd_power_above(fmax(longest, flight)));
+static void set_box(const srd_point *point, srd_core *core) {
+    srd_device_box(point, core->box);
+    core->place_bits = srd_place_bits(point);
     core->row_bits = (u32)ilogb(core->box[0]);
     core->layer_bits = (u32)ilogb(core->box[0] * core->box[1]);
     core->cells = core->box[0] * core->box[1] * (core->box[2] + (srd_has_walls(point) ? 1 : 0));
@@ -101,7 +93,7 @@ srd_constants srd_constants_of(const srd_point *point) {
                                         .grid_shift = point->grid_shift,
                                         .particles = point->particles,
                                         .heat_capacity = 0.5F * (float)point->dimensions}};
-    set_geometry(point, bounds.speed, &constants.core);
+    set_box(point, &constants.core);
     set_cell_scales(point, bounds.speed, &constants.core);
     FOR_MODULES_OF (point, id)
         if (srd_modules[id]->configure)

@@ -13,8 +13,8 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
      AT(model)},
     {"box", SRD_TYPE_BOX, 1, 4096, NULL, "8", "Cells along each axis.", .initial = 8, AT(box)},
     {"density", SRD_TYPE_REAL, 1e-6, 1e5, NULL, "10",
-     "Mean particles in a cell, M. The box holds round(M x cells) particles.", .initial = 10,
-     AT(density)},
+     "Mean particles in a cell of fluid, M. The box holds round(M x cells x porosity) particles.",
+     .initial = 10, AT(density)},
     {"tau", SRD_TYPE_REAL, 1e-9, 1e9, NULL, "1", "Time step.", .initial = 1, AT(tau)},
     {"kT", SRD_TYPE_REAL, 1e-12, 1e12, NULL, "1", "Temperature.", .initial = 1, .takes_null = true,
      AT(kT)},
@@ -36,7 +36,7 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
      .initial = 1, AT(seed)},
     {"measure", SRD_TYPE_MEASUREMENTS, 0, 0, NULL,
      "the first two; viscosity at a held temperature; profile with walls or a force; shear with "
-     "shear_rate",
+     "shear_rate; permeability with solids",
      "What to measure.", .takes_null = true, AT(measure)},
     {"window", SRD_TYPE_WHOLE, 1, 16000, NULL, "automatic",
      "Cut the Green-Kubo sums at this lag, with nothing added for later ones.", .takes_null = true,
@@ -146,7 +146,7 @@ void srd_point_set(srd_point *point, srd_key_id id, double value) {
         *(u32 *)field = (u32)value;
     else if (type == SRD_TYPE_REAL)
         *(double *)field = value;
-    else if (type == SRD_TYPE_WHOLE)
+    else if (type == SRD_TYPE_WHOLE || type == SRD_TYPE_INTERVAL)
         *(u64 *)field = (u64)value;
     else if (type == SRD_TYPE_FLAG)
         *(bool *)field = value != 0.0;

@@ -57,7 +57,9 @@ static bool check_equilibrium(const srd_resolver *r) {
                 "%s cannot be measured with %s: Green-Kubo relations and relaxation need "
                 "a periodic fluid in equilibrium. Set measure to \"%s\" instead",
                 srd_measurement_at(i)->name, p->traits.driver,
-                (p->features & SRD_SHEAR) ? "shear" : "profile");
+                (p->features & SRD_SHEAR) ? "shear"
+                : srd_has_solids(p)       ? "permeability"
+                                          : "profile");
     return true;
 }
 

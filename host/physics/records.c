@@ -44,7 +44,7 @@ srd_record_layout srd_record_layout_of(const srd_point *point) {
     return layout;
 }
 
-static srd_own_record own_record(const srd_record_layout *layout, srd_module_id id,
+srd_own_record srd_own_record_of(const srd_record_layout *layout, srd_module_id id,
                                  srd_record *record, double *block) {
     const srd_record_slice *slice = &layout->slices[id];
     return (srd_own_record){layout, srd_record_words(record, slice->kept),
@@ -56,7 +56,7 @@ static srd_own_record own_record(const srd_record_layout *layout, srd_module_id 
 static void add_run(const srd_record_layout *layout, srd_record *record, double *block,
                     const i64 *rows, u64 steps) {
     FOR_MODULES_OF (layout->point, id) {
-        const srd_own_record own = own_record(layout, id, record, block);
+        const srd_own_record own = srd_own_record_of(layout, id, record, block);
         if (srd_modules[id]->add_steps)
             srd_modules[id]->add_steps(&own, record->steps, steps,
                                        srd_own_sums_of(layout, id, rows));
@@ -83,7 +83,7 @@ void srd_record_add_bins(const srd_record_layout *layout, srd_record *record, co
         if (used == 0 || !srd_modules[id]->add_bins)
             continue;
         const srd_own_record own =
-            own_record(layout, id, record, srd_record_block(layout, record, used - 1));
+            srd_own_record_of(layout, id, record, srd_record_block(layout, record, used - 1));
         srd_modules[id]->add_bins(&own, bins);
     }
 }

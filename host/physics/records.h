@@ -9,6 +9,10 @@ srd_record_layout srd_record_layout_of(const srd_point *point);
 /* Only what is needed to read a step's sums. */
 srd_record_layout srd_sums_layout_of(const srd_point *point);
 
+/* `block` may be NULL. */
+srd_own_record srd_own_record_of(const srd_record_layout *layout, srd_module_id id,
+                                 srd_record *record, double *block);
+
 /* Adds so many steps, whose rows follow each other. */
 void srd_record_add_steps(const srd_record_layout *layout, srd_record *record, const i64 *rows,
                           u32 steps);

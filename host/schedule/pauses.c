@@ -6,10 +6,15 @@
 
 #include <stdlib.h>
 
-/* Steps between a replica's frames, or 0. */
+/* Steps between the frames of a replica's particles, or 0. */
 static u64 frame_interval(const srd_running_replica *slot) {
     const u64 snapshot = slot->cohort->active->point->snapshot;
     return slot->replica.job.replica == 0 && snapshot != SRD_LAST_STEP_ONLY ? snapshot : 0;
+}
+
+/* The same for the frames of its observables. */
+static u64 mean_interval(const srd_running_replica *slot) {
+    return slot->replica.job.replica == 0 ? slot->cohort->active->point->traits.frame_steps : 0;
 }
 
 u64 srd_next_pause(const srd_running_replica *slot) {
@@ -19,6 +24,8 @@ u64 srd_next_pause(const srd_running_replica *slot) {
     u64 pause = slot->cohort->goal;
     if (point->traits.bins_by_block)
         pause = srd_min(pause, point->warmup + srd_block_end(&active->records->layout, measured));
+    if (mean_interval(slot))
+        pause = srd_min(pause, point->warmup + srd_round_up(measured + 1, mean_interval(slot)));
     const u64 interval = frame_interval(slot);
     if (interval)
         pause =
@@ -61,11 +68,21 @@ static bool write_particles(srd_member *member, const srd_running_replica *slot,
     return srd_ok(error);
 }
 
+static bool write_means(srd_member *member, const srd_running_replica *slot) {
+    const u64 measured = srd_measured_steps(slot->cohort->active->point, slot->record->steps),
+              interval = mean_interval(slot);
+    if (!member->options.folder || interval == 0 || measured == 0 || measured % interval != 0)
+        return true;
+    srd_path folder;
+    const srd_replica_files files = srd_files_of(member, slot, &folder);
+    return srd_point_files_add_frame(&files, slot->record);
+}
+
 bool srd_replica_paused(srd_member *member, srd_running_replica *slot) {
     const u64 steps = slot->record->steps, warmup = slot->cohort->active->point->warmup;
     const u64 interval = frame_interval(slot);
     const bool frame_due = interval && steps >= warmup && (steps - warmup) % interval == 0;
-    return take_bins(member, slot) &&
+    return take_bins(member, slot) && write_means(member, slot) &&
            (!frame_due || write_particles(member, slot, (steps - warmup) / interval, false));
 }
 

@@ -3,7 +3,7 @@
 #define SRD_PAUSES_H
 #include "schedule/member.h"
 
-/* The cohort's goal, or before it the end of a block of time or a frame of the trajectory. */
+/* The cohort's goal, or before it the end of a block of time or of a frame. */
 u64 srd_next_pause(const srd_running_replica *slot);
 
 /* For a replica that has just settled or started: takes its bins, and writes a frame if one is due.

@@ -11,8 +11,6 @@ static double updates_in(const srd_point *point, double steps) {
 
 bool srd_progress_start(srd_member *member) {
     srd_study *study = member->study;
-    if (!(study->results = srd_results_create(study->plan, member->error)))
-        return false;
     if (study->resuming &&
         !srd_recover(study->plan, study->changes, &member->options, study->results,
                      member->finished, &study->leaves_folder, member->error))

@@ -7,6 +7,7 @@
 #include "output/warnings.h"
 #include "schedule/progress.h"
 #include "schedule/rounds.h"
+#include "schedule/solvents.h"
 #include "storage/disk.h"
 #include "storage/folder.h"
 
@@ -113,6 +114,40 @@ static void share_steps(srd_member *member) {
     free(steps);
 }
 
+/* The caller hears of no progress, but can still cancel. */
+static srdcl_action ask_caller(void *user, const srdcl_progress *own) {
+    (void)own;
+    const srd_member *member = user;
+    const srdcl_progress none = {sizeof none, 0, member->study->plan->count, .seconds_left = -1.0};
+    return member->options.on_progress ? member->options.on_progress(member->options.user, &none)
+                                       : SRDCL_CONTINUE;
+}
+
+/* The leader does this alone. A plan that has no config is only being timed. */
+static bool measure_solvents(srd_member *member) {
+    if (!srd_leads(member) || !member->study->config)
+        return true;
+    srd_solvents solvents;
+    srdcl_results *results = NULL;
+    srdcl_options options = member->options;
+    options.device = member->device->id.text;
+    options.folder = NULL;
+    options.team = NULL;
+    options.on_message = NULL;
+    options.on_progress = ask_caller;
+    options.user = member;
+    if (srd_solvents_plan(&solvents, member->study->plan, member->error) &&
+        solvents.plan.count > 0) {
+        srd_tell(&member->options, SRDCL_NOTE,
+                 "measuring the viscosity of the fluid without its solids");
+        if (srd_study_run_plan(&solvents.plan, &options, &results, member->error))
+            srd_solvents_hand_over(&solvents, results, member->study->plan);
+    }
+    srd_results_free(results);
+    srd_solvents_free(&solvents);
+    return srd_ok(member->error);
+}
+
 static bool prepare(srd_member *member) {
     srd_study *study = member->study;
     srdcl_error *error = member->error;
@@ -121,7 +156,8 @@ static bool prepare(srd_member *member) {
     member->piece = srd_piece_create(error);
     if (srd_ok(error) &&
         srd_method_from_options(member->device, &member->options, &member->method, error) &&
-        srd_leads(member))
+        srd_leads(member) && (study->results = srd_results_create(study->plan, error)) &&
+        (!study->resuming || measure_solvents(member)))
         srd_progress_start(member);
     if (!srd_team_agree(member->team, error))
         return false;
@@ -173,7 +209,8 @@ static void run_schedule(srd_member *member, const srd_schedule *schedule) {
         srd_advice_tell(member->study->plan, &member->options);
         if (member->options.folder && schedule->set_count > 0)
             srd_disk_warn(member->study->plan, member->finished, &member->options);
-        srd_progress_save_results(member, true);
+        if (srd_progress_save_results(member, true) && !member->study->resuming)
+            measure_solvents(member);
     }
     for (size_t s = 0; s < schedule->set_count && srd_team_agree(member->team, member->error); s++)
         srd_run_rounds(member, &schedule->sets[s]);

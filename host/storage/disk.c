@@ -50,10 +50,11 @@ void srd_disk_warn(const srd_plan *plan, const bool *finished, const srdcl_optio
     const disk_use use = disk_use_of(plan, finished, options);
     const double room = srd_free_disk_bytes(options->folder ? options->folder : ".");
     if (use.total > room)
-        srd_tell(options, SRDCL_WARNING,
-                 "the disk cannot hold this run: its files will take about %s, and %s is free; %s",
-                 srd_bytes_label(use.total).text, srd_bytes_label(room).text,
-                 use.point_files > use.checkpoints
-                     ? "write fewer frames with a larger snapshot, or leave out save_series"
-                     : "--checkpoint-every never writes no checkpoints");
+        srd_tell(
+            options, SRDCL_WARNING,
+            "the disk cannot hold this run: its files will take about %s, and %s is free; %s",
+            srd_bytes_label(use.total).text, srd_bytes_label(room).text,
+            use.point_files > use.checkpoints
+                ? "write fewer frames with a larger snapshot or fields, or leave out save_series"
+                : "--checkpoint-every never writes no checkpoints");
 }

@@ -1,6 +1,7 @@
 #include "storage/folder.h"
 
 #include "base/files.h"
+#include "geometry/shapes.h"
 #include "physics/lengths.h"
 
 #include <errno.h>
@@ -36,7 +37,7 @@ static int take_lock(const srdcl_options *options, srdcl_error *error) {
 int srd_folder_create(const srdcl_options *options, srdcl_error *error) {
     static const char *const ours[] = {"run.json",         "results.json", "results.csv",
                                        "correlations.csv", "profile.csv",  "relaxation.csv",
-                                       "checkpoints",      "point-0"};
+                                       "checkpoints",      "point-0",      "solids-mask-0.npy"};
     const char *folder = options->folder;
     if (srd_path_exists(folder) && !srd_path_exists(srd_path_print("%s/.", folder).text)) {
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is not a folder", folder);
@@ -75,6 +76,39 @@ static void keep_initial(const char *folder, const srd_point *point, srd_json de
     }
 }
 
+/* `copies` gives the name in the folder for each path so far. */
+static void keep_masks(const char *folder, cJSON *shapes, srd_json copies) {
+    cJSON *item = NULL;
+    cJSON_ArrayForEach (item, shapes) {
+        if (srd_kind_of(item) != SRD_MASK || srd_json_find(item, "bits"))
+            continue;
+        const srd_path source = srd_path_print("%s", srd_mask_path(item));
+        if (!cJSON_GetObjectItemCaseSensitive(copies.node, source.text)) {
+            const srd_label name =
+                srd_label_print("solids-mask-%d.npy", cJSON_GetArraySize(copies.node));
+            const srd_path copy = srd_path_print("%s/%s", folder, name.text);
+            if (strcmp(copy.text, source.text) != 0)
+                srd_file_copy(source.text, copy.text, copies.error);
+            srd_json_string(copies, source.text, name.text);
+        }
+        cJSON_DeleteItemFromObjectCaseSensitive(item, "copy");
+        srd_json_string(
+            (srd_json){item, copies.error}, "copy",
+            cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(copies.node, source.text)));
+    }
+}
+
+static void keep_solids(const char *folder, srd_json settings) {
+    const srd_json copies = srd_json_root(cJSON_CreateObject(), settings.error);
+    cJSON *scan = cJSON_GetObjectItem(cJSON_GetObjectItem(settings.node, "scan"), "solids"),
+          *shapes = NULL;
+    if (!scan)
+        keep_masks(folder, cJSON_GetObjectItem(settings.node, "solids"), copies);
+    cJSON_ArrayForEach (shapes, scan)
+        keep_masks(folder, shapes, copies);
+    cJSON_Delete(copies.node);
+}
+
 /* The lengths are stored resolved, so that a later release may change their defaults. */
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error) {
@@ -86,6 +120,7 @@ bool srd_folder_describe(const char *folder, const srdcl_config *config, const s
         cJSON_DeleteItemFromObjectCaseSensitive(settings.node, srd_key_at(key)->name);
     if (srd_plan_initial(plan))
         keep_initial(folder, &plan->points[0], settings);
+    keep_solids(folder, settings);
     const srd_json lengths = srd_json_array(root, "lengths");
     for (const srd_point *point = plan->points; point < plan->points + plan->count; point++) {
         const srd_json entry = srd_json_object(lengths, NULL);

@@ -7,7 +7,7 @@
 int srd_folder_create(const srdcl_options *options, srdcl_error *error);
 int srd_folder_reopen(const srdcl_options *options, srdcl_error *error);
 
-/* Writes run.json, and copies the `initial` files beside it unless they are there. */
+/* Writes run.json, and copies the `initial` files and masks beside it unless they are there. */
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error);
 

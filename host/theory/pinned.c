@@ -39,6 +39,9 @@ static srd_sampling sampling_of(const srd_point *point) {
     /* A sheared fluid's profile is only a check. */
     sampling.sample_every =
         (point->features & SRD_SHEAR) ? 32 : power_between(srd_flow_steps(point) / 32.0, 1, 16);
+    if (point->traits.frame_steps)
+        sampling.sample_every =
+            power_between((double)point->traits.frame_steps / 16.0, 1, sampling.sample_every);
     sampling.relaxation_stride =
         (u32)srd_clamp(isfinite(relaxation) ? relaxation / 8.0 : 1, 1, 1e6);
     return sampling;

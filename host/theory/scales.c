@@ -36,12 +36,9 @@ static mode_pair modes_of(const srd_point *point, srd_coefficient coefficient) {
     return (mode_pair){weight_of(point, coefficient), damping * point->tau};
 }
 
-static u32 longest_side(const srd_point *point) {
-    return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
-}
-
 double srd_slowest_mode_steps(const srd_point *point, srd_coefficient coefficient) {
-    return srd_square(longest_side(point) / (2.0 * SRD_PI)) / modes_of(point, coefficient).damping;
+    return srd_square(srd_longest_side(point) / (2.0 * SRD_PI)) /
+           modes_of(point, coefficient).damping;
 }
 
 /* The sum of exp(-spread k^2) over the box's wave vectors other than 0. */
@@ -75,7 +72,7 @@ double srd_tail_share(const srd_point *point, srd_coefficient coefficient, doubl
  * collisional part damps short waves less than k^2 says. */
 static double spread_after(const srd_point *point, srd_coefficient q, double t) {
     const double path = point->mean_free_path, loss = point->formulas.loss[q];
-    const double smooth = exp(-srd_square(4.0 * SRD_PI * path / longest_side(point)));
+    const double smooth = exp(-srd_square(4.0 * SRD_PI * path / srd_longest_side(point)));
     const double memory = srd_decay_steps(fmin(loss, 1.0));
     const double kinetic = srd_kinetic_sum(point, loss > 1.0 ? 1.0 + (loss - 1.0) * smooth : loss);
     return point->tau *
@@ -109,7 +106,7 @@ static double meeting_share(const srd_point *point, double lag) {
     const double stay = fmin(0.25 / point->mean_free_path, 3.0);
     const double near = pow(1.0 + spread / 0.03, -0.5 * point->dimensions) *
                         exp(-(point->grid_shift ? 2.0 : 0.7) * spread *
-                            srd_square(2.0 * SRD_PI / longest_side(point)));
+                            srd_square(2.0 * SRD_PI / srd_longest_side(point)));
     return ((point->grid_shift ? 0.05 : 0.5) * near + 0.2 * exp(-lag / stay)) / fmax(m, 2.0);
 }
 
@@ -135,7 +132,7 @@ static u32 shortest_side(const srd_point *point) {
 
 /* The long waves of a slender or flat box have few particles behind them, and so weigh too much. */
 static double thin_box_excess(const srd_point *point, srd_coefficient coefficient) {
-    if (longest_side(point) < 2 * shortest_side(point))
+    if (srd_longest_side(point) < 2 * shortest_side(point))
         return 0.0;
     srd_point cube = *point;
     cube.cells = 1;
@@ -187,7 +184,7 @@ double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool i
 double srd_spreading_steps(const srd_point *point) {
     const double viscosity = srd_theory(point, SRD_VISCOSITY);
     const double slowest = fmin(0.5 * viscosity, srd_theory(point, SRD_THERMAL_DIFFUSIVITY));
-    return fmax(srd_square(longest_side(point) / (2.0 * SRD_PI)) / (slowest * point->tau),
+    return fmax(srd_square(srd_longest_side(point) / (2.0 * SRD_PI)) / (slowest * point->tau),
                 2.0 * point->formulas.collisional[SRD_VISCOSITY] / (point->kT * point->tau));
 }
 
@@ -211,9 +208,20 @@ static double flow_wave_number(const srd_point *point) {
     return (srd_has_walls(point) ? 1.0 : 2.0) * SRD_PI / srd_height(point);
 }
 
+/* The flow settles in the widest pores, and the pressure must seep through the narrow ones. */
+static double seepage_steps(const srd_point *point) {
+    const double viscosity = srd_theory(point, SRD_VISCOSITY),
+                 wave = srd_square(srd_longest_side(point) / (2.0 * SRD_PI));
+    return (point->pores.slow_area / viscosity +
+            2.0 * wave * viscosity / (point->kT * point->pores.area)) /
+           point->tau;
+}
+
 double srd_flow_steps(const srd_point *point) {
-    const double viscous =
-        1.0 / (srd_theory(point, SRD_VISCOSITY) * point->tau * srd_square(flow_wave_number(point)));
+    const double viscous = isnormal(point->pores.area)
+                               ? seepage_steps(point)
+                               : 1.0 / (srd_theory(point, SRD_VISCOSITY) * point->tau *
+                                        srd_square(flow_wave_number(point)));
     return fmax(fmax(viscous, 1.0), fmin(srd_memory_steps(point, SRD_VISCOSITY), 1e4));
 }
 

@@ -202,8 +202,8 @@ SRDCL_API srdcl_status srdcl_fluid_load(const char *path, const srdcl_options *o
                                         srdcl_fluid **fluid, srdcl_error *error);
 
 /* The fluxes of one step, counted from 0, of the last srdcl_fluid_advance(). Those of its last
- * 65536 steps are kept. A fluid with walls or a force has none. A sheared one has only the stress
- * of x along the last axis, relative to its flow. */
+ * 65536 steps are kept. A fluid with walls, solids or a force has none. A sheared one has only the
+ * stress of x along the last axis, relative to its flow. */
 SRDCL_API srdcl_status srdcl_fluid_fluxes(const srdcl_fluid *fluid, uint64_t step,
                                           srdcl_fluxes *fluxes, srdcl_error *error);
 

@@ -13,7 +13,8 @@ typedef struct {
     const srd_core *core;
     u32 features;
     random_source source;
-    i32 closed_shift; /* the grid shift along a closed axis */
+    const i32 *shift; /* of the grid */
+    const global u32 *solids;
     word number;
     const word *sums; /* each still holds `count` times the bits of its magic number */
     word count;
@@ -21,6 +22,7 @@ typedef struct {
     real bodies, mass;            /* solutes and the virtual body included */
     vec3 momentum, mean;
     srd_virtual_body virtual_body;
+    real solid_mass; /* the part of that which is not in a plate */
 } srd_cell;
 
 SRD_INLINE real cell_total(const srd_cell *cell, int field, float magic, float quantum) {
@@ -43,6 +45,25 @@ SRD_INLINE void cell_add_virtual(srd_cell *cell, srd_virtual_body body) {
     cell->momentum = vec3_fma(body.mass, body.velocity, cell->momentum);
     cell->mass += body.mass;
     cell->bodies = real_choose(mask_of(body.mass > 0.0f), cell->bodies + 1.0f, cell->bodies);
+}
+
+/* Adds a second body, in the given lanes. It becomes one with the first, if there is one. */
+SRD_INLINE void cell_join_virtual(srd_cell *cell, word lanes, srd_virtual_body body) {
+    srd_virtual_body *both = &cell->virtual_body;
+    const real first_mass = both->mass, mass = first_mass + body.mass;
+    const real share = body.mass * real_reciprocal(real_at_least(mass, 1e-12f));
+    const vec3 apart = vec3_subtract(body.centre, both->centre);
+    const float turning = cell->core->model == SRD_MODEL_2D ? 1.0f : 0.666666667f;
+    both->mass = mass;
+    both->inertia += real_fma(turning * first_mass * share, vec3_dot(apart, apart), body.inertia);
+    both->centre = vec3_choose(lanes, vec3_fma(share, apart, both->centre), both->centre);
+    both->velocity = vec3_choose(
+        lanes, vec3_fma(share, vec3_subtract(body.velocity, both->velocity), both->velocity),
+        both->velocity);
+    cell->momentum =
+        vec3_choose(lanes, vec3_fma(body.mass, body.velocity, cell->momentum), cell->momentum);
+    cell->mass += body.mass;
+    cell->bodies += real_where(lanes & mask_of(first_mass == 0.0f), real_of(1.0f));
 }
 
 /* Three standard normal numbers for the virtual body, or 0 where there is none. */

@@ -12,9 +12,11 @@ typedef struct {
 
 /* A particle's flight through one step, as boundaries may change it. */
 typedef struct {
+    srd_particle start;
     word height; /* along z and unshifted: where it starts, and with a closed axis then where it
                     ends */
     vec3 velocity, travel; /* at the end, and on average */
+    vec3 given_to_solids;
 } srd_path;
 
 SRD_INLINE vec3 vec3_load(const global u32 *home, int field) {

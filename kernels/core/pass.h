@@ -21,6 +21,7 @@ typedef struct {
     const srd_core *core;
     const srd_pass *pass;
     u32 features;
+    const global u32 *solids; /* their map, in a flight */
 } srd_context;
 
 /* An observable's own sums over a core's or work-item's particles. The terms are in the device's

@@ -48,7 +48,7 @@ SRD_INLINE void plates_fill(const srd_plates *own, srd_cell *cell) {
     const u32 layer = core->box[0] * core->box[1];
     const word bottom = mask_of(cell->number < layer),
                top = mask_of(cell->number >= core->cells - layer);
-    const float below = (float)cell->closed_shift * core->per_cell_size;
+    const float below = (float)cell->shift[2] * core->per_cell_size;
     const real outside = real_choose(bottom, real_of(below), real_of(1.0f - below));
     const real mass = real_choose(bottom | top, outside * own->density, real_of(0.0f));
     vec3 velocity = vec3_zero();

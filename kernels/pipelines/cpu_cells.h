@@ -47,8 +47,7 @@ SRD_INLINE void sums_take(global u32 *first, size_t table_stride, u32 features, 
 SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32 features,
                              u32 pass) {
     const srd_constants constants = view->job->constants;
-    const random_source source = pass_source(view->job, pass);
-    const i32 closed_shift = pass_closed_shift(view->job, features, pass);
+    const srd_grid grid = grid_of(view, features, pass);
     const index_range range =
         range_of_portion(constants.core.cells, view->portion, launch->portions);
     const u32 slab_shift = slab_bits(constants.core.cells);
@@ -64,8 +63,7 @@ SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, u32
                               (size_t)cell * srd_sum_row(features),
                           view->table_stride, features, total);
         crowd = word_max(crowd, total[SRD_COUNT_SUM]);
-        cell_decide(&constants, features, source, closed_shift, cell + row_of_lane(), total,
-                    view->solutes, fields);
+        cell_decide(&constants, features, &grid, cell + row_of_lane(), total, fields);
         collisions_store(view, features, cell, fields);
     }
     if (word_union(mask_of(crowd > constants.core.crowd_limit)))

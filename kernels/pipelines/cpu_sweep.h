@@ -25,7 +25,7 @@ typedef struct {
     srd_constants constants;
     srd_pass pass;
     global u32 *particles, *sums;
-    const global u32 *collisions;
+    const global u32 *collisions, *solids;
     size_t table_stride;
     global i64 *bins;
     u32 padding_cell, end;
@@ -167,7 +167,7 @@ SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, ch
         srd_particle particle = particle_load(home, features);
         const word live = live_lanes_from(s, first + i);
         particle_leave(&s->constants, features, &s->pass, live, &particle);
-        particle_fly(&s->constants, features, &s->pass, live, home, &particle, tally);
+        particle_fly(&s->constants, features, &s->pass, s->solids, live, home, &particle, tally);
         shares_hold(s, features, &particle, chunk, i);
         if (core->cells > CELLS_IN_CACHE)
             FOR_SUM_TABLES (t)
@@ -229,15 +229,11 @@ SRD_INLINE void tally_publish(const sweep_setting *s, u32 features, const srd_ta
 
 SRD_INLINE sweep_setting sweep_setting_of(const srd_view *view, const srd_launch *launch,
                                           u32 features, u32 pass, u32 end) {
-    sweep_setting s = {view->job->constants,
-                       pass_plan(view->job, features, launch->steps, pass),
-                       view->particles,
-                       sums_copy(view, launch, features, view->portion),
-                       view->collisions,
-                       view->table_stride,
-                       view->bins,
-                       view->padding_cell,
-                       end};
+    sweep_setting s = {view->job->constants, pass_plan(view->job, features, launch->steps, pass),
+                       view->particles,      sums_copy(view, launch, features, view->portion),
+                       view->collisions,     view->solids,
+                       view->table_stride,   view->bins,
+                       view->padding_cell,   end};
     constants_prepare(&s.constants, features, &s.pass);
     return s;
 }

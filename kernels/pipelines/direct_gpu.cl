@@ -6,13 +6,12 @@ SRD_INLINE void resident_decide(const group_setting *g, u32 pass) {
     local u32 *table = g->cells;
     FOR_GROUP (cell, g->memory->constants.core.cells) {
         const srd_constants constants = g->memory->constants;
-        const i32 closed_shift = g->memory->plans[pass & 1U].shift[2];
         word cell_sums[SRD_MOST_SUM_FIELDS], fields[SRD_MOST_COLLISION_FIELDS];
         FOR_SUM_FIELDS (f) {
             cell_sums[f] = local_row(table, cell)[f];
             local_row(table, cell)[f] = 0U;
         }
-        group_decide(view, &constants, pass, closed_shift, cell, cell_sums, fields);
+        group_decide(view, &constants, pass, cell, cell_sums, fields);
         FOR_COLLISION_FIELDS (f)
             local_row(table, cell)[srd_sum_fields(SRD_FEATURES) + f] = fields[f];
     }
@@ -71,8 +70,7 @@ kernel void direct_decide(SRD_ARGUMENTS) {
         cell_sums[f] = *cell_sum(&view, SRD_FEATURES, cell, f);
         *cell_sum(&view, SRD_FEATURES, cell, f) = 0U;
     }
-    group_decide(&view, &constants, launch.pass,
-                 pass_closed_shift(view.job, SRD_FEATURES, launch.pass), cell, cell_sums, fields);
+    group_decide(&view, &constants, launch.pass, cell, cell_sums, fields);
     collisions_store(&view, SRD_FEATURES, cell, fields);
 }
 

@@ -27,11 +27,11 @@ typedef struct {
 } group_setting;
 
 SRD_INLINE void group_decide(const srd_view *view, const srd_constants *constants, u32 pass,
-                             i32 closed_shift, word cell, const word *sums, word *fields) {
+                             word cell, const word *sums, word *fields) {
     if (word_union(mask_of(sums[SRD_COUNT_SUM] > constants->core.crowd_limit)))
         atomic_or(view->faults, SRD_FAULT_CROWDING);
-    cell_decide(constants, SRD_FEATURES, pass_source(view->job, pass), closed_shift, cell, sums,
-                view->solutes, fields);
+    const srd_grid grid = grid_of(view, SRD_FEATURES, pass);
+    cell_decide(constants, SRD_FEATURES, &grid, cell, sums, fields);
 }
 
 /* Loops over the fields in use, which unroll to just those. */
@@ -135,7 +135,7 @@ SRD_INLINE void group_advance(const group_setting *g, const srd_constants *const
                        core->particles - index);
     particle_leave(constants, SRD_FEATURES, pass, live, &particle);
     if (pass->streams) {
-        particle_fly(constants, SRD_FEATURES, pass, live, home, &particle, tally);
+        particle_fly(constants, SRD_FEATURES, pass, view->solids, live, home, &particle, tally);
         group_sums_add(g->memory->partial, tally, SRD_IN_FLIGHT, false);
         const word cell =
             word_choose(live, particle_cell(core, SRD_FEATURES, &particle, 0U), padding);

@@ -169,8 +169,6 @@ kernel void sorted_decide(SRD_ARGUMENTS) {
     word cell_sums[SRD_MOST_SUM_FIELDS], fields[SRD_MOST_COLLISION_FIELDS];
     FOR_SUM_FIELDS (f)
         cell_sums[f] = totals[f].all;
-    group_decide(&view, &constants, launch.pass,
-                 pass_closed_shift(view.job, SRD_FEATURES, launch.pass), cells.all, cell_sums,
-                 fields);
+    group_decide(&view, &constants, launch.pass, cells.all, cell_sums, fields);
     collisions_store(&view, SRD_FEATURES, first, fields);
 }

@@ -85,6 +85,7 @@ typedef union {
 #define real_of(x) ((real)(x))
 #define word_of(x) ((word)(x))
 #define float_bits(x) as_uint(x)
+#define float_from_bits(x) as_float(x)
 #define pairs_multiply(a, b) (((a)&0xffffffffUL) * (ulong)(b))
 #endif
 
@@ -101,16 +102,44 @@ SRD_INLINE u32 word_union(word x) {
     return bits;
 }
 
-SRD_INLINE bool word_any(word mask) {
+/* A bit for each lane of a mask. */
+SRD_INLINE u32 word_lane_bits(word mask) {
 #if LANES == 16 && !defined(__OPENCL_C_VERSION__)
-    return _mm512_movepi32_mask((__m512i)mask) != 0;
+    return _mm512_movepi32_mask((__m512i)mask);
 #elif LANES == 8
-    return _mm256_movemask_ps((__m256)mask) != 0;
+    return (u32)_mm256_movemask_ps((__m256)mask);
+#else
+    return word_union(mask & (word_of(1U) << LANE_NUMBERS));
+#endif
+}
+
+SRD_INLINE bool word_any(word mask) {
+#if LANES >= 8 && !defined(__OPENCL_C_VERSION__)
+    return word_lane_bits(mask) != 0U;
 #elif defined(SRD_HAS_PREFETCH) && __clang_major__ >= 14
     return __builtin_reduce_or(word_signed(mask)) != 0;
 #else
     return word_union(mask) != 0U;
 #endif
+}
+
+#ifdef __OPENCL_C_VERSION__
+#define highest_bit(bits) (31U - clz(bits))
+#else
+#define highest_bit(bits) (31U - (u32)__builtin_clz(bits))
+#endif
+
+#define FOR_SET_LANES(i, mask)                                                                     \
+    NO_UNROLL                                                                                      \
+    for (u32 left = word_lane_bits(mask), (i) = 0;                                                 \
+         left && ((i) = LANES == 1 ? 0U : highest_bit(left), true); left ^= 1U << (i))
+
+SRD_INLINE word word_gather(const global u32 *table, word index) {
+    word_lanes lanes = {index};
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        lanes.lane[i] = table[lanes.lane[i]];
+    return lanes.all;
 }
 
 /* Of the lanes as signed numbers. */

@@ -55,6 +55,12 @@ SRD_INLINE real real_of(float x) {
     return x - (real){0};
 }
 
+SRD_INLINE float float_from_bits(u32 bits) {
+    float x;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+
 SRD_INLINE u32 float_bits(float x) {
     u32 bits;
     memcpy(&bits, &x, sizeof bits);

@@ -76,6 +76,12 @@ SRD_INLINE vec3 vec3_where(word mask, vec3 a) {
     return a;
 }
 
+SRD_INLINE vec3 vec3_choose(word mask, vec3 yes, vec3 no) {
+    FOR_AXES (k)
+        yes.at[k] = real_choose(mask, yes.at[k], no.at[k]);
+    return yes;
+}
+
 SRD_INLINE real real_abs(real x) {
     return real_from_bits(real_bits(x) & 0x7fffffffU);
 }
@@ -109,6 +115,15 @@ SRD_INLINE real real_inverse_root(real x) {
 
 SRD_INLINE real real_root(real x) {
     return x * real_inverse_root(x);
+}
+
+/* For work on a single lane. */
+SRD_INLINE float float_reciprocal(float x) {
+    return float_from_bits(word_first(real_bits(real_reciprocal(real_of(x)))));
+}
+
+SRD_INLINE float float_root(float x) {
+    return float_from_bits(word_first(real_bits(real_root(real_of(x)))));
 }
 
 /* ln x = e ln 2 + 2 artanh((m - 1) / (m + 1)), for x = m 2^e with m near 1. */

@@ -28,7 +28,7 @@ typedef struct {
 /* The sizes of a launch. Strides count 32-bit words. */
 typedef struct {
     u32 features;
-    u32 particle_stride, cell_stride, scratch_stride, bin_count;
+    u32 particle_stride, cell_stride, scratch_stride, solid_stride, bin_count;
     u32 copies;                       /* private sets of cell sums and bins in each slot */
     u32 portions;                     /* of a replica in this kernel, one for each work-group */
     u32 portion_particles, bin_slots; /* of a GPU-shaped work-group; the second is a power of two */

@@ -9,11 +9,13 @@
 #include "kernels/motion/force.h"
 #include "kernels/motion/plates.h"
 #include "kernels/motion/shear.h"
+#include "kernels/motion/solids.h"
 #include "kernels/observables/bins.h"
 #include "kernels/observables/fluxes.h"
 #include "kernels/observables/fourth_moment.h"
 #include "kernels/observables/normal_stress.h"
 #include "kernels/observables/residuals.h"
+#include "kernels/observables/seepage.h"
 #include "kernels/observables/shear_stress.h"
 #include "kernels/observables/velocity_overlap.h"
 #include "kernels/rules/andersen.h"
@@ -49,31 +51,36 @@
     ROW(plates, features & SRD_CLOSED_AXIS, \
         SRD_NONE, SRD_NONE, plates_deflect, plates_fill, SRD_NONE, SRD_NONE) \
     ROW(shear, features & SRD_SHEAR, \
-        shear_prepare, SRD_NONE, SRD_NONE, SRD_NONE, shear_arrive, shear_leave)
+        shear_prepare, SRD_NONE, SRD_NONE, SRD_NONE, shear_arrive, shear_leave) \
+    ROW(solids, features & SRD_SOLIDS, \
+        SRD_NONE, SRD_NONE, SRD_NONE, solids_fill, solids_arrive, SRD_NONE)
 
 /* `fields` is what it keeps with each particle. It sums the first `in_collision` and `in_flight` of
  * its `channels` in the two halves of a step. Its fields in a cell's collision end at `cell_end`,
  * and at `cell_room` for any features.
  *      name, when, fields, channels, in_collision, in_flight,
- *      prepare, collision, flight, cell_end, cell_room, decide */
+ *      prepare, collision, flight, cell_end, cell_room, decide, on_path */
 #define SRD_OBSERVABLES(ROW) \
     ROW(fluxes, features & SRD_FLUXES, 0, SRD_FLUX_CHANNELS, \
         SRD_FLUXES_END(features, SRD_HEAT_CHANNEL), \
         SRD_FLUXES_END(features, SRD_KINETIC_HEAT_CHANNEL(features)), \
-        SRD_NONE, fluxes_in_collision, fluxes_in_flight, 0, 0, SRD_NONE) \
+        SRD_NONE, fluxes_in_collision, fluxes_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, 3, 1, 0, 1, \
-        velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight, 0, 0, SRD_NONE) \
+        velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(fourth_moment, features & SRD_FOURTH_MOMENT, 0, 1, 0, 1, \
-        SRD_NONE, SRD_NONE, fourth_moment_in_flight, 0, 0, SRD_NONE) \
+        SRD_NONE, SRD_NONE, fourth_moment_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(bins, features & SRD_BINS, 0, 0, 0, 0, \
-        bins_prepare, SRD_NONE, SRD_NONE, 0, 0, SRD_NONE) \
+        bins_prepare, SRD_NONE, SRD_NONE, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(residuals, features & SRD_RESIDUALS, 0, SRD_RESIDUAL_CHANNELS, \
         SRD_RESIDUALS_SUMMED(features), 0, SRD_NONE, residuals_in_collision, SRD_NONE, \
-        SRD_RESIDUAL_FIELDS(features), SRD_RESIDUALS_END, residuals_decide) \
+        SRD_RESIDUAL_FIELDS(features), SRD_RESIDUALS_END, residuals_decide, SRD_NONE) \
     ROW(normal_stress, features & SRD_NORMAL_STRESS, 0, 3, 3, 3, \
-        SRD_NONE, normal_stress_in_collision, normal_stress_in_flight, 0, 0, SRD_NONE) \
+        SRD_NONE, normal_stress_in_collision, normal_stress_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(shear_stress, features & SRD_SHEAR, 0, SRD_SHEAR_CHANNELS, 1, SRD_SHEAR_CHANNELS, \
-        SRD_NONE, shear_stress_in_collision, shear_stress_in_flight, 0, 0, SRD_NONE)
+        SRD_NONE, shear_stress_in_collision, shear_stress_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
+    ROW(seepage, features & SRD_SEEPAGE, 0, SRD_SEEPAGE_CHANNELS, 3, SRD_SEEPAGE_CHANNELS, \
+        SRD_NONE, seepage_in_collision, SRD_NONE, \
+        SRD_SEEPAGE_END(features), SRD_EXPANSION + 2, seepage_decide, seepage_on_path)
 
 /* clang-format on */
 

@@ -27,15 +27,6 @@ SRD_INLINE void pass_shifts(const global srd_job *job, u32 features, u32 pass, w
         shifts[2].all &= (1U << place_bits) - 1U;
 }
 
-/* The shift along a closed axis in the given pass, which sets how much of a cut cell is solid. */
-SRD_INLINE i32 pass_closed_shift(const global srd_job *job, u32 features, u32 pass) {
-    word_lanes shifts[3];
-    if (!(features & SRD_CLOSED_AXIS))
-        return 0;
-    pass_shifts(job, features, pass, shifts);
-    return (i32)shifts[2].lane[0];
-}
-
 SRD_INLINE bool pass_streams(const global srd_job *job, u32 steps, u32 index) {
     return index == 0U ? job->starts_settled != 0U : index < steps || !job->ends_settled;
 }

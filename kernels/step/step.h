@@ -84,14 +84,33 @@ SRD_INLINE random_source next_source(const srd_pass *pass) {
     return source;
 }
 
-SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, random_source source,
-                            i32 closed_shift, word number, const word *sums,
-                            const solute_cells *solutes) {
+/* What the cells of one collision have in common. */
+typedef struct {
+    random_source source;
+    i32 shift[3]; /* which only cells that can be cut need */
+    global u32 *solutes;
+    const global u32 *solids;
+} srd_grid;
+
+SRD_INLINE srd_grid grid_of(const srd_view *view, u32 features, u32 pass) {
+    srd_grid grid = {pass_source(view->job, pass), {0, 0, 0}, view->solutes, view->solids};
+    if (features & (SRD_CLOSED_AXIS | SRD_SOLIDS)) {
+        word_lanes shifts[3];
+        pass_shifts(view->job, features, pass, shifts);
+        FOR_AXES (k)
+            grid.shift[k] = (i32)shifts[k].lane[0];
+    }
+    return grid;
+}
+
+SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, const srd_grid *grid, word number,
+                            const word *sums, const solute_cells *solutes) {
     srd_cell cell;
     cell.core = core;
     cell.features = features;
-    cell.source = source;
-    cell.closed_shift = closed_shift;
+    cell.source = grid->source;
+    cell.shift = grid->shift;
+    cell.solids = grid->solids;
     cell.number = number;
     cell.sums = sums;
     cell.of_solutes = solutes->sums;
@@ -101,21 +120,19 @@ SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, random_source so
         cell.bodies += real_from_bits(solutes->count.all);
         cell.mass += real_from_bits(solutes->sums[SRD_COUNT_SUM].all);
     }
-    cell.virtual_body.mass = cell.virtual_body.inertia = real_of(0.0f);
+    cell.solid_mass = cell.virtual_body.mass = cell.virtual_body.inertia = real_of(0.0f);
     cell.virtual_body.centre = cell.virtual_body.velocity = vec3_zero();
     cell.momentum = cell_momentum_total(&cell, SRD_MOMENTUM_SUM);
     return cell;
 }
 
 /* From a cell's sums to the fields of its collision. */
-SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random_source source,
-                            i32 closed_shift, word number, const word *sums,
-                            global u32 *solute_buffer, word *fields) {
+SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, const srd_grid *grid,
+                            word number, const word *sums, word *fields) {
     solute_cells solutes;
     if (features & SRD_SOLUTES)
-        solute_cells_load(solute_buffer, features, number, &solutes);
-    srd_cell cell =
-        cell_of(&constants->core, features, source, closed_shift, number, sums, &solutes);
+        solute_cells_load(grid->solutes, features, number, &solutes);
+    srd_cell cell = cell_of(&constants->core, features, grid, number, sums, &solutes);
 #define SRD_FILL(name, when, prepare, push, deflect, fill, ...)                                    \
     if (when)                                                                                      \
         fill(&constants->name, &cell);
@@ -130,12 +147,12 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, random
         decide(&constants->name, &cell, fields);
     SRD_RULES(SRD_DECIDE)
 #define SRD_OBSERVE_CELL(name, when, own_fields, channels, in_collision, in_flight, prepare,       \
-                         collision, flight, cell_end, cell_room, decide)                           \
+                         collision, flight, cell_end, cell_room, decide, ...)                      \
     if (when)                                                                                      \
         decide(&constants->name, features, &cell, fields);
     SRD_OBSERVABLES(SRD_OBSERVE_CELL)
     if (features & SRD_SOLUTES)
-        solute_cells_store(solute_buffer, features, &solutes, fields);
+        solute_cells_store(grid->solutes, features, &solutes, fields);
 }
 
 /* Each rule is given the kick so far, and returns it changed. */
@@ -181,12 +198,14 @@ SRD_INLINE void particle_push(const srd_constants *constants, u32 features, i32 
 }
 
 /* One velocity-Verlet step, into the next collision's grid. */
-SRD_INLINE void particle_stream(const srd_constants *constants, srd_context in, word live,
-                                srd_particle *particle) {
+SRD_INLINE srd_path particle_stream(const srd_constants *constants, srd_context in, word live,
+                                    srd_particle *particle) {
     const u32 features = in.features;
     word *position = particle->position;
     particle_push(constants, features, in.pass->shift[2], live, particle);
     srd_path path;
+    path.start = *particle;
+    path.given_to_solids = vec3_zero();
     path.height = unshifted_along(in.core, features, 2, position[2], in.pass->shift[2]);
     path.velocity = path.travel = particle->velocity;
 #define SRD_DEFLECT(name, when, prepare, push, deflect, ...)                                       \
@@ -203,11 +222,12 @@ SRD_INLINE void particle_stream(const srd_constants *constants, srd_context in, 
                                flight_along(in.core, features, k, path.travel.at[k]).rest);
     }
     particle->velocity = path.velocity;
-    particle_push(constants, features, in.pass->next_shift[2], live, particle);
 #define SRD_ARRIVE(name, when, prepare, push, deflect, fill, arrive, ...)                          \
     if (when)                                                                                      \
         arrive(&constants->name, in, &path, live, particle);
     SRD_MOTIONS(SRD_ARRIVE)
+    particle_push(constants, features, in.pass->next_shift[2], live, particle);
+    return path;
 }
 
 /* After a collision and its samples, undoes what a motion did only for that collision. */
@@ -222,9 +242,9 @@ SRD_INLINE void particle_leave(const srd_constants *constants, u32 features, con
 
 /* The second half of a pass. `home` is where the particle's fields are stored. */
 SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const srd_pass *pass,
-                             word live, global u32 *home, srd_particle *particle,
-                             srd_tally *tally) {
-    const srd_context in = {&constants->core, pass, features};
+                             const global u32 *solids, word live, global u32 *home,
+                             srd_particle *particle, srd_tally *tally) {
+    const srd_context in = {&constants->core, pass, features, solids};
 #define SRD_OBSERVE_FLIGHT(name, when, own_fields, channels, in_collision, in_flight, prepare,     \
                            collision, flight, ...)                                                 \
     if (when)                                                                                      \
@@ -232,7 +252,13 @@ SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const
                home + srd_field_offset(srd_first_particle_field(features, SRD_MODULE_##name)),     \
                tally_channels(constants, tally, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_##name));
     SRD_OBSERVABLES(SRD_OBSERVE_FLIGHT)
-    particle_stream(constants, in, live, particle);
+    const srd_path path = particle_stream(constants, in, live, particle);
+#define SRD_OBSERVE_PATH(name, when, own_fields, channels, in_collision, in_flight, prepare,       \
+                         collision, flight, cell_end, cell_room, decide, on_path)                  \
+    if (when)                                                                                      \
+        on_path(&constants->name, &path,                                                           \
+                tally_channels(constants, tally, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_##name));
+    SRD_OBSERVABLES(SRD_OBSERVE_PATH)
     tally->top_speed =
         word_max(tally->top_speed, real_bits(vec3_dot(particle->velocity, particle->velocity)));
 }

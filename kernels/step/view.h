@@ -9,13 +9,14 @@
 #define SRD_ARGUMENTS                                                                              \
     const global srd_job *jobs, global u32 *particles, global u32 *spare, global u32 *sums,        \
         global u32 *collisions, global u32 *scratch, global i64 *series, global i64 *bins,         \
-        global u32 *faults, global u32 *solutes, const srd_launch launch
+        global u32 *faults, global u32 *solutes, const global u32 *solids, const srd_launch launch
 
 /* One replica's part of each buffer, as one of the work-groups that share it sees them. */
 typedef struct {
     const global srd_job *job;
     global u32 *particles, *spare, *sums, *collisions, *scratch, *faults;
     global u32 *solutes; /* null if there are none */
+    const global u32 *solids;
     global i64 *series, *bins;
     u32 portion;
     size_t table_stride; /* from one table of sums or collisions to the next */
@@ -36,6 +37,7 @@ SRD_INLINE srd_view view_of_group(u32 portion, u32 index, SRD_ARGUMENTS) {
     view.collisions = collisions + slot * view.table_stride * srd_collision_tables(launch.features);
     view.scratch = scratch + slot * launch.scratch_stride;
     view.solutes = jobs[index].has_solutes ? solutes : 0;
+    view.solids = solids + slot * launch.solid_stride;
     view.faults = faults + index;
     view.series = series + (size_t)index * (launch.steps + 1U) * launch.copies *
                                srd_row_length(launch.features);
@@ -47,7 +49,7 @@ SRD_INLINE srd_view view_of_group(u32 portion, u32 index, SRD_ARGUMENTS) {
 /* Work-groups form a grid: the portions of a replica, by the replicas of the launch. */
 #define SRD_VIEW                                                                                   \
     view_of_group(get_group_id(0), get_group_id(1), jobs, particles, spare, sums, collisions,      \
-                  scratch, series, bins, faults, solutes, launch)
+                  scratch, series, bins, faults, solutes, solids, launch)
 
 typedef struct {
     u32 begin, end;

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <time.h>
 
-enum { SERIES_ARGUMENT = 6, LAUNCH_ARGUMENT = 10, MARKS = 4 };
+enum { SERIES_ARGUMENT = 6, LAUNCH_ARGUMENT = 11, MARKS = 4 };
 
 typedef struct {
     double replica_steps, host_seconds, overlapped_seconds, launches, drains, pageable_reads,

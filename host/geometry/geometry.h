@@ -1,0 +1,19 @@
+/* From a point's `solids` to its geometry. */
+#ifndef SRD_GEOMETRY_GEOMETRY_H
+#define SRD_GEOMETRY_GEOMETRY_H
+#include "geometry/shapes.h"
+
+/* A list that owns geometries, so that points with the same box and solids share one. */
+typedef struct srd_geometries srd_geometries;
+
+/* Gives the point its geometry and pores. Its box, shapes and walls must be known. */
+bool srd_geometry_attach(srd_geometries **list, srd_point *point, srdcl_error *error);
+void srd_geometries_free(srd_geometries *list);
+
+/* For a finite position in the user's axes, wrapped or not. */
+bool srd_is_in_solid(const srd_point *point, const double *position);
+
+/* Adds the masks to the shapes that they came from, which then need no files. */
+void srd_embed_masks(srd_json shapes, const srd_geometry *geometry);
+
+#endif

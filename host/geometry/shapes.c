@@ -1,0 +1,198 @@
+#include "geometry/shapes.h"
+
+#include "base/files.h"
+
+#include <strings.h>
+
+const char *const srd_shape_names[] = {"sphere", "cylinder", "pipe", "mask", NULL};
+static const char *const axis_names[] = {"x", "y", "z", NULL};
+
+static const char example[] =
+    "such as {\"kind\": \"sphere\", \"radius\": 3} or {\"kind\": \"mask\", \"file\": \"rock.npy\"}";
+
+/* The number of the names if it is none of them. */
+static u32 index_among(const char *const *names, const cJSON *value) {
+    u32 index = 0;
+    while (names[index] && strcasecmp(names[index], srd_json_string_at(value, "")) != 0)
+        index++;
+    return index;
+}
+
+srd_shape_kind srd_kind_of(const cJSON *item) {
+    return (srd_shape_kind)index_among(srd_shape_names, cJSON_GetObjectItem(item, "kind"));
+}
+
+static bool refuse_member(srd_json shape, const char *name, const cJSON *value,
+                          const char *allowed) {
+    return value ? srd_refuse(shape.error, "its %s is %s, but must be %s", name,
+                              srd_json_excerpt(value).text, allowed)
+                 : srd_refuse(shape.error, "it needs a \"%s\": %s", name, allowed);
+}
+
+/* NaN unless it is a number of a sane size. */
+static double number_of(const cJSON *value) {
+    double number = cJSON_GetNumberValue(value);
+    if (cJSON_IsString(value) && !srd_number_parse(value->valuestring, &number))
+        return NAN;
+    return fabs(number) <= 1e6 ? number + 0.0 : NAN;
+}
+
+/* Null stands for a default, as it does for a key. */
+static const cJSON *member_of(const cJSON *item, const char *name) {
+    const cJSON *member = cJSON_GetObjectItem(item, name);
+    return cJSON_IsNull(member) ? NULL : member;
+}
+
+static bool tidy_centre(srd_json shape, const cJSON *item) {
+    const cJSON *centre = member_of(item, "centre"), *other = member_of(item, "center");
+    if (centre && other)
+        return srd_refuse(shape.error, "it has both \"centre\" and \"center\"");
+    if (!(centre = centre ? centre : other))
+        return true;
+    const srd_json list = srd_json_array(shape, "centre");
+    const int count = cJSON_IsArray(centre) ? cJSON_GetArraySize(centre) : 0;
+    bool is_sound = count == 2 || count == 3;
+    for (const cJSON *value = centre->child; value && is_sound; value = value->next) {
+        is_sound = !isnan(number_of(value));
+        srd_json_number(list, NULL, number_of(value));
+    }
+    return is_sound || refuse_member(shape, "centre", centre, "a list with a number for each axis");
+}
+
+static bool tidy_round(srd_json shape, const cJSON *item) {
+    const cJSON *radius = member_of(item, "radius"), *axis = member_of(item, "axis");
+    if (!(number_of(radius) >= 0.001))
+        return refuse_member(shape, "radius", radius, "a number of cells, from 0.001 up");
+    srd_json_number(shape, "radius", number_of(radius));
+    if (axis && !axis_names[index_among(axis_names, axis)])
+        return refuse_member(shape, "axis", axis, "\"x\", \"y\" or \"z\"");
+    if (axis)
+        srd_json_string(shape, "axis", axis_names[index_among(axis_names, axis)]);
+    return tidy_centre(shape, item);
+}
+
+static void add_path(srd_json shape, const char *name, const char *path, const char *folder) {
+    srd_json_string(shape, name,
+                    folder && path[0] != '/' ? srd_path_print("%s/%s", folder, path).text : path);
+}
+
+/* A stored run has a `copy` of the file, and a saved fluid its `bits`. The file is then a label. */
+static bool tidy_mask(srd_json shape, const cJSON *item, const char *folder) {
+    const cJSON *file = cJSON_IsString(item) ? item : member_of(item, "file");
+    const char *path = srd_json_string_at(file, ""), *copy = srd_json_string_at(item, "copy"),
+               *bits = srd_json_string_at(item, "bits");
+    if (!path[0])
+        return refuse_member(shape, "file", file, "the path of a .npy file");
+    add_path(shape, "file", path, copy[0] || bits[0] ? NULL : folder);
+    if (copy[0])
+        add_path(shape, "copy", copy, folder);
+    if (bits[0]) {
+        srd_json_number(shape, "fineness", srd_json_number_at(item, "fineness"));
+        srd_json_string(shape, "bits", bits);
+    }
+    return true;
+}
+
+static bool check_members(const cJSON *item, srd_shape_kind kind, srdcl_error *error) {
+    const char *known = kind == SRD_MASK     ? "kind file copy fineness bits"
+                        : kind == SRD_SPHERE ? "kind radius centre center"
+                                             : "kind radius centre center axis";
+    for (const cJSON *member = item->child; member; member = member->next)
+        if (!srd_is_among(member->string, known))
+            return srd_refuse(error, "a %s has no \"%s\"; it takes %s", srd_shape_names[kind],
+                              srd_excerpt(member->string).text,
+                              kind == SRD_MASK     ? "\"file\""
+                              : kind == SRD_SPHERE ? "\"radius\" and \"centre\""
+                                                   : "\"radius\", \"axis\" and \"centre\"");
+    return true;
+}
+
+static bool names_mask(const cJSON *item) {
+    const char *suffix = strrchr(srd_json_string_at(item, ""), '.');
+    return suffix && strcasecmp(suffix, ".npy") == 0;
+}
+
+static bool tidy_shape(srd_json shape, const cJSON *item, const char *folder) {
+    if (!cJSON_IsObject(item) && !names_mask(item))
+        return srd_refuse(shape.error, "it is %s, but must be an object %s",
+                          srd_json_excerpt(item).text, example);
+    const srd_shape_kind kind = names_mask(item) ? SRD_MASK : srd_kind_of(item);
+    if (kind == SRD_SHAPE_KINDS)
+        return refuse_member(shape, "kind", member_of(item, "kind"),
+                             "\"sphere\" (a disc in 2D), \"cylinder\", \"pipe\" or \"mask\"");
+    srd_json_string(shape, "kind", srd_shape_names[kind]);
+    return check_members(item, kind, shape.error) &&
+           (kind == SRD_MASK ? tidy_mask(shape, item, folder) : tidy_round(shape, item));
+}
+
+cJSON *srd_shapes_tidy(const cJSON *given, const char *folder, srdcl_error *error) {
+    const bool is_list = cJSON_IsArray(given);
+    const int count = is_list ? cJSON_GetArraySize(given) : cJSON_IsNull(given) ? 0 : 1;
+    if (count > SRD_MAX_SHAPES) {
+        srd_error_set(error, SRDCL_BAD_INPUT,
+                      "solids has %d shapes; the limit is %d. A mask can hold any number", count,
+                      SRD_MAX_SHAPES);
+        return NULL;
+    }
+    const srd_json list = srd_json_root(count ? cJSON_CreateArray() : cJSON_CreateNull(), error);
+    const cJSON *item = is_list ? given->child : given;
+    for (int i = 0; i < count && item && srd_ok(error); i++, item = item->next)
+        if (!tidy_shape(srd_json_object(list, NULL), item, folder))
+            srd_error_prefix(error, "solids, shape %d: ", i);
+    if (srd_ok(error))
+        return list.node;
+    cJSON_Delete(list.node);
+    return NULL;
+}
+
+/* A pipe lies along the flow, and a cylinder across it. */
+static u32 axis_of(const cJSON *item, const srd_point *point) {
+    const cJSON *axis = member_of(item, "axis");
+    if (axis)
+        return index_among(axis_names, axis);
+    return srd_kind_of(item) == SRD_PIPE ? 0 : point->dimensions == 2 ? 2 : 1;
+}
+
+bool srd_shape_read(const cJSON *item, const srd_point *point, srd_shape *shape,
+                    srdcl_error *error) {
+    const cJSON *centre = member_of(item, "centre"), *value = centre ? centre->child : NULL;
+    *shape =
+        (srd_shape){srd_kind_of(item), axis_of(item, point), srd_json_number_at(item, "radius")};
+    const u32 count = (u32)cJSON_GetArraySize(centre);
+    const bool leaves_out_axis = shape->kind != SRD_SPHERE && count + 1 == point->dimensions;
+    for (u32 axis = 0; axis < point->dimensions; axis++) {
+        const bool is_given = value && !(leaves_out_axis && axis == shape->axis);
+        shape->centre[axis] = is_given ? value->valuedouble : 0.5 * point->box[axis];
+        value = is_given ? value->next : value;
+    }
+    return !centre || count == point->dimensions || leaves_out_axis ||
+           srd_refuse(error, "its centre has %u numbers, but a %uD fluid needs %u", count,
+                      point->dimensions, point->dimensions);
+}
+
+const char *srd_mask_path(const cJSON *item) {
+    return srd_json_string_at(item, srd_json_find(item, "copy") ? "copy" : "file");
+}
+
+static void write_shape(srd_json object, const cJSON *item, const srd_point *point) {
+    srdcl_error ignored = {0};
+    srd_shape shape;
+    srd_shape_read(item, point, &shape, &ignored);
+    srd_json_string(object, "kind", srd_shape_names[shape.kind]);
+    if (shape.kind == SRD_MASK) {
+        srd_json_string(object, "file", srd_json_string_at(item, "file"));
+        return;
+    }
+    srd_json_number(object, "radius", shape.radius);
+    if (shape.kind != SRD_SPHERE)
+        srd_json_string(object, "axis", axis_names[shape.axis]);
+    srd_json_add(object, "centre", cJSON_CreateDoubleArray(shape.centre, (int)point->dimensions));
+}
+
+void srd_shapes_write(srd_json parent, const char *name, const srd_point *point) {
+    const cJSON *shapes = srd_shapes_of(point), *item = NULL;
+    const srd_json list =
+        srd_json_add(parent, name, shapes ? cJSON_CreateArray() : cJSON_CreateNull());
+    cJSON_ArrayForEach (item, shapes)
+        write_shape(srd_json_object(list, NULL), item, point);
+}

@@ -1,0 +1,37 @@
+/* The solids in a box, worked out once for all the points that have them. */
+#ifndef SRD_MODEL_GEOMETRY_H
+#define SRD_MODEL_GEOMETRY_H
+#include "base/numbers.h"
+#include "kernels/motion/solid_map.h"
+
+/* What the fluid's space is like. It is all 0 without solids. */
+typedef struct {
+    double solid_share;
+    /* The mean time in which a random walk of unit diffusivity meets a surface, and that of its
+     * slowest part. A force g drives a mean flow of at most g `area` over the viscosity. */
+    double area, slow_area;
+    bool is_blocked; /* no path crosses the box along x */
+} srd_pores;
+
+/* A bit for each voxel, x fastest, with so many voxels along a cell. */
+typedef struct {
+    u32 fineness;
+    size_t sides[3], bytes; /* along the device's axes */
+    unsigned char *bits;
+} srd_mask;
+
+typedef struct {
+    srd_solid_map map;
+    size_t map_words;
+    u64 hash;
+    float *solid_shares; /* of each cell */
+    srd_pores pores;
+    srd_mask *masks;
+    size_t mask_count;
+} srd_geometry;
+
+static inline size_t srd_map_cells(const srd_solid_map *map) {
+    return (size_t)map->box[0] * map->box[1] * map->box[2];
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* Solids of any shape. host/geometry/ makes their map. */
+#include "module/module.h"
+
+enum { SHAPES };
+
+static void describe(srd_point *point) {
+    if (!srd_shapes_of(point))
+        return;
+    point->features |= SRD_SOLIDS;
+    point->traits.driver = "solids";
+}
+
+static bool check(const srd_resolver *r) {
+    const srd_point *p = r->point;
+    const srd_key_id key = SRD_OWN_KEY(solids, SHAPES);
+    if (!srd_has_solids(p))
+        return true;
+    if (srd_is_moving(p))
+        return SRD_REFUSE(r, SRD_KEY_FLOW,
+                          "flow cannot be used with solids, which would stop it; drive the fluid "
+                          "with a force");
+    if (p->features & SRD_SHEAR)
+        return SRD_REFUSE(r, key,
+                          "shear_rate cannot be used with solids, which do not slide with their "
+                          "images; to shear past them, set walls.velocity");
+    return p->mean_free_path <= 100.0 ||
+           SRD_REFUSE(r, key, "with solids, the mean_free_path of %g must be at most 100",
+                      p->mean_free_path);
+}
+
+static double slipping(const srd_point *p, char *warning) {
+    return SRD_WARN_IF(!p->grid_shift, 1.0 / p->mean_free_path,
+                       "without grid_shift, solids will slip wherever they end on a cell's face");
+}
+
+static double hollow(const srd_point *p, char *warning) {
+    return SRD_WARN_IF(p->geometry && p->pores.solid_share == 0.0, 1.0,
+                       "the solids take up no room; in a mask, what is not 0 or False is solid");
+}
+
+static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
+    const u32 fineness = point->geometry->map.fineness;
+    constants->solids = (srd_solids){
+        .fineness = fineness,
+        .most_legs = 64 + (u32)fmin(4.0 * bounds->speed * point->mean_free_path * fineness, 1e6),
+        .density = (float)srd_occupancy(point),
+        .plate_speed = constants->plates.speed};
+}
+
+const srd_module srd_solids_module = {
+    .keys = {[SHAPES] = {"solids", SRD_TYPE_SHAPES, 0, 0, NULL, "none",
+                         "Fixed no-slip spheres, cylinders, pipes and masks, as in "
+                         "[{\"kind\": \"sphere\", \"radius\": 3}, {\"kind\": \"mask\", \"file\": "
+                         "\"rock.npy\"}]. "
+                         "A round shape may have a centre, and a cylinder or pipe an axis.",
+                         .takes_null = true}},
+    .describe = describe,
+    .check = check,
+    .advice = {slipping, hollow},
+    .configure = configure,
+};

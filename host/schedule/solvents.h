@@ -1,0 +1,20 @@
+/* The viscosities that permeabilities need. Each comes from the same fluid without its solids, in a
+ * small study that goes before the real one. It is seeded, so a resumed run just makes it again. */
+#ifndef SRD_SCHEDULE_SOLVENTS_H
+#define SRD_SCHEDULE_SOLVENTS_H
+#include "output/results.h"
+
+typedef struct {
+    srd_plan plan;  /* it has no points if none is needed */
+    size_t *served; /* for each point of the real plan: which of these it needs, plus 1 */
+} srd_solvents;
+
+/* They must be freed even if this fails. */
+bool srd_solvents_plan(srd_solvents *solvents, const srd_plan *plan, srdcl_error *error);
+void srd_solvents_free(srd_solvents *solvents);
+
+/* Sets each point's `solvent`, from the results of the solvents' plan. */
+void srd_solvents_hand_over(const srd_solvents *solvents, const srdcl_results *results,
+                            srd_plan *plan);
+
+#endif

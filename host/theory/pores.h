@@ -1,0 +1,24 @@
+/* Rough sizes of the flow past solids. An `area` is a permeability over the porosity. */
+#ifndef SRD_THEORY_PORES_H
+#define SRD_THEORY_PORES_H
+#include "model/point.h"
+
+/* Past these, the flow is not in proportion to the force. The second is for the pressure that the
+ * solids hold back over the box's length, over the fluid's own. */
+#define SRD_REYNOLDS_LIMIT 1.0
+#define SRD_SQUEEZE_LIMIT 1.0
+
+/* Of the slit that has this area, and the least at which the fluid is a continuum. */
+double srd_pore_width(double area);
+double srd_least_pore_width(const srd_point *point);
+
+double srd_reynolds_number(double flow, double area, double viscosity);
+
+/* The fluid's mean velocity, and the relative variance of its measurement in one step. */
+double srd_likely_seepage(const srd_point *point);
+double srd_seepage_variance(const srd_point *point);
+
+/* A force that stays within the limits. */
+double srd_gentle_force(const srd_point *point);
+
+#endif

@@ -1,0 +1,193 @@
+/* Solids of any shape: bounce-back, and virtual particles in the cells that they cut.
+ *
+ * A vector of particles or cells first looks up how far each is from a solid. The few that are near
+ * one are then taken singly. */
+#ifndef SRD_KERNELS_MOTION_SOLIDS_H
+#define SRD_KERNELS_MOTION_SOLIDS_H
+#include "kernels/motion/solid_flight.h"
+
+enum { SRD_SOLIDS = 65536 };
+
+typedef struct {
+    u32 fineness, most_legs;
+    float density, plate_speed;
+} srd_solids;
+
+SRD_INLINE srd_solid_map srd_solid_map_of(const srd_solids *own, const srd_core *core,
+                                          srd_map_words words) {
+    const srd_solid_map map = {
+        words, {core->box[0], core->box[1], core->box[2]}, core->place_bits, own->fineness};
+    return map;
+}
+
+#ifdef SRD_KERNEL_CODE
+#include "kernels/core/cell.h"
+#include "kernels/core/particle.h"
+#include "kernels/core/start.h"
+
+/* Draws starting positions again, until none is in a solid. */
+SRD_INLINE void solids_avoid(const srd_solid_map *map, const srd_core *core, random_source source,
+                             word index, word *position) {
+    for (word_lanes inside = {word_of(~0U)};; source.step++) {
+        word drawn[3];
+        word_lanes x[3];
+        start_position(core, source, index, drawn);
+        FOR_AXES (k)
+            x[k].all = position[k] = word_choose(inside.all, drawn[k], position[k]);
+        FOR_SET_LANES (i, inside.all) {
+            const u32 place[3] = {x[0].lane[i], x[1].lane[i], x[2].lane[i]};
+            inside.lane[i] = srd_is_solid(map, place) ? ~0U : 0U;
+        }
+        if (!word_any(inside.all))
+            return;
+    }
+}
+
+/* Of unshifted cells; 0 for one that is not all fluid. */
+SRD_INLINE word clearance_of(const srd_core *core, srd_map_words words, word cell) {
+    const word last = word_of(core->box[0] * core->box[1] * core->box[2] - 1U);
+    const word found = word_gather(words + SRD_MAP_CELLS, word_min(cell, last));
+    return found & mask_of(word_signed(found) <= SRD_MOST_CLEARANCE);
+}
+
+SRD_INLINE word may_reach_solid(srd_context in, const srd_particle *start) {
+    const srd_core *core = in.core;
+    const word clearance = clearance_of(core, in.solids, particle_cell(core, 0U, start, 0U));
+    const real room = real_from_word(clearance) - 0.501f;
+    word reaches = word_of(0U);
+    FOR_AXES (k) {
+        const real from_centre = real_fma(real_from_word(place_in_cell(core, start, k)),
+                                          real_of(core->per_cell_size), real_of(-0.5f));
+        const real end =
+            real_fma(start->velocity.at[k], real_of(core->mean_free_path), from_centre);
+        reaches |= mask_of(real_abs(end) > room);
+    }
+    return reaches;
+}
+
+/* Flies the given lanes again, from their start. */
+SRD_INLINE void fly_again(const srd_solids *own, srd_context in, word lanes,
+                          const srd_particle *start, srd_path *path, srd_particle *particle) {
+    const srd_solid_map map = srd_solid_map_of(own, in.core, in.solids);
+    word_lanes x[3], velocity[3], travel[3], given[3];
+    FOR_AXES (k) {
+        x[k].all = start->position[k];
+        velocity[k].all = real_bits(start->velocity.at[k]);
+        travel[k].all = given[k].all = word_of(0U);
+    }
+    FOR_SET_LANES (i, lanes) {
+        solid_flight f = {{0}, {0}, 1.0f, {0}, {0}};
+        FOR_AXES (k) {
+            f.x[k] = x[k].lane[i];
+            f.velocity[k] = float_from_bits(velocity[k].lane[i]);
+        }
+        fly_among_solids(in.core, &map, in.features, own->plate_speed, own->most_legs, &f);
+        FOR_AXES (k) {
+            x[k].lane[i] = f.x[k];
+            velocity[k].lane[i] = float_bits(f.velocity[k]);
+            travel[k].lane[i] = float_bits(f.travel[k]);
+            given[k].lane[i] = float_bits(f.given[k]);
+        }
+    }
+    FOR_AXES (k) {
+        const word end =
+            unshifted_along(in.core, in.features, k, x[k].all, -in.pass->next_shift[k]);
+        particle->position[k] = word_choose(lanes, end, particle->position[k]);
+        particle->velocity.at[k] =
+            real_choose(lanes, real_from_bits(velocity[k].all), particle->velocity.at[k]);
+        path->travel.at[k] = real_choose(lanes, real_from_bits(travel[k].all), path->travel.at[k]);
+        path->given_to_solids.at[k] = real_from_bits(given[k].all);
+    }
+}
+
+/* The flight has been made as if there were no solids. */
+SRD_INLINE void solids_arrive(const srd_solids *own, srd_context in, srd_path *path, word live,
+                              srd_particle *particle) {
+    srd_particle start = path->start;
+    particle_settle(in.core, in.features, in.pass, &start);
+    const word near = live & may_reach_solid(in, &start);
+    if (word_any(near))
+        fly_again(own, in, near, &start, path, particle);
+}
+
+/* A cell is probed at 16 points of a lattice, which has 16 levels along each axis. The grid shift
+ * puts each at random among the solids, so the share that is found is right on average. */
+enum { SRD_PROBES = 16 };
+
+SRD_INLINE u32 probe_level(u32 probe, int k) {
+    return probe * (2U * (u32)k + 1U) % SRD_PROBES;
+}
+
+/* A bit for each probe that is in a solid. What lies beyond a plate is left to that. */
+SRD_INLINE u32 solid_probes(const srd_solid_map *map, const srd_cell *cell, u32 number) {
+    const u32 row = number / map->box[0], layer = row / map->box[1];
+    const u32 corner[3] = {number - row * map->box[0], row - layer * map->box[1], layer};
+    const bool is_closed = (cell->features & SRD_CLOSED_AXIS) != 0U;
+    u32 found = 0;
+    NO_UNROLL
+    for (u32 probe = 0; probe < SRD_PROBES; probe++) {
+        u32 x[3];
+        bool is_in_box = true;
+        FOR_AXES (k) {
+            const u32 period = map->box[k] << map->place_bits;
+            x[k] = (corner[k] << map->place_bits) - (u32)cell->shift[k] +
+                   ((2U * probe_level(probe, k) + 1U) << (map->place_bits - 5U));
+            is_in_box &= k != 2 || !is_closed || x[k] < period;
+            x[k] = min(min(x[k], x[k] + period), x[k] - period);
+        }
+        found |= (u32)(is_in_box && srd_is_solid(map, x)) << probe;
+    }
+    return found;
+}
+
+/* Each probe stands for its share of the cell, and has some inertia of its own. */
+SRD_INLINE srd_virtual_body body_of_probes(const srd_solids *own, const srd_cell *cell,
+                                           word found) {
+    const bool is_plane = cell->core->model == SRD_MODEL_2D;
+    real count = real_of(0.0f), squares = real_of(0.0f);
+    vec3 places = vec3_zero();
+    NO_UNROLL
+    for (u32 probe = 0; probe < SRD_PROBES; probe++) {
+        const word is_solid = 0U - (found >> probe & 1U);
+        count += real_where(is_solid, real_of(1.0f));
+        FOR_AXES (k) {
+            const float r =
+                k == 1 && is_plane ? 0.0f : ((float)probe_level(probe, k) - 7.5f) * 0.0625f;
+            places.at[k] += real_where(is_solid, real_of(r));
+            squares += real_where(is_solid, real_of(r * r + 0.01f));
+        }
+    }
+    const float each = own->density * (1.0f / SRD_PROBES);
+    srd_virtual_body body;
+    body.mass = each * count;
+    body.centre = vec3_scale(real_reciprocal(real_at_least(count, 1.0f)), places);
+    body.inertia =
+        (is_plane ? each : 0.666666667f * each) * (squares - vec3_dot(places, body.centre));
+    body.velocity =
+        vec3_scale(real_inverse_root(real_at_least(body.mass, 1e-12f)),
+                   random_maxwell(random_draw(cell->source, cell->number, SRD_STREAM_SOLID),
+                                  cell->core->model));
+    return body;
+}
+
+/* A shifted cell lies within a cell of the unshifted one that has its number. */
+SRD_INLINE void solids_fill(const srd_solids *own, srd_cell *cell) {
+    const srd_core *core = cell->core;
+    const srd_solid_map map = srd_solid_map_of(own, core, cell->solids);
+    const word is_top = mask_of(cell->number >= core->box[0] * core->box[1] * core->box[2]);
+    const word near = mask_of(cell->bodies > 0.5f) & mask_of(cell->number < core->cells) &
+                      (is_top | mask_of(clearance_of(core, cell->solids, cell->number) <= 1U));
+    const word_lanes numbers = {cell->number};
+    word_lanes found = {word_of(0U)};
+    FOR_SET_LANES (i, near)
+        found.lane[i] = solid_probes(&map, cell, numbers.lane[i]);
+    const word is_cut = mask_of(found.all != 0U);
+    if (!word_any(is_cut))
+        return;
+    const srd_virtual_body body = body_of_probes(own, cell, found.all);
+    cell->solid_mass = body.mass;
+    cell_join_virtual(cell, is_cut, body);
+}
+
+#endif
+#endif
