@@ -1,5 +1,6 @@
 #include "geometry/geometry.h"
 
+#include "geometry/lookups.h"
 #include "geometry/map.h"
 #include "geometry/mask.h"
 #include "geometry/paths.h"
@@ -42,6 +43,7 @@ static bool survey(srd_geometry *geometry, const srd_point *point, bool has_surf
                           geometry->mask_count ? "; in a mask, 0 or False is fluid" : "");
     for (size_t i = 0; i < geometry->map_words; i++)
         geometry->hash = srd_mix(geometry->hash, geometry->map.words[i]);
+    srd_add_lookups(geometry, srd_has_walls(point));
     srd_find_areas(geometry, point);
     return srd_find_path(geometry, point, has_surfaces, error);
 }

@@ -28,17 +28,12 @@ static void add_surface(const drawing *d, const srd_surface *s, const i64 *corne
     surface[SRD_SURFACE_FORM] = s->form;
 }
 
-static size_t wrapped(i64 index, u32 side) {
-    const i64 rest = index % side;
-    return (size_t)(rest < 0 ? rest + side : rest);
-}
-
 static void draw_row(const drawing *d, const srd_surface *s, i64 y, i64 z) {
     const u32 *box = d->map->box;
     const double unit = ldexp(1.0, -(int)d->map->place_bits);
-    const size_t row = box[0] * (wrapped(y, box[1]) + box[1] * wrapped(z, box[2]));
+    const size_t row = box[0] * (srd_wrapped(y, box[1]) + box[1] * srd_wrapped(z, box[2]));
     for (i64 corner[3] = {s->first[0], y, z}; corner[0] < s->first[0] + s->count[0]; corner[0]++) {
-        const size_t cell = row + wrapped(corner[0], box[0]);
+        const size_t cell = row + srd_wrapped(corner[0], box[0]);
         const srd_overlap overlap =
             d->heads[cell] == all_solid ? SRD_MISSES : srd_overlap_of(s, corner, unit);
         if (overlap == SRD_FILLS)
@@ -107,7 +102,7 @@ static void draw_masks(const drawing *d) {
 
 /* Gives the map's size, and with `words` places the records. */
 static size_t lay_out(const drawing *d) {
-    size_t size = SRD_MAP_CELLS + srd_map_cells(d->map);
+    size_t size = srd_layer_start(d->map->box, SRD_MAP_LAYERS);
     for (size_t cell = 0; cell < srd_map_cells(d->map); cell++) {
         const u32 head = d->heads[cell];
         const bool is_cut = head != 0 && head != all_solid;
@@ -126,7 +121,7 @@ static void clear_line(u32 *clearances, size_t stride, u32 side, bool is_closed)
     u32 line[4096 + 2 * REACH] = {0};
     for (i64 i = -REACH; i < (i64)side + REACH; i++)
         if (!is_closed || (i >= 0 && i < side))
-            line[i + REACH] = clearances[wrapped(i, side) * stride];
+            line[i + REACH] = clearances[srd_wrapped(i, side) * stride];
     for (size_t i = 0; i < side; i++) {
         u32 least = line[i + REACH];
         for (u32 away = 1; away < least; away++)

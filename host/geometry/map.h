@@ -7,6 +7,11 @@
 bool srd_map_draw(srd_geometry *geometry, const srd_point *point, const srd_surface *surfaces,
                   size_t count, srdcl_error *error);
 
+static inline size_t srd_wrapped(i64 index, u32 side) {
+    const i64 rest = index % side;
+    return (size_t)(rest < 0 ? rest + side : rest);
+}
+
 /* In a record that has voxels. */
 static inline size_t srd_voxel_words(const srd_solid_map *map) {
     return srd_divide_up((u64)map->fineness * map->fineness * map->fineness, 32);

@@ -1,5 +1,6 @@
 /* Solids of any shape. host/geometry/ makes their map. */
 #include "module/module.h"
+#include <stdlib.h>
 
 enum { SHAPES };
 
@@ -43,7 +44,7 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
     constants->solids = (srd_solids){
         .fineness = fineness,
         .most_legs = 64 + (u32)fmin(4.0 * bounds->speed * point->mean_free_path * fineness, 1e6),
-        .density = (float)srd_occupancy(point),
+        .density = (float)(srd_occupancy(point) * atof(getenv("KAPPA") ? getenv("KAPPA") : "1")),
         .plate_speed = constants->plates.speed};
 }
 

@@ -21,7 +21,8 @@ typedef struct {
     const srd_core *core;
     const srd_pass *pass;
     u32 features;
-    const global u32 *solids; /* their map, in a flight */
+    const global u32 *solids; /* in a flight: their map, */
+    word guard;               /* and what it says of the start */
 } srd_context;
 
 /* An observable's own sums over a core's or work-item's particles. The terms are in the device's

@@ -1,8 +1,9 @@
 /* The map of the solids, and the one exact test of whether a point lies in them. Host and device
  * share it. Coordinates are unshifted.
  *
- * The map has a word for each cell. A cell that is partly solid has a record as well: the round
- * surfaces that cut it, and then a bit for each of its voxels if a mask cuts it too. */
+ * The map has three layers, each with a word for each cell. A cell that is partly solid has a
+ * record as well: the round surfaces that cut it, and then a bit for each of its voxels if a mask
+ * cuts it too. */
 #ifndef SRD_KERNELS_MOTION_SOLID_MAP_H
 #define SRD_KERNELS_MOTION_SOLID_MAP_H
 #include "kernels/core/constants.h"
@@ -15,12 +16,30 @@ typedef const u32 *srd_map_words;
 
 enum { SRD_FINEST_MASK = 32 }; /* voxels along a cell */
 
-/* The map starts with the coordinate, in a cell, at which each voxel starts and the last ends. */
-enum { SRD_MAP_EDGES = 0, SRD_MAP_CELLS = SRD_FINEST_MASK + 1 };
+/* A cell is probed at the points of a lattice, which has as many levels along each axis. */
+enum { SRD_PROBES = 32 };
 
-/* A cell's word. For one that is all fluid, it is the distance in cells, along the furthest axis,
- * to the nearest that is not, or to a plate. Any larger word is where its record is. */
+/* The map starts with the coordinate, in a cell, at which each voxel starts and the last ends.
+ * Then, for each axis and each n, come the probes of the n highest levels, as bits. */
+enum {
+    SRD_MAP_EDGES = 0,
+    SRD_MAP_HIGHEST = SRD_FINEST_MASK + 1,
+    SRD_MAP_CELLS = SRD_MAP_HIGHEST + 3 * (SRD_PROBES + 1)
+};
+
+/* The last layer has a bit for each probe that is in a solid. */
+enum { SRD_CELL_LAYER, SRD_GUARD_LAYER, SRD_PROBE_LAYER, SRD_MAP_LAYERS };
+
+/* A cell's word. For one that is all fluid, it is its clearance: the distance in cells, along the
+ * furthest axis, to the nearest that is not, or to a plate. A larger word is where its record is.
+ */
 enum { SRD_SOLID_CELL = 0, SRD_MOST_CLEARANCE = 7 };
+
+/* A cell's guard tells which flights from it can meet nothing. Its low bits are the clearance, or
+ * 0. The rest is a plane n.r = h, with r from the cell's centre, and all that is solid in the 27
+ * cells about it has n.r below h. Each number is stored from the middle of its bits' range. */
+enum { SRD_GUARD_HEIGHT = 3, SRD_HEIGHT_BITS = 8, SRD_GUARD_NORMAL = 11, SRD_NORMAL_BITS = 7 };
+#define SRD_HEIGHT_UNIT 1.5f
 
 /* A record's first word is twice its surfaces, plus 1 if it has voxels. A surface is a sphere about
  * a centre, measured from the cell's corner; leaving out an axis makes it a cylinder. */
@@ -31,6 +50,14 @@ typedef struct {
     srd_map_words words;
     u32 box[3], place_bits, fineness;
 } srd_solid_map;
+
+SRD_INLINE size_t srd_layer_start(const u32 *box, u32 layer) {
+    return SRD_MAP_CELLS + (size_t)layer * box[0] * box[1] * box[2];
+}
+
+SRD_INLINE u32 srd_probe_level(u32 probe, int k) {
+    return probe * (k == 0 ? 1U : k == 1 ? 11U : 7U) % SRD_PROBES;
+}
 
 SRD_INLINE u32 srd_cell_word(const srd_solid_map *map, const u32 *x) {
     const u32 bits = map->place_bits;

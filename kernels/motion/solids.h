@@ -1,7 +1,7 @@
 /* Solids of any shape: bounce-back, and virtual particles in the cells that they cut.
  *
- * A vector of particles or cells first looks up how far each is from a solid. The few that are near
- * one are then taken singly. */
+ * A vector of particles or cells first looks up which may meet a solid. The few that may are
+ * then taken singly. */
 #ifndef SRD_KERNELS_MOTION_SOLIDS_H
 #define SRD_KERNELS_MOTION_SOLIDS_H
 #include "kernels/motion/solid_flight.h"
@@ -43,26 +43,46 @@ SRD_INLINE void solids_avoid(const srd_solid_map *map, const srd_core *core, ran
     }
 }
 
-/* Of unshifted cells; 0 for one that is not all fluid. */
-SRD_INLINE word clearance_of(const srd_core *core, srd_map_words words, word cell) {
-    const word last = word_of(core->box[0] * core->box[1] * core->box[2] - 1U);
-    const word found = word_gather(words + SRD_MAP_CELLS, word_min(cell, last));
-    return found & mask_of(word_signed(found) <= SRD_MOST_CLEARANCE);
+/* Of unshifted cells. */
+SRD_INLINE word guard_of(const srd_solid_map *map, word cell) {
+    const word last = word_of(map->box[0] * map->box[1] * map->box[2] - 1U);
+    return word_gather(map->words + srd_layer_start(map->box, SRD_GUARD_LAYER),
+                       word_min(cell, last));
 }
 
-SRD_INLINE word may_reach_solid(srd_context in, const srd_particle *start) {
+SRD_INLINE real guard_number(word guard, u32 first_bit, u32 bits) {
+    return real_from_word((guard >> first_bit & ((1U << bits) - 1U)) - (1U << (bits - 1U)));
+}
+
+SRD_INLINE word solids_guard(const srd_solids *own, srd_context in, srd_particle particle) {
+    const srd_solid_map map = srd_solid_map_of(own, in.core, in.solids);
+    particle_settle(in.core, in.features, in.pass, &particle);
+    return guard_of(&map, particle_cell(in.core, 0U, &particle, 0U));
+}
+
+SRD_INLINE word may_reach_solid(srd_context in, srd_particle start) {
     const srd_core *core = in.core;
-    const word clearance = clearance_of(core, in.solids, particle_cell(core, 0U, start, 0U));
-    const real room = real_from_word(clearance) - 0.501f;
-    word reaches = word_of(0U);
+    const word guard = in.guard;
+    vec3 from, to;
+    word furthest = word_of(0U);
     FOR_AXES (k) {
-        const real from_centre = real_fma(real_from_word(place_in_cell(core, start, k)),
-                                          real_of(core->per_cell_size), real_of(-0.5f));
-        const real end =
-            real_fma(start->velocity.at[k], real_of(core->mean_free_path), from_centre);
-        reaches |= mask_of(real_abs(end) > room);
+        start.position[k] -= (u32)in.pass->shift[k];
+        from.at[k] = real_fma(real_from_word(place_in_cell(core, &start, k)),
+                              real_of(core->per_cell_size), real_of(-0.5f));
+        to.at[k] = real_fma(start.velocity.at[k], real_of(core->mean_free_path), from.at[k]);
+        furthest = word_max(furthest, real_bits(real_abs(to.at[k])));
     }
-    return reaches;
+    const real reach = real_from_bits(furthest) + 0.501f;
+    const word is_near = mask_of(reach > real_from_word(guard & (u32)SRD_MOST_CLEARANCE));
+    if (LANES == 1 && !word_any(is_near)) /* a CPU would guess this wrong too often */
+        return is_near;
+    vec3 normal;
+    FOR_AXES (k)
+        normal.at[k] =
+            guard_number(guard, SRD_GUARD_NORMAL + (u32)k * SRD_NORMAL_BITS, SRD_NORMAL_BITS);
+    const real height = SRD_HEIGHT_UNIT * guard_number(guard, SRD_GUARD_HEIGHT, SRD_HEIGHT_BITS);
+    return is_near & (mask_of(reach > 2.0f) | mask_of(vec3_dot(normal, from) < height) |
+                      mask_of(vec3_dot(normal, to) < height));
 }
 
 /* Flies the given lanes again, from their start. */
@@ -103,46 +123,50 @@ SRD_INLINE void fly_again(const srd_solids *own, srd_context in, word lanes,
 /* The flight has been made as if there were no solids. */
 SRD_INLINE void solids_arrive(const srd_solids *own, srd_context in, srd_path *path, word live,
                               srd_particle *particle) {
+    const word near = live & may_reach_solid(in, path->start);
+    if (!word_any(near))
+        return;
     srd_particle start = path->start;
     particle_settle(in.core, in.features, in.pass, &start);
-    const word near = live & may_reach_solid(in, &start);
-    if (word_any(near))
-        fly_again(own, in, near, &start, path, particle);
+    fly_again(own, in, near, &start, path, particle);
 }
 
-/* A cell is probed at 16 points of a lattice, which has 16 levels along each axis. The grid shift
- * puts each at random among the solids, so the share that is found is right on average. */
-enum { SRD_PROBES = 16 };
-
-SRD_INLINE u32 probe_level(u32 probe, int k) {
-    return probe * (2U * (u32)k + 1U) % SRD_PROBES;
+/* How many levels of probes the grid shift takes into the next cell. A negative shift counts as one
+ * that is a cell larger. */
+SRD_INLINE u32 levels_shifted(const srd_solid_map *map, const srd_cell *cell, int k) {
+    return ((srd_in_cell(map, (u32)cell->shift[k]) >> (map->place_bits - 6U)) + 1U) / 2U;
 }
 
-/* A bit for each probe that is in a solid. What lies beyond a plate is left to that. */
+/* A shifted cell holds each probe once, from one of eight unshifted cells. What lies beyond a plate
+ * is left to that. */
 SRD_INLINE u32 solid_probes(const srd_solid_map *map, const srd_cell *cell, u32 number) {
     const u32 row = number / map->box[0], layer = row / map->box[1];
     const u32 corner[3] = {number - row * map->box[0], row - layer * map->box[1], layer};
-    const bool is_closed = (cell->features & SRD_CLOSED_AXIS) != 0U;
+    u32 index[3][2], probes[3][2];
+    FOR_AXES (k) {
+        const u32 side = map->box[k], upper = corner[k] + (cell->shift[k] < 0 ? 1U : 0U);
+        const bool is_closed = k == 2 && (cell->features & SRD_CLOSED_AXIS);
+        const u32 highest =
+            map->words[SRD_MAP_HIGHEST + (u32)k * (SRD_PROBES + 1U) + levels_shifted(map, cell, k)];
+        index[k][0] = min(upper - 1U, side - 1U);
+        index[k][1] = upper < side ? upper : 0U;
+        probes[k][0] = is_closed && upper == 0U ? 0U : highest;
+        probes[k][1] = is_closed && upper == side ? 0U : ~highest;
+    }
+    srd_map_words words = map->words + srd_layer_start(map->box, SRD_PROBE_LAYER);
     u32 found = 0;
-    NO_UNROLL
-    for (u32 probe = 0; probe < SRD_PROBES; probe++) {
-        u32 x[3];
-        bool is_in_box = true;
-        FOR_AXES (k) {
-            const u32 period = map->box[k] << map->place_bits;
-            x[k] = (corner[k] << map->place_bits) - (u32)cell->shift[k] +
-                   ((2U * probe_level(probe, k) + 1U) << (map->place_bits - 5U));
-            is_in_box &= k != 2 || !is_closed || x[k] < period;
-            x[k] = min(min(x[k], x[k] + period), x[k] - period);
-        }
-        found |= (u32)(is_in_box && srd_is_solid(map, x)) << probe;
+    UNROLL
+    for (u32 i = 0; i < 8U; i++) {
+        const u32 x = i & 1U, y = i >> 1 & 1U, z = i >> 2;
+        found |= words[index[0][x] + map->box[0] * (index[1][y] + map->box[1] * index[2][z])] &
+                 probes[0][x] & probes[1][y] & probes[2][z];
     }
     return found;
 }
 
 /* Each probe stands for its share of the cell, and has some inertia of its own. */
-SRD_INLINE srd_virtual_body body_of_probes(const srd_solids *own, const srd_cell *cell,
-                                           word found) {
+SRD_INLINE srd_virtual_body body_of_probes(const srd_solids *own, const srd_solid_map *map,
+                                           const srd_cell *cell, word found) {
     const bool is_plane = cell->core->model == SRD_MODEL_2D;
     real count = real_of(0.0f), squares = real_of(0.0f);
     vec3 places = vec3_zero();
@@ -151,10 +175,12 @@ SRD_INLINE srd_virtual_body body_of_probes(const srd_solids *own, const srd_cell
         const word is_solid = 0U - (found >> probe & 1U);
         count += real_where(is_solid, real_of(1.0f));
         FOR_AXES (k) {
+            const u32 level =
+                (srd_probe_level(probe, k) + levels_shifted(map, cell, k)) % SRD_PROBES;
             const float r =
-                k == 1 && is_plane ? 0.0f : ((float)probe_level(probe, k) - 7.5f) * 0.0625f;
+                k == 1 && is_plane ? 0.0f : ((float)level + 0.5f) * (1.0f / SRD_PROBES) - 0.5f;
             places.at[k] += real_where(is_solid, real_of(r));
-            squares += real_where(is_solid, real_of(r * r + 0.01f));
+            squares += real_where(is_solid, real_of(r * r + 0.008f));
         }
     }
     const float each = own->density * (1.0f / SRD_PROBES);
@@ -175,8 +201,9 @@ SRD_INLINE void solids_fill(const srd_solids *own, srd_cell *cell) {
     const srd_core *core = cell->core;
     const srd_solid_map map = srd_solid_map_of(own, core, cell->solids);
     const word is_top = mask_of(cell->number >= core->box[0] * core->box[1] * core->box[2]);
-    const word near = mask_of(cell->bodies > 0.5f) & mask_of(cell->number < core->cells) &
-                      (is_top | mask_of(clearance_of(core, cell->solids, cell->number) <= 1U));
+    const word near =
+        mask_of(cell->bodies > 0.5f) & mask_of(cell->number < core->cells) &
+        (is_top | mask_of((guard_of(&map, cell->number) & (u32)SRD_MOST_CLEARANCE) <= 1U));
     const word_lanes numbers = {cell->number};
     word_lanes found = {word_of(0U)};
     FOR_SET_LANES (i, near)
@@ -184,7 +211,7 @@ SRD_INLINE void solids_fill(const srd_solids *own, srd_cell *cell) {
     const word is_cut = mask_of(found.all != 0U);
     if (!word_any(is_cut))
         return;
-    const srd_virtual_body body = body_of_probes(own, cell, found.all);
+    const srd_virtual_body body = body_of_probes(own, &map, cell, found.all);
     cell->solid_mass = body.mass;
     cell_join_virtual(cell, is_cut, body);
 }

@@ -156,10 +156,20 @@ SRD_INLINE void shares_deposit(const sweep_setting *s, u32 features, const chunk
     }
 }
 
+SRD_INLINE void chunk_find_guards(const sweep_setting *s, u32 features, u32 first, word *guards) {
+    for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
+        const srd_particle particle = particle_load(home_of(s, features, first, i), features);
+        guards[i / LANES] = particle_guard(&s->constants, features, &s->pass, s->solids, &particle);
+    }
+}
+
 /* Streams a chunk, and meanwhile deposits the `waiting` particles of the one before. */
 SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, chunk_shares *chunk,
                              const chunk_shares *last, u32 waiting, srd_tally *tally) {
     const srd_core *core = &s->constants.core;
+    word guards[CHUNK / LANES];
+    if (features & SRD_SOLIDS)
+        chunk_find_guards(s, features, first, guards);
     for (u32 i = 0; i < chunk_size(s, first); i += LANES) {
         if (i < waiting)
             shares_deposit(s, features, last, i);
@@ -167,7 +177,9 @@ SRD_INLINE void chunk_stream(const sweep_setting *s, u32 features, u32 first, ch
         srd_particle particle = particle_load(home, features);
         const word live = live_lanes_from(s, first + i);
         particle_leave(&s->constants, features, &s->pass, live, &particle);
-        particle_fly(&s->constants, features, &s->pass, s->solids, live, home, &particle, tally);
+        const word guard = (features & SRD_SOLIDS) ? guards[i / LANES] : word_of(0U);
+        particle_fly(&s->constants, features, &s->pass, s->solids, guard, live, home, &particle,
+                     tally);
         shares_hold(s, features, &particle, chunk, i);
         if (core->cells > CELLS_IN_CACHE)
             FOR_SUM_TABLES (t)

@@ -135,7 +135,9 @@ SRD_INLINE void group_advance(const group_setting *g, const srd_constants *const
                        core->particles - index);
     particle_leave(constants, SRD_FEATURES, pass, live, &particle);
     if (pass->streams) {
-        particle_fly(constants, SRD_FEATURES, pass, view->solids, live, home, &particle, tally);
+        const word guard = particle_guard(constants, SRD_FEATURES, pass, view->solids, &particle);
+        particle_fly(constants, SRD_FEATURES, pass, view->solids, guard, live, home, &particle,
+                     tally);
         group_sums_add(g->memory->partial, tally, SRD_IN_FLIGHT, false);
         const word cell =
             word_choose(live, particle_cell(core, SRD_FEATURES, &particle, 0U), padding);

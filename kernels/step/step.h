@@ -240,11 +240,18 @@ SRD_INLINE void particle_leave(const srd_constants *constants, u32 features, con
     SRD_MOTIONS(SRD_LEAVE)
 }
 
+/* What a flight must know of the solids. A CPU asks well before it flies, as the answer is slow. */
+SRD_INLINE word particle_guard(const srd_constants *constants, u32 features, const srd_pass *pass,
+                               const global u32 *solids, const srd_particle *particle) {
+    const srd_context in = {&constants->core, pass, features, solids};
+    return (features & SRD_SOLIDS) ? solids_guard(&constants->solids, in, *particle) : word_of(0U);
+}
+
 /* The second half of a pass. `home` is where the particle's fields are stored. */
 SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const srd_pass *pass,
-                             const global u32 *solids, word live, global u32 *home,
+                             const global u32 *solids, word guard, word live, global u32 *home,
                              srd_particle *particle, srd_tally *tally) {
-    const srd_context in = {&constants->core, pass, features, solids};
+    const srd_context in = {&constants->core, pass, features, solids, guard};
 #define SRD_OBSERVE_FLIGHT(name, when, own_fields, channels, in_collision, in_flight, prepare,     \
                            collision, flight, ...)                                                 \
     if (when)                                                                                      \
