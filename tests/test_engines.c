@@ -54,6 +54,14 @@ TEST(engines_agree_on_every_rule) {
                    "force=constant force.amplitude=0.02 steps=200");
 }
 
+TEST(engines_agree_on_solids) {
+    assert_same_on(
+        engines, ENGINES,
+        "box=6x5x7 density=3 tau=0.6 angular_momentum=true walls=plates force=constant "
+        "force.amplitude=0.02 steps=100 warmup=20 solids={\"kind\":\"sphere\",\"radius\":2,"
+        "\"centre\":[0,1,1]},{\"kind\":\"cylinder\",\"radius\":1.2}");
+}
+
 /* Large enough to be sorted, which moves the particles that draws belong to. */
 TEST(a_sort_changes_no_draw) {
     static const engine_choice choices[] = {{"native", .threads = 3}, {"0", "sorted", "cpu"}};
@@ -85,6 +93,9 @@ TEST(thread_counts_do_not_matter) {
         "box=30x30x20 density=2 tau=0.5 steps=36 warmup=3 thermostat=cell walls.kind=plates "
         "walls.velocity=0.3 fields=true");
     assert_same_on(choices, 2, "box=32 density=0.6 steps=40 tau=0.7 measure=self_diffusion");
+    assert_same_on(
+        choices, 2,
+        "box=40x30x30 density=2 steps=30 warmup=0 solids={\"kind\":\"sphere\",\"radius\":9}");
 }
 
 TEST(instruction_sets_do_not_matter) {
@@ -215,6 +226,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(the_tuning_trial_leaves_the_cache_where_the_run_does)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(engines_agree_on_everything_else),
                                       cmocka_unit_test(engines_agree_on_every_rule),
+                                      cmocka_unit_test(engines_agree_on_solids),
                                       cmocka_unit_test(a_sort_changes_no_draw),
                                       cmocka_unit_test(group_sizes_do_not_matter),
                                       cmocka_unit_test(thread_counts_do_not_matter),

@@ -1,6 +1,5 @@
 /* Solids of any shape. host/geometry/ makes their map. */
 #include "module/module.h"
-#include <stdlib.h>
 
 enum { SHAPES };
 
@@ -39,12 +38,18 @@ static double hollow(const srd_point *p, char *warning) {
                        "the solids take up no room; in a mask, what is not 0 or False is solid");
 }
 
+/* Virtual particles are at rest, where a flow that did not slip would run backwards. They make up
+ * for that by being denser than the fluid, by a factor that was fitted to the flow in a pipe. */
+static double virtual_excess(const srd_point *point) {
+    return (point->features & SRD_ANGULAR_MOMENTUM) ? 1.4 : 2.2;
+}
+
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
     const u32 fineness = point->geometry->map.fineness;
     constants->solids = (srd_solids){
         .fineness = fineness,
         .most_legs = 64 + (u32)fmin(4.0 * bounds->speed * point->mean_free_path * fineness, 1e6),
-        .density = (float)(srd_occupancy(point) * atof(getenv("KAPPA") ? getenv("KAPPA") : "1")),
+        .density = (float)(srd_occupancy(point) * virtual_excess(point)),
         .plate_speed = constants->plates.speed};
 }
 

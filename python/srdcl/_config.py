@@ -41,7 +41,11 @@ def is_scan(key: str, value: Any, dimensions: int) -> bool:
         return False
     if any(isinstance(item, list) for item in value):
         return True
-    return len(value) != dimensions if key == "box" else key not in ("flow", "measure")
+    return len(value) != dimensions if key == "box" else key not in ("flow", "measure", "solids")
+
+
+def listed_members(value: Any) -> list[str]:
+    return [m for m in value if isinstance(value[m], list)] if isinstance(value, dict) else []
 
 
 def split_scans(keys: dict[str, Any]) -> dict[str, Any]:
@@ -53,9 +57,7 @@ def split_scans(keys: dict[str, Any]) -> dict[str, Any]:
             scans.update(value)
         elif is_scan(key, value, dimensions):
             scans[key] = value
-        elif isinstance(value, dict) and (
-            listed := [m for m in value if isinstance(value[m], list)]
-        ):
+        elif key != "solids" and (listed := listed_members(value)):
             scans.update({f"{key}.{member}": value[member] for member in listed})
             settings.update({f"{key}.{m}": item for m, item in value.items() if m not in listed})
         else:
@@ -83,8 +85,22 @@ def store_initial(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
     return {**keys, "initial": paths}
 
 
+def store_masks(value: Any, folder: Path, holds_solids: bool = False) -> Any:
+    """The library reads masks from files too. An array can stand for a mask, or for its file."""
+    if holds_solids and isinstance(value, np.ndarray) and value.ndim > 1:
+        path = folder / f"mask-{len(list(folder.iterdir()))}.npy"
+        np.save(path, value)
+        return path
+    if isinstance(value, Mapping):
+        return {k: store_masks(v, folder, holds_solids or k == "solids") for k, v in value.items()}
+    if holds_solids and isinstance(value, (list, tuple)):
+        return [store_masks(item, folder, True) for item in value]
+    return value
+
+
 def read_keys(handle: c.c_void_p, keys: dict[str, Any], folder: Path) -> None:
-    text = json.dumps(split_scans(plain(store_initial(keys, folder))), ensure_ascii=False)
+    stored = store_masks(store_initial(keys, folder), folder)
+    text = json.dumps(split_scans(plain(stored)), ensure_ascii=False)
     encoded = text.encode(errors="replace")
     call("config_read_text", handle, encoded, c.c_size_t(len(encoded)))
 

@@ -42,7 +42,8 @@ srd_point point_of(const char *words) {
     srd_plan plan;
     srd_plan_make(&plan, config, SRD_FOR_SIMULATION, &error);
     require_ok(&error);
-    const srd_point point = plan.points[0];
+    srd_point point = plan.points[0];
+    point.geometry = NULL; /* it goes with the plan */
     srd_plan_free(&plan);
     srdcl_config_destroy(config);
     return point;

@@ -15,6 +15,7 @@ SYMBOLS = {
     "longitudinal_viscosity": "ν_L",
     "bulk_viscosity": "ν_V",
     "shear.viscosity": "ν",
+    "permeability": "k",
 }
 
 # A name, the fluid, the steps of one seed, a target, and for the true value a window far past the

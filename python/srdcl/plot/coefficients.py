@@ -23,7 +23,9 @@ QUANTITIES = (
     "shear.viscosity",
     "profile.viscosity",
     "profile.slip_length",
+    "permeability",
 )
+WITHOUT_THEORY = ("profile.slip_length", "permeability")
 MOST_NAMED = 36
 
 
@@ -121,8 +123,12 @@ def is_number(value: Any) -> bool:
 
 
 def choose_axis(run: Run, points: list[Json]) -> str:
-    """A shear rate, or else the scanned number with the most values, or "" to lay the points side by side."""
+    """A shear rate, or else the scanned number with the most values, or "" to lay the points side
+    by side. The porosity stands for solids that it can tell apart."""
     numeric = [key for key in run.scanned if all(is_number(setting(p, key)) for p in points)]
+    kinds = len({str(setting(p, "solids")) for p in points})
+    if kinds > 1 and len({setting(p, "porosity") for p in points} - {None}) == kinds:
+        numeric.append("porosity")
     return max(
         numeric,
         key=lambda k: (k == "shear_rate", k != "seed", len({setting(p, k) for p in points})),
@@ -153,12 +159,13 @@ def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list
 
 def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     key = choose_axis(run, points)
-    groups = split(points, [other for other in run.scanned if other != key] if key else [])
+    shown = "solids" if key == "porosity" else key
+    groups = split(points, [other for other in run.scanned if other != shown] if key else [])
 
     def x(point: Json) -> float:
         return float(setting(point, key) if key else point["index"])
 
-    has_theory = quantity != "profile.slip_length"
+    has_theory = quantity not in WITHOUT_THEORY
     figure = new_figure(5.2, 4.4 if has_theory else 3.4)
     if has_theory:
         top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [3, 1.2]})

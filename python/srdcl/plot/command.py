@@ -10,13 +10,14 @@ from typing import Any
 from .coefficients import coefficient_figures
 from .curves import curve_figures
 from .data import Run
+from .flow import DamagedFields, flow_figures
 from .style import save, styled
 
 
 def figures_of(run: Run) -> dict[str, Any]:
     """Each figure, by the name of its files."""
     with styled():
-        return dict((*coefficient_figures(run), *curve_figures(run)))
+        return dict((*coefficient_figures(run), *curve_figures(run), *flow_figures(run)))
 
 
 def main() -> int:
@@ -35,6 +36,9 @@ def main() -> int:
     except OSError as error:
         print(f"srdcl: cannot write a figure: {error}", file=sys.stderr)
         return 1
+    except DamagedFields as error:
+        print(f"srdcl: {error}", file=sys.stderr)
+        return 2
     if not figures:
         print(f"srdcl: {folder} has no measurement to draw yet", file=sys.stderr)
     return 0 if figures else 1

@@ -7,15 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from .data import Columns, Json, Run, describe, find, is_converged, number
-from .style import COLOURS, NAMES, doubtful, legend_beside, look, new_figure
+from .style import COLOURS, NAMES, doubtful, few_of, legend_beside, look, new_figure
 
 Drawn = list[tuple[Json, Columns]]
 
 
 def pick(run: Run, curves: dict[int, Columns]) -> Drawn:
-    """As many points as there are colours, spread over the scan."""
-    have = [(point, curves[point["index"]]) for point in run.points if point["index"] in curves]
-    return have[:: math.ceil(len(have) / len(COLOURS)) or 1]
+    return few_of([(p, curves[p["index"]]) for p in run.points if p["index"] in curves])
 
 
 def named(run: Run, point: Json, quantity: str, index: int) -> dict[str, Any]:

@@ -35,15 +35,27 @@ def is_converged(point: Json, quantity: str) -> bool:
 
 
 def setting(point: Json, key: str) -> Any:
-    """A parameter, with a cubic box as one number."""
-    value = find(point["parameters"], key)
+    """A parameter or the porosity, with a cubic box as one number."""
+    value = find(point if key == "porosity" else point["parameters"], key)
     return value[0] if key == "box" and len(set(value)) == 1 else value
+
+
+def name_solids(shapes: list[Json]) -> str:
+    """Briefly. A file's name is the user's text, and not mathematics."""
+    if len(shapes) > 2:
+        return f"{len(shapes)} shapes"
+    return " + ".join(
+        Path(s["file"]).name.replace("$", r"\$") if "file" in s else f"{s['kind']} {s['radius']:g}"
+        for s in shapes
+    )
 
 
 def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
     def text(value: Any, key: str = "") -> str:
         if key == "box" and isinstance(value, list):
             return "×".join(map(str, value))
+        if key == "solids" and value:
+            return name_solids(value)
         if isinstance(value, (list, dict)):
             items = value.values() if isinstance(value, dict) else value
             return "(" + ", ".join(text(item) for item in items) + ")"

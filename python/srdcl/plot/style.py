@@ -37,6 +37,7 @@ NAMES = {
     "relaxation": r"relaxation time $\tau_R$",
     "profile.viscosity": r"kinematic viscosity $\nu$ from the profile",
     "profile.slip_length": "slip length (cells)",
+    "permeability": r"permeability $k$ (square cells)",
     "alpha": r"rotation angle $\alpha$ (degrees)",
     "density": r"particles per cell $M$",
     "mean_free_path": r"mean free path $\lambda$",
@@ -79,6 +80,11 @@ def colour_of(index: int, count: int = 0) -> Any:
     if count <= len(COLOURS):
         return COLOURS[index % len(COLOURS)]
     return matplotlib.cm.viridis(0.9 * index / (count - 1))
+
+
+def few_of(items: list[Any]) -> list[Any]:
+    """As many as there are colours, evenly spread."""
+    return items[:: -(-len(items) // len(COLOURS)) or 1]
 
 
 def look(index: int, count: int = 0) -> dict[str, Any]:
