@@ -1,5 +1,6 @@
 #include "diagnose/diagnose.h"
 
+#include "base/files.h"
 #include "output/columns.h"
 
 bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devices,
@@ -18,7 +19,7 @@ bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devic
 bool srd_config_from_words(srdcl_config *config, const char *words, srdcl_error *error) {
     while (*words) {
         const size_t size = strcspn(words, " ");
-        if (!srd_config_assign(config, srd_label_print("%.*s", (int)size, words).text, error))
+        if (!srd_config_assign(config, srd_path_print("%.*s", (int)size, words).text, error))
             return false;
         words += size + (words[size] == ' ');
     }

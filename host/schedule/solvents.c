@@ -2,6 +2,7 @@
 
 #include "observables/seepage.h"
 #include "physics/constants.h"
+#include "physics/lengths.h"
 #include "theory/shear_response.h"
 
 #include <stdlib.h>
@@ -16,8 +17,14 @@ static double side_for(const srd_point *point) {
     return srd_clamp(for_particles, usual, 256.0);
 }
 
-/* With angular momentum there is no residual estimator, and shear is the fast way. */
-static void write_keys(srd_json keys, const srd_point *point) {
+/* It is the fast way where the residual estimator is missing, or has long tails to sum. */
+static bool suits_shear(const srd_point *point) {
+    return (point->features & SRD_ANGULAR_MOMENTUM) ||
+           (point->dimensions == 2 && point->traits.holds_temperature &&
+            point->mean_free_path <= 0.3);
+}
+
+static void write_keys(srd_json keys, const srd_point *point, double target) {
     static const srd_key_id kept[] = {SRD_KEY_MODEL,          SRD_KEY_DENSITY, SRD_KEY_TAU,
                                       SRD_KEY_MEAN_FREE_PATH, SRD_KEY_SEED,    SRD_KEY_GRID_SHIFT};
     for (size_t i = 0; i < SRD_COUNT(kept); i++)
@@ -26,8 +33,8 @@ static void write_keys(srd_json keys, const srd_point *point) {
         if (srd_key_at(id))
             srd_value_write(keys, srd_key_at(id)->name, point, id);
     srd_json_number(keys, "box", side_for(point));
-    srd_json_number(keys, "target_error", srd_solvent_target(point));
-    if (point->features & SRD_ANGULAR_MOMENTUM)
+    srd_json_number(keys, "target_error", target);
+    if (suits_shear(point))
         srd_json_number(keys, "shear_rate",
                         fmin(srd_gentle_shear_rate(point),
                              0.9 * fmin(1.0 / point->tau, 4.0 * sqrt(point->kT))));
@@ -35,11 +42,12 @@ static void write_keys(srd_json keys, const srd_point *point) {
         srd_json_string(keys, "measure", "viscosity");
 }
 
-static bool make_solvent(const srd_point *point, srd_point *solvent, srdcl_error *error) {
+static bool make_solvent(const srd_point *point, double target, srd_point *solvent,
+                         srdcl_error *error) {
     const srd_json keys = srd_json_root(cJSON_CreateObject(), error);
     srdcl_config config = {0};
     srd_plan plan = {0};
-    write_keys(keys, point);
+    write_keys(keys, point, target);
     if (srd_ok(error) &&
         srd_config_read_json(&config, keys.node, "the fluid without solids", NULL, error) &&
         srd_plan_make(&plan, &config, SRD_FOR_SIMULATION, error))
@@ -47,6 +55,19 @@ static bool make_solvent(const srd_point *point, srd_point *solvent, srdcl_error
     srd_plan_free(&plan);
     srd_config_clear(&config);
     cJSON_Delete(keys.node);
+    return srd_ok(error);
+}
+
+/* Unless target_error needs it to, the solvent takes no longer than the flow, or than a moment. */
+static bool choose_solvent(const srd_point *point, srd_point *solvent, srdcl_error *error) {
+    const double budget =
+        fmax(0x1p27, (double)point->steps * (double)point->replicas * point->particles);
+    double target = srd_solvent_target(point);
+    if (target == 0.0)
+        return false;
+    while (make_solvent(point, target, solvent, error) && target >= point->target_error &&
+           target < 0.05 && srd_expected_updates(solvent) > budget)
+        target *= 2.0;
     return srd_ok(error);
 }
 
@@ -58,8 +79,7 @@ bool srd_solvents_plan(srd_solvents *solvents, const srd_plan *plan, srdcl_error
     for (size_t i = 0; marks && own->points && solvents->served && i < plan->count && srd_ok(error);
          i++) {
         srd_point *fresh = &own->points[own->count];
-        if (srd_solvent_target(&plan->points[i]) == 0.0 ||
-            !make_solvent(&plan->points[i], fresh, error))
+        if (!choose_solvent(&plan->points[i], fresh, error))
             continue;
         marks[own->count] = srd_mix(srd_philox_key(fresh), srd_double_bits(fresh->target_error));
         size_t same = 0;

@@ -208,13 +208,15 @@ static double flow_wave_number(const srd_point *point) {
     return (srd_has_walls(point) ? 1.0 : 2.0) * SRD_PI / srd_height(point);
 }
 
-/* The flow settles in the widest pores, and the pressure must seep through the narrow ones. */
+/* The flow settles in the widest pores, and the pressure must spread through the narrow ones: by
+ * Darcy's law, and in a rare fluid by flights from wall to wall. */
 static double seepage_steps(const srd_point *point) {
     const double viscosity = srd_theory(point, SRD_VISCOSITY),
                  wave = srd_square(srd_longest_side(point) / (2.0 * SRD_PI));
-    return (point->pores.slow_area / viscosity +
-            2.0 * wave * viscosity / (point->kT * point->pores.area)) /
-           point->tau;
+    const double spread =
+        point->kT * point->pores.area / viscosity +
+        fmin(srd_theory(point, SRD_SELF_DIFFUSION), sqrt(point->kT * point->pores.area));
+    return (point->pores.slow_area / viscosity + 2.0 * wave / spread) / point->tau;
 }
 
 double srd_flow_steps(const srd_point *point) {

@@ -192,3 +192,23 @@ def test_pip_gives_the_package_and_the_command():
     assert (
         srdcl.load("a").points == srdcl.load("b").points == run("c", "box=2", "steps=900", *NATIVE)
     )
+
+
+def test_solids_go_with_solutes_and_with_a_saved_fluid():
+    voxels = np.zeros((8, 8, 8), bool)
+    voxels[:, :, :3] = True
+    ball = {"kind": "sphere", "radius": 0.8, "centre": [2, 2, 3]}
+    fluid = srdcl.Fluid(**SOLVENT, solids=[voxels, ball])
+    assert fluid.positions[:, 2].min() >= 1.5
+    r, v, m = np.array([[0.2, 4.1, 1.6]]), np.ones((1, 3)), [5]
+    fluid.step_with(r, v, m)
+    fluid.save("saved")
+    copy = srdcl.Fluid.load("saved", device="native")
+    assert np.array_equal(copy.step_with(r, v, m), fluid.step_with(r, v, m))
+    assert copy.state_hash == fluid.state_hash
+    for inside in ([0.2, 0.1, 1.4], [6, -2, 3.2]):
+        with pytest.raises(srdcl.BadInput, match="solid"):
+            fluid.step_with([inside], v, m)
+    with pytest.raises(srdcl.BadInput, match="solid"):
+        fluid.positions = fluid.positions / 2
+    assert copy.state_hash == fluid.state_hash

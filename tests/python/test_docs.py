@@ -39,7 +39,7 @@ def test_every_example_config_is_valid_and_runs(path):
     points = run(
         "a",
         path,
-        "box=3",
+        *([] if "solids" in config else ["box=3"]),
         "steps=20",
         "warmup=0",
         "replicas=1",

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+import srdcl
 from harness import NATIVE, run
-from srdcl import load
 from srdcl.plot.data import Run
 
 pytestmark = pytest.mark.unsanitized
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.unsanitized
 
 def figures_of(words, tmp_path):
     run("a", *words.split(), *NATIVE)
-    figures = load(tmp_path / "a").plot()
+    figures = srdcl.load(tmp_path / "a").plot()
     for figure in figures.values():
         figure.draw_without_rendering()
     return figures
@@ -100,3 +100,40 @@ def test_the_theory_curve_has_the_rule(tmp_path):
         (curve,) = (line for line in figures[name].axes[0].lines if line.get_label() == "theory")
         assert len(curve.get_ydata()) > 100
         assert curve.get_ydata()[0] == pytest.approx(Run(tmp_path / "a").points[0][name]["theory"])
+
+
+@pytest.mark.parametrize(
+    ("solid", "across", "place"),
+    [
+        ({"kind": "cylinder", "axis": "y"}, "z", "mean over y"),
+        ({"kind": "cylinder", "axis": "z"}, "y", "z = "),
+        ({"kind": "pipe"}, "z", "y = 4.5"),
+    ],
+)
+def test_the_flow_is_sliced_where_the_solids_show(solid, across, place):
+    keys = {"box": 9, "tau": 0.1, "steps": 200, "measure": [], "fields": True, "device": "native"}
+    keys["thermostat"], force = "cell", {"kind": "constant", "amplitude": 0.05}
+    axes = srdcl.run(solids={**solid, "radius": 3}, force=force, **keys).plot("flow").axes[0]
+    assert axes.get_ylabel() == across
+    assert axes.get_title().startswith(place)
+    speeds, streamlines, solids = axes.collections
+    assert len(streamlines.get_segments()) > 5
+    (outline,) = solids.get_paths()
+    assert outline.contains_point((4.5, 4.5)) == (solid["kind"] == "cylinder")
+    assert (speeds.get_array().reshape(11, 11)[5, 5] == 0) == (solid["kind"] == "cylinder")
+
+
+@pytest.mark.filterwarnings("ignore::srdcl.SrdclWarning")
+def test_a_scan_of_solids_is_drawn_against_the_porosity():
+    np.save("a$^$.npy", np.eye(8, dtype=int)[::-1] * (np.arange(8) < 3))
+    disc = {"kind": "sphere", "radius": 2, "centre": [1, 1]}
+    force = {"kind": "constant", "amplitude": 0.01}
+    results = srdcl.run(
+        model="2D", box=8, solids=[[disc], ["a$^$.npy"]], force=force, steps=200, device="native"
+    )
+    figures = results.plot()
+    for figure in figures.values():
+        figure.draw_without_rendering()
+    assert set(figures) == {"permeability", "flow_0", "flow_1"}
+    assert figures["permeability"].axes[0].get_xlabel() == "porosity"
+    assert list(results.to_pandas().porosity) == pytest.approx([1 - np.pi / 16, 61 / 64], abs=1e-3)

@@ -25,6 +25,7 @@ ESTIMATES = (
     "shear.viscosity",
     "profile.viscosity",
     "profile.slip_length",
+    "permeability",
 )
 SIGMAS = 4.5  # the long sweep makes some 500 comparisons, with errors good to 10 %
 
@@ -69,6 +70,14 @@ def draw_measure(r, config):
     if "shear_rate" in config and r.random() < 0.9:
         return ["shear"]
     return r.sample([*COEFFICIENTS[:4], "viscosity", "self_diffusion", "relaxation", "profile"], 2)
+
+
+def draw_solids(r, config):
+    if r.random() < 0.8:
+        config.pop("measure", None)
+        config["box"] = [r.choice([2, 8]), 9, 9][1 if config.get("model") == "2D" else 0 :]
+    kinds = ["sphere", "cylinder", "pipe"]
+    return [{"kind": r.choice(kinds), "radius": r.choice([0.4, 1.5, 4])}]
 
 
 def among(*values):
@@ -121,11 +130,12 @@ DRAWS = {
     "flow": (chance(0.2), draw_flow),
     "thermostat": (lambda c: 0.85 if is_driven(c) else 0.3, among("cell", "cell", "cell", "none")),
     "save_series": (chance(0.05), among(True, False)),
-    "fields": (chance(0.1), among(True, False)),
+    "fields": (chance(0.1), among(True, False, 1000)),
     "snapshot": (chance(0.1), among(True, False, 500)),
     "initial.positions": (chance(0.15), draw_positions),
     "initial.velocities": (chance(0.7, "initial.positions"), draw_velocities),
     "first_step": (chance(0.1), among(7, 2**32 - 100)),
+    "solids": (lambda c: 0.3 if c.get("force.kind") == "constant" else 0.03, draw_solids),
 }
 
 
@@ -200,7 +210,7 @@ def check(config, name, tally):
         assert done.returncode == 2 or "overflow" in cause
         assert any(key.split(".")[0] in cause for key in DRAWS), cause
         return
-    for quantity in (*COEFFICIENTS, "relaxation", "profile", "shear"):
+    for quantity in (*COEFFICIENTS, "relaxation", "profile", "shear", "permeability"):
         if quantity in point and not point[quantity]["converged"]:
             tally["not converged"] += 1
             assert point[quantity]["unmet"]

@@ -49,7 +49,9 @@ def add_array(report: Report, name: str, array: tuple[str, float, int, float], s
     exact = side**2 / drag * (1 if kind == "cylinder" else side / (6 * math.pi * radius))
     box = f"{side}x2x{side}" if kind == "cylinder" else side
     force = 0.45 * (exact / (1 - share)) ** -1.5  # for a Reynolds number of 0.7
-    flow = point_of(f"{SOLVENT} box={box} fields=false {driven(solid, force, 0.01)}")["permeability"]
+    flow = point_of(f"{SOLVENT} box={box} fields=false {driven(solid, force, 0.01)}")[
+        "permeability"
+    ]
     ratio = exact / flow["value"]
     balances, balance = balance_of(flow)
     report.add(
@@ -69,7 +71,9 @@ def check_arrays(effort: float) -> Report:
     del effort  # agreement to 5 % needs these errors
     report = Report("array", "φ", "R", "Re", "drag", "published", "off", "force on solids / fluid")
     for array in ARRAYS:
-        add_array(report, f"{array[0]}s", array, {"kind": array[0], "radius": radius_of(*array[:3])})
+        add_array(
+            report, f"{array[0]}s", array, {"kind": array[0], "radius": radius_of(*array[:3])}
+        )
     side, radius = ARRAYS[-1][2], radius_of(*ARRAYS[-1][:3])
     x, y, z = (np.indices(3 * [4 * side]) + 0.5) / 4 - side / 2
     with tempfile.TemporaryDirectory() as scratch:
@@ -89,7 +93,10 @@ def fit_pipe(words: list[str], radius: float, force: float, steps: int) -> tuple
     rings, blocks = 16, 24
     keys = dict(word.split("=") for word in words)
     fluid = srdcl.Fluid(
-        {key: json.loads(value) if value[0] in "0123456789t" else value for key, value in keys.items()},
+        {
+            key: json.loads(value) if value[0] in "0123456789t" else value
+            for key, value in keys.items()
+        },
         box=[8, 18, 18],
         solids=[{"kind": "pipe", "radius": radius}],
         force={"kind": "constant", "amplitude": force},
@@ -112,7 +119,11 @@ def fit_pipe(words: list[str], radius: float, force: float, steps: int) -> tuple
     def estimate(values: np.ndarray) -> Json:
         return {"value": values.mean(), "error": values.std(ddof=1) / math.sqrt(blocks)}
 
-    return estimate(viscosities), estimate(slips), float(abs(misfits.mean(0)).max() / middles.mean())
+    return (
+        estimate(viscosities),
+        estimate(slips),
+        float(abs(misfits.mean(0)).max() / middles.mean()),
+    )
 
 
 def check_pipes(effort: float) -> Report:
