@@ -21,11 +21,12 @@ SRD_INLINE void resident_decide(const group_setting *g, u32 pass) {
 SRD_INLINE void resident_exchange(const srd_view *view, local u32 *table, bool inwards) {
     const u32 cells = view->job->constants.core.cells;
     FOR_GROUP (cell, cells) {
+        global u32 *sums = sums_of_cell(view, SRD_FEATURES, cell);
         FOR_SUM_FIELDS (f) {
             if (inwards)
-                local_row(table, cell)[f] = *cell_sum(view, SRD_FEATURES, cell, f);
+                local_row(table, cell)[f] = sums[sum_offset(view, f)];
             else
-                *cell_sum(view, SRD_FEATURES, cell, f) = local_row(table, cell)[f];
+                sums[sum_offset(view, f)] = local_row(table, cell)[f];
         }
     }
 }
@@ -65,10 +66,11 @@ kernel void direct_decide(SRD_ARGUMENTS) {
     const u32 cell = view.portion * get_local_size(0) + get_local_id(0);
     if (cell >= constants.core.cells)
         return;
+    global u32 *stored = sums_of_cell(&view, SRD_FEATURES, cell);
     word cell_sums[SRD_MOST_SUM_FIELDS], fields[SRD_MOST_COLLISION_FIELDS];
     FOR_SUM_FIELDS (f) {
-        cell_sums[f] = *cell_sum(&view, SRD_FEATURES, cell, f);
-        *cell_sum(&view, SRD_FEATURES, cell, f) = 0U;
+        cell_sums[f] = stored[sum_offset(&view, f)];
+        stored[sum_offset(&view, f)] = 0U;
     }
     group_decide(&view, &constants, launch.pass, cell, cell_sums, fields);
     collisions_store(&view, SRD_FEATURES, cell, fields);

@@ -75,11 +75,12 @@ SRD_INLINE void group_rank(const srd_view *view, u32 index, word cell) {
 
 SRD_INLINE void group_deposit(const srd_view *view, int cells_in, local u32 *table, u32 cell,
                               const word *share) {
+    global u32 *sums = sums_of_cell(view, SRD_FEATURES, cell);
     FOR_SUM_FIELDS (f) {
         if (cells_in == CELLS_IN_LOCAL)
             atomic_add(local_row(table, cell) + f, word_first(share[f]));
         else
-            atomic_add(cell_sum(view, SRD_FEATURES, cell, f), word_first(share[f]));
+            atomic_add(sums + sum_offset(view, f), word_first(share[f]));
     }
 }
 

@@ -26,6 +26,11 @@ typedef struct {
 
 SRD_INLINE srd_view view_of_group(u32 portion, u32 index, SRD_ARGUMENTS) {
     const size_t slot = jobs[index].slot, cell_stride = launch.cell_stride;
+#ifdef SRD_FEATURES
+    const u32 features = SRD_FEATURES;
+#else
+    const u32 features = launch.features;
+#endif
     srd_view view;
     view.job = jobs + index;
     view.portion = portion;
@@ -33,14 +38,14 @@ SRD_INLINE srd_view view_of_group(u32 portion, u32 index, SRD_ARGUMENTS) {
     view.table_stride = cell_stride * SRD_CELL_ROW;
     view.particles = particles + slot * launch.particle_stride;
     view.spare = spare + slot * launch.particle_stride;
-    view.sums = sums + slot * launch.copies * cell_stride * srd_sum_words(launch.features);
-    view.collisions = collisions + slot * view.table_stride * srd_collision_tables(launch.features);
+    view.sums = sums + slot * launch.copies * cell_stride * srd_sum_words(features);
+    view.collisions = collisions + slot * view.table_stride * srd_collision_tables(features);
     view.scratch = scratch + slot * launch.scratch_stride;
     view.solutes = jobs[index].has_solutes ? solutes : 0;
     view.solids = solids + slot * launch.solid_stride;
     view.faults = faults + index;
-    view.series = series + (size_t)index * (launch.steps + 1U) * launch.copies *
-                               srd_row_length(launch.features);
+    view.series =
+        series + (size_t)index * (launch.steps + 1U) * launch.copies * srd_row_length(features);
     view.bins = bins + (slot * launch.copies + min(portion, launch.copies - 1U)) *
                            launch.bin_count * SRD_BIN_VALUES;
     return view;
@@ -64,9 +69,14 @@ SRD_INLINE index_range range_of_portion(u32 count, u32 portion, u32 portions) {
     return range;
 }
 
-SRD_INLINE global u32 *cell_sum(const srd_view *view, u32 features, u32 cell, u32 field) {
-    return view->sums + field / SRD_CELL_ROW * view->table_stride +
-           (size_t)cell * srd_sum_row(features) + field % SRD_CELL_ROW;
+/* A cell's sums start here, and sum_offset() finds each of them. Apart, they take fewer registers.
+ */
+SRD_INLINE global u32 *sums_of_cell(const srd_view *view, u32 features, u32 cell) {
+    return view->sums + (size_t)cell * srd_sum_row(features);
+}
+
+SRD_INLINE size_t sum_offset(const srd_view *view, u32 field) {
+    return field / SRD_CELL_ROW * view->table_stride + field % SRD_CELL_ROW;
 }
 
 /* Of LANES cells from `first` on. */

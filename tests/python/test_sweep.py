@@ -75,9 +75,9 @@ def draw_measure(r, config):
 def draw_solids(r, config):
     if r.random() < 0.8:
         config.pop("measure", None)
-        config["box"] = [r.choice([2, 8]), 9, 9][1 if config.get("model") == "2D" else 0 :]
+        config["box"] = [r.choice([1, 2]), 8, 8][1 if config.get("model") == "2D" else 0 :]
     kinds = ["sphere", "cylinder", "pipe"]
-    return [{"kind": r.choice(kinds), "radius": r.choice([0.4, 1.5, 4])}]
+    return [{"kind": r.choice(kinds), "radius": r.choice([0.4, 3.7, 3.7])}]
 
 
 def among(*values):

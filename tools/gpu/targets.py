@@ -50,7 +50,8 @@ def for_amd(source: Path, features: int, chip: str) -> list[Kernel]:
     libraries = next(Path(file).parent for file in files if file.endswith("/opencl.bc"))
     flags = ("-target", "amdgcn-amd-amdhsa", f"-mcpu={chip}", f"--rocm-device-lib-path={libraries}")
     text = assembly_of(source, features, *flags)
-    spills = bool(re.search(r"(spill_count|\.private_segment_fixed_size): +[1-9]", text))
+    # A scalar that does not fit goes into a lane of a vector register, and not to memory.
+    spills = bool(re.search(r"(vgpr_spill_count|\.private_segment_fixed_size): +[1-9]", text))
     kernels = []
     pattern = r"^(\w+): +; @\1\n(.*?)\.section.*?; NumVgprs: (\d+).*?; Occupancy: (\d+)"
     for name, body, registers, waves in re.findall(pattern, text, re.DOTALL | re.MULTILINE):
