@@ -31,7 +31,7 @@ if(SRDCL_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_CONTACT "The srdcl maintainers")
   set(CPACK_PACKAGE_DESCRIPTION
       "Measures the viscosity, thermal diffusivity and self-diffusion of an SRD
-(MPCD) fluid by Green-Kubo relations, with error bars.")
+(MPCD) fluid, and the permeability of solids in it, with error bars.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)

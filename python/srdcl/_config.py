@@ -21,7 +21,7 @@ Source = Union[str, "os.PathLike[str]", Mapping[str, Any], None]
 
 
 def plain(value: Any) -> Any:
-    """As JSON holds it. What JSON cannot hold becomes text, which the library refuses by its key."""
+    """As JSON holds it. What it cannot hold becomes text, which the library refuses by its key."""
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -80,8 +80,8 @@ def store_initial(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
         if array is None or isinstance(array, (str, os.PathLike)):
             paths[name] = array
         else:
-            paths[name] = folder / f"{len(paths)}.npy"
-            np.save(paths[name], np.asarray(array, dtype=float))
+            path = paths[name] = folder / f"{len(paths)}.npy"
+            np.save(path, np.asarray(array, dtype=float))
     return {**keys, "initial": paths}
 
 

@@ -128,7 +128,8 @@ class Formulas:
         values = np.array([self(x) for x in grid]) + factors
         if not np.isfinite(values).any(axis=0).all():
             raise BadInput(
-                f"this fluid does not have all of {', '.join(self.wishes)}: a held temperature lets no heat diffuse"
+                f"this fluid does not have all of {', '.join(self.wishes)}: "
+                "a held temperature lets no heat diffuse"
             )
         starts = grid[np.argsort(np.sum((values - goal) ** 2, axis=1))[:8]]
         if roots := [

@@ -106,7 +106,8 @@ class Fluid:
         r, v = numbers("positions", positions), numbers("velocities", velocities)
         if not r.shape == v.shape == (len(self), self.dimensions):
             raise BadInput(
-                f"positions {r.shape} and velocities {v.shape} must have the shape {(len(self), self.dimensions)}"
+                f"positions {r.shape} and velocities {v.shape} "
+                f"must have the shape {(len(self), self.dimensions)}"
             )
         self._call("set_particles", r.ctypes, v.ctypes)
 
@@ -155,7 +156,8 @@ class Fluid:
             r = v = np.empty((0, self.dimensions))
         if r.shape != v.shape or r.shape[1:] != (self.dimensions,):
             raise BadInput(
-                f"positions {r.shape} and velocities {v.shape} must both have the shape (n, {self.dimensions})"
+                f"positions {r.shape} and velocities {v.shape} "
+                f"must both have the shape (n, {self.dimensions})"
             )
         if m.ndim == 0:
             m = np.full(len(r), m)

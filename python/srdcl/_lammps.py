@@ -15,7 +15,7 @@ class LammpsCoupling:
     """Joins a `lammps.lammps` on one process to a `Fluid` of the same box.
 
     Give LAMMPS `fix nve` and no thermostat, in the fluid's units, with a timestep that divides
-    `fluid.tau`. Every atom is a solute. `lammps_seconds` and `srdcl_seconds` add up each side's time.
+    `fluid.tau`. Every atom is a solute. `lammps_seconds` and `srdcl_seconds` time the two sides.
     """
 
     def __init__(self, lammps: Any, fluid: Fluid) -> None:
@@ -33,7 +33,8 @@ class LammpsCoupling:
             or np.any(tilts)
         ):
             raise BadInput(
-                f"LAMMPS's box {box.tolist()} must be the fluid's, {fluid.box.tolist()}, and not tilted"
+                f"LAMMPS's box {box.tolist()} must be the fluid's, {fluid.box.tolist()}, "
+                "and not tilted"
             )
         if abs(self.substeps * timestep / fluid.tau - 1) > 1e-9:
             raise BadInput(

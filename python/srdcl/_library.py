@@ -122,7 +122,7 @@ def cache_folder() -> bytes:
 
 
 class Setting:
-    """Where and how a call runs, and the warnings that it gives. It takes its options out of `keys`."""
+    """Where and how a call runs, and its warnings. It takes its options out of `keys`."""
 
     def __init__(self, keys: dict[str, Any]) -> None:
         self.warnings: list[str] = []

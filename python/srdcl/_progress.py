@@ -32,7 +32,8 @@ class Bar:
         )
         bar = "#" * int(WIDTH * progress.fraction)
         self.write(
-            f"[{bar:{WIDTH}}] {100 * progress.fraction:3.0f} %, {progress.points_done} of {progress.points} points{time_left}"
+            f"[{bar:{WIDTH}}] {100 * progress.fraction:3.0f} %, "
+            f"{progress.points_done} of {progress.points} points{time_left}"
         )
 
     def write(self, line: str) -> None:

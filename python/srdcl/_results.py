@@ -155,7 +155,7 @@ class Results(Table):
         return [*super()._notes(), *stopped]
 
     def plot(self, name: str | None = None) -> Any:
-        """The figures of `srdcl plot` as a dict of matplotlib Figures, or the one with this name."""
+        """The figures of `srdcl plot` as a dict of matplotlib Figures, or the one named."""
         from .plot.command import figures_of
         from .plot.data import Run
 

@@ -119,9 +119,9 @@ def run(
 ) -> Results:
     """Simulates every point of a config, and measures it.
 
-    `config` is a JSON file or a dict, and `keys` are set over it. A list scans its key, unless it is
-    what the key takes: `box=[8, 8, 20]` is one box, and `scan={"box": [4, 6, 8]}` three.
-    Among `solids`, a numpy array is a mask. `device`, `pipeline`, `shape`, `threads` and
+    `config` is a JSON file or a dict, and `keys` are set over it. A list scans its key, unless it
+    is what the key takes: `box=[8, 8, 20]` is one box, and `scan={"box": [4, 6, 8]}` three. Among
+    `solids`, a numpy array is a mask. `device`, `pipeline`, `shape`, `threads` and
     `work_group_size` say where it runs, and change no result.
 
     `out` is a new folder for results and checkpoints; without it they last as long as the results

@@ -123,7 +123,8 @@ def test_long_calls_release_the_gil():
 def test_ctrl_c_checkpoints_and_returns(device):
     script = (
         "import signal, srdcl; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        f"r = srdcl.run(box=3, steps=[300, 10**9], out='a', device='{device}'); print(r.complete, len(r))"
+        f"r = srdcl.run(box=3, steps=[300, 10**9], out='a', device='{device}'); "
+        "print(r.complete, len(r))"
     )
     process = subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True

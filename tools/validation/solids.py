@@ -86,7 +86,7 @@ def check_arrays(effort: float) -> Report:
 
 def fit_pipe(words: list[str], radius: float, force: float, steps: int) -> tuple[Json, Json, float]:
     """The viscosity and slip of a parabola through the particles' own velocities, and how far the
-    worst ring is from it. Rings have equal areas; those within half a cell of the wall are left out."""
+    worst ring is from it. Rings have equal areas; the last half cell is left out."""
     use_package()
     import srdcl
 

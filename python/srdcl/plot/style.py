@@ -115,7 +115,7 @@ def png_of(figure: Any) -> bytes:
 
 def new_figure(width: float, height: float) -> Any:
     """A notebook shows it even where pyplot has not been set up."""
-    figure = Figure(figsize=(width, height), constrained_layout=True)
+    figure: Any = Figure(figsize=(width, height), constrained_layout=True)
     figure._repr_png_ = functools.partial(png_of, figure)
     return figure
 
