@@ -184,8 +184,10 @@ def test_pip_gives_the_package_and_the_command():
     Path("bare/libOpenCL.so.1").write_text("not a library")
     usual = {"PATH": "/usr/bin:/bin", "HOME": os.getcwd()}
     bare = {**usual, "LD_LIBRARY_PATH": "bare"}
-    script = ("import srdcl; print([d['id'] for d in srdcl.devices()], "
-        "srdcl.run(box=2, steps=900, out='a').plot().keys())")
+    script = (
+        "import srdcl; print([d['id'] for d in srdcl.devices()], "
+        "srdcl.run(box=2, steps=900, out='a').plot().keys())"
+    )
     assert "['native'] dict_keys(['viscosity'" in shell(programs / "python", "-c", script, env=bare)
     assert "a/viscosity.png" in shell(programs / "srdcl", "plot", "a", env=bare)
     shell(from_git / "srdcl", "run", "box=2", "steps=900", "--out", "b", env=usual)

@@ -146,6 +146,22 @@ def check_pipes(effort: float) -> Report:
     return report
 
 
+def check_slip(effort: float) -> Report:
+    """A slip b makes a pipe's mean velocity g (R^2 + 4 b R) / 8 nu."""
+    fluids, radius = ((5, 0.1), (20, 0.1), (10, 0.03), (10, 0.3)), 6
+    report = Report("rule", *(f"M = {density}, λ = {tau}" for density, tau in fluids))
+    for name, rule in RULES.items():
+        slips = []
+        for density, tau in fluids:
+            force = max(0.0035 / tau, 0.016) * (0.5 if "angular" in rule else 1)
+            pipe = driven({"kind": "pipe", "radius": radius}, force, 0.008 / effort**0.5)
+            k = point_of(f"{rule} density={density} tau={tau} box=2x14x14 {pipe}")["permeability"]
+            unit = 2 / (radius * k["porosity"])
+            slips.append({"value": unit * k["value"] - radius / 4, "error": unit * k["error"]})
+        report.add(all(abs(slip["value"]) < 0.1 for slip in slips), name, *map(shown, slips))
+    return report
+
+
 def check_error_bars(effort: float) -> Report:
     del effort  # the limits are set for 200 seeds
     report = Report("solids", "run", "", "error", "scatter / error", "bias / error")
