@@ -178,7 +178,8 @@ SRDCL_API uint64_t srdcl_fluid_step(const srdcl_fluid *fluid);
 SRDCL_API srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json,
                                               srdcl_error *error);
 
-/* Each array holds particle_count x dimensions numbers. A particle keeps its place in them. */
+/* Each array holds particle_count x dimensions numbers. A particle keeps its place in them.
+ * A position outside the walls or inside a solid is bad input. */
 SRDCL_API srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions,
                                                  double *velocities, srdcl_error *error);
 SRDCL_API srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positions,
@@ -189,8 +190,8 @@ SRDCL_API srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, s
 
 /* Makes one step, in whose collision `count` solutes take part. Give their positions at the end of
  * the step, wrapped or not, and their velocities, which are replaced by those after the collision.
- * Each has `dimensions` numbers of both, and one mass. Bad input leaves the fluid and the
- * velocities as they were. Such a step has no fluxes. */
+ * Each has `dimensions` numbers of both, and one mass. Bad input, such as a solute in a solid,
+ * leaves the fluid and the velocities as they were. Such a step has no fluxes. */
 SRDCL_API srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count,
                                              const double *positions, double *velocities,
                                              const double *masses, srdcl_error *error);
