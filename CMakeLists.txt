@@ -82,6 +82,10 @@ macro(add_native_kernels set)
   if(NOT SRDCL_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug" AND "${set}" IN_LIST tuned_sets)
     target_compile_definitions(srdcl_${set} PRIVATE SRD_TUNED)
   endif()
+  if(SRDCL_SANITIZE MATCHES "fuzzer")
+    # The fuzzers make no step, and inlining the kernels would take minutes.
+    target_compile_definitions(srdcl_${set} PRIVATE SRD_NO_INLINING)
+  endif()
   if(SRDCL_SANITIZE MATCHES "address")
     # Tracking the scope of every inlined vector would make the kernels many times slower.
     target_compile_options(srdcl_${set} PRIVATE -fno-sanitize-address-use-after-scope)

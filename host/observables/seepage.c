@@ -75,13 +75,17 @@ static double narrow(const srd_point *p, char *warning) {
         srd_least_pore_width(p));
 }
 
+static double likely_variance(const srd_point *point) {
+    return srd_seepage_variance(point, srd_likely_seepage(point));
+}
+
 static double flow_target(const srd_point *point) {
     return point->target_error * sqrt(1.0 - srd_square(solvent_share));
 }
 
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
     (void)self;
-    return has_flow(point) ? fmax(srd_seepage_variance(point) / srd_square(flow_target(point)),
+    return has_flow(point) ? fmax(likely_variance(point) / srd_square(flow_target(point)),
                                   32.0 * srd_flow_steps(point))
                            : 0.0;
 }
@@ -91,7 +95,7 @@ double srd_solvent_target(const srd_point *point) {
     if (!has_flow(point))
         return 0.0;
     const double by_steps =
-        sqrt(srd_seepage_variance(point) / ((double)point->steps * (double)point->replicas));
+        sqrt(likely_variance(point) / ((double)point->steps * (double)point->replicas));
     const double rounded = 0.5 * srd_power_above(srd_clamp(by_steps, 0.001, 0.25));
     const bool is_limited = point->target_error == 0.0 || by_steps > 2.0 * point->target_error;
     return fmax(solvent_share *
@@ -198,10 +202,19 @@ static void check_regime(const srd_point *point, result *r) {
         width, srd_least_pore_width(point));
 }
 
+/* The blocks' error is itself noisy, and a target would stop the run just when it is too low. */
+static void bound_flow_error(const srd_ensemble *ensemble, srd_estimate *flow) {
+    const srd_point *point = ensemble->layout->point;
+    const double steps = (double)ensemble->measured * (double)point->replicas,
+                 least = fabs(flow->value) * sqrt(srd_seepage_variance(point, flow->value) / steps);
+    flow->error = least > flow->error ? least : flow->error;
+}
+
 /* A review is the same on every member, and only the leader knows the solvent. */
 static void judge_flow(const srd_ensemble *ensemble, bool in_full, result *r) {
     const srd_point *point = ensemble->layout->point;
     srd_outcome *outcome = &r->outcome;
+    bound_flow_error(ensemble, &r->flow[0]);
     const double noise = r->flow[0].error / r->flow[0].value * copysign(1.0, point->traits.force),
                  doubt = in_full ? point->solvent.error / point->solvent.value : 0.0;
     r->viscosity = in_full ? point->solvent.value : srd_theory(point, SRD_VISCOSITY);

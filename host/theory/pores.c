@@ -21,9 +21,8 @@ double srd_likely_seepage(const srd_point *point) {
 }
 
 /* Einstein's relation: it is 2 kT over the work that the force does. */
-double srd_seepage_variance(const srd_point *point) {
-    return 2.0 * point->kT /
-           (point->particles * point->traits.force * srd_likely_seepage(point) * point->tau);
+double srd_seepage_variance(const srd_point *point, double flow) {
+    return 2.0 * point->kT / fabs(point->particles * point->traits.force * flow * point->tau);
 }
 
 double srd_gentle_force(const srd_point *point) {

@@ -16,7 +16,7 @@ double srd_reynolds_number(double flow, double area, double viscosity);
 
 /* The fluid's mean velocity, and the relative variance of its measurement in one step. */
 double srd_likely_seepage(const srd_point *point);
-double srd_seepage_variance(const srd_point *point);
+double srd_seepage_variance(const srd_point *point, double flow);
 
 /* A force that stays within the limits. */
 double srd_gentle_force(const srd_point *point);
