@@ -34,18 +34,19 @@ def estimator_of(binary: str) -> list[str]:
     return ["estimator=plain"] if "estimator" in keys else []
 
 
-def timed(command: list[str], case: str) -> tuple[float, str]:
+def timed(command: list[str], keys: str) -> tuple[float, str]:
     """Updates a second, and the hash that shows it to be the same work."""
-    saving = [] if case == WHOLE else ["--checkpoint-every", "never"]
+    is_whole = keys == CASES[WHOLE]
+    saving = [] if is_whole else ["--checkpoint-every", "never"]
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        words = [*command, *CASES[case].split(), *saving, "--out", folder]
+        words = [*command, *keys.split(), *saving, "--out", folder]
         done = subprocess.run(words, capture_output=True, text=True, check=False)
         seconds = time.perf_counter() - start
         if done.returncode != 0:
             raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr}")
         results = json.loads(Path(folder, "results.json").read_text(encoding="utf-8"))
-    rate = results["updates"] / (seconds if case == WHOLE else results["seconds"])
+    rate = results["updates"] / (seconds if is_whole else results["seconds"])
     return rate, results["points"][0]["state_hash"]
 
 
@@ -59,12 +60,12 @@ def compare(other: str, rounds: int, cases: list[str]) -> None:
     commands = [[other, "run", *estimator_of(other)], ours, [*ours, "--device", "native"]]
     rows = []
     for case in cases or CASES:
-        if len({timed(command, case)[1] for command in commands}) > 1:  # this also warms them up
+        if len({timed(command, CASES[case])[1] for command in commands}) > 1:  # this also warms them up
             raise SystemExit(f"the builds end the {case} case in different states")
         rates: list[list[float]] = [[], [], []]
         for turn in range(rounds):
             for i in (2, 1, 0) if turn % 2 else (0, 1, 2):
-                rates[i].append(timed(commands[i], case)[0])
+                rates[i].append(timed(commands[i], CASES[case])[0])
         speed = f"{statistics.median(rates[1]):.2e}"
         rows.append([case, speed, ratio_of(rates[1], rates[0]), ratio_of(rates[2], rates[1])])
     print(markdown_table(["case", "updates/s", "over the other build", "native over that"], rows))
