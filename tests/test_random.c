@@ -57,7 +57,10 @@ TEST(extreme_bits_are_safe) {
             bits.at[i] = word_of(pattern >> i & 1U ? ~0U : 0U);
         const vec3 sphere = axis_on_sphere(&rotation, bits),
                    lattice = axis_on_lattice(&rotation, point.model, bits);
-        const vec3 velocity = random_maxwell(bits, SRD_MODEL_A);
+        const vec3 velocity = random_maxwell(bits, SRD_MODEL_A),
+                   rough = random_rough_maxwell(bits, SRD_MODEL_A);
+        FOR_AXES (k)
+            assert_near(rough.at[k][0], velocity.at[k][0], 3e-5);
         assert_near(vec3_dot(sphere, sphere)[0], length_squared, 1e-6);
         assert_near(vec3_dot(lattice, lattice)[0], length_squared, 1e-6);
         assert_true(vec3_dot(velocity, velocity)[0] <

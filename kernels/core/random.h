@@ -72,6 +72,18 @@ SRD_INLINE vec3 random_maxwell(random_bits bits, u32 model) {
     return v;
 }
 
+/* The same to 5 digits, for draws that every particle makes in every step. */
+SRD_INLINE vec3 random_rough_maxwell(random_bits bits, u32 model) {
+    const real radius = rough_root(rough_surprise(random_fraction(bits.at[0])));
+    vec3 v = vec3_zero();
+    v.at[0] = radius * rough_cosine(bits.at[1]);
+    v.at[2] = radius * rough_cosine(bits.at[1] - 0x40000000U);
+    if (model != SRD_MODEL_2D)
+        v.at[1] =
+            rough_root(rough_surprise(random_fraction(bits.at[2]))) * rough_cosine(bits.at[3]);
+    return v;
+}
+
 /* Uniform on the unit sphere, or on the unit circle of a 2D fluid. */
 SRD_INLINE vec3 random_direction(random_bits bits, u32 model) {
     const real height = model == SRD_MODEL_2D ? real_of(0.0f) : random_signed(bits.at[0]);

@@ -26,9 +26,9 @@ typedef srd_no_constants srd_andersen;
  * memory. */
 SRD_INLINE vec3 andersen_draw(const srd_core *core, random_source source,
                               const srd_particle *particle) {
-    return vec3_scale(
-        particle->thermal_speed,
-        random_maxwell(random_draw(source, particle->label, SRD_STREAM_ANDERSEN), core->model));
+    return vec3_scale(particle->thermal_speed,
+                      random_rough_maxwell(
+                          random_draw(source, particle->label, SRD_STREAM_ANDERSEN), core->model));
 }
 
 SRD_INLINE void andersen_share(const srd_andersen *own UNUSED, const srd_core *core, u32 features,

@@ -162,4 +162,36 @@ SRD_INLINE phasor phasor_at(word phase) {
     return point;
 }
 
+/* These three are good to 5e-6, in half the time of those above. */
+
+SRD_INLINE real rough_root(real x) {
+    const real guess = real_from_bits(0x5f375a86U - (real_bits(x) >> 1));
+    const real root = x * guess, half_inverse = 0.5f * guess;
+    const real miss = real_fma(-root, half_inverse, real_of(0.5f));
+    const real better = real_fma(root, miss, root);
+    return real_fma(better,
+                    real_fma(-better, real_fma(half_inverse, miss, half_inverse), real_of(0.5f)),
+                    better);
+}
+
+/* -2 ln x. */
+SRD_INLINE real rough_surprise(real x) {
+    const sword exponent = word_signed(real_bits(x) - 0x3f3504f3U) >> 23;
+    const real f = real_from_bits(real_bits(x) - (sword_bits(exponent) << 23)) - 1.0f, f2 = f * f;
+    real series = real_fma(f2, real_of(-0.23792501f),
+                           real_fma(f, real_of(0.373362544f), real_of(-0.409927666f)));
+    series = real_fma(f2, series, real_fma(f, real_of(0.498194414f), real_of(-0.666290094f)));
+    series = real_fma(f2, series, real_fma(f, real_of(1.00002227f), real_of(-2.00000195f)));
+    return real_fma(f, series, real_from_sword(exponent) * -1.38629436f);
+}
+
+/* Of phase / 2^32 of a turn, as the sine of what is left of a quarter turn. */
+SRD_INLINE real rough_cosine(word phase) {
+    const real t = real_fma(real_abs(real_from_word(phase)), real_of(-0x1p-30f), real_of(1.0f)),
+               t2 = t * t;
+    real series = real_fma(t2, real_of(-0.00436244873f), real_of(0.0794876287f));
+    series = real_fma(t2, series, real_of(-0.645920968f));
+    return t * real_fma(t2, series, real_of(1.57079485f));
+}
+
 #endif
