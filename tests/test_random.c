@@ -47,6 +47,18 @@ TEST(elementary_functions_match_libm) {
     }
 }
 
+static void assert_roughly_alike(random_bits bits) {
+    const vec3 exact = random_maxwell(bits, SRD_MODEL_A),
+               rough = random_rough_maxwell(bits, SRD_MODEL_A);
+    FOR_AXES (k)
+        assert_near(rough.at[k][0], exact.at[k][0], 6e-6 * (1.0 + fabsf(exact.at[k][0])));
+}
+
+TEST(rough_draws_follow_the_exact_ones) {
+    for (u32 item = 0; item < 200000; item++)
+        assert_roughly_alike(random_draw(source, word_of(item), SRD_STREAM_ANDERSEN));
+}
+
 TEST(extreme_bits_are_safe) {
     const srd_point point = point_of("alpha=130");
     const srd_rotation rotation = srd_constants_of(&point).rotation;
@@ -57,10 +69,8 @@ TEST(extreme_bits_are_safe) {
             bits.at[i] = word_of(pattern >> i & 1U ? ~0U : 0U);
         const vec3 sphere = axis_on_sphere(&rotation, bits),
                    lattice = axis_on_lattice(&rotation, point.model, bits);
-        const vec3 velocity = random_maxwell(bits, SRD_MODEL_A),
-                   rough = random_rough_maxwell(bits, SRD_MODEL_A);
-        FOR_AXES (k)
-            assert_near(rough.at[k][0], velocity.at[k][0], 3e-5);
+        const vec3 velocity = random_maxwell(bits, SRD_MODEL_A);
+        assert_roughly_alike(bits);
         assert_near(vec3_dot(sphere, sphere)[0], length_squared, 1e-6);
         assert_near(vec3_dot(lattice, lattice)[0], length_squared, 1e-6);
         assert_true(vec3_dot(velocity, velocity)[0] <
@@ -140,6 +150,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(philox_matches_random123),
                                        cmocka_unit_test(elementary_functions_match_libm),
                                        cmocka_unit_test(extreme_bits_are_safe),
+                                       cmocka_unit_test(rough_draws_follow_the_exact_ones),
                                        cmocka_unit_test(axes_are_uniform),
                                        cmocka_unit_test(rotations_keep_energy_on_average),
                                        cmocka_unit_test(gamma_has_the_right_moments)};
