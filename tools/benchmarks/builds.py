@@ -60,7 +60,8 @@ def compare(other: str, rounds: int, cases: list[str]) -> None:
     commands = [[other, "run", *estimator_of(other)], ours, [*ours, "--device", "native"]]
     rows = []
     for case in cases or CASES:
-        if len({timed(command, CASES[case])[1] for command in commands}) > 1:  # this also warms them up
+        hashes = {timed(command, CASES[case])[1] for command in commands}  # this also warms them up
+        if len(hashes) > 1:
             raise SystemExit(f"the builds end the {case} case in different states")
         rates: list[list[float]] = [[], [], []]
         for turn in range(rounds):
