@@ -47,7 +47,8 @@ SRD_INLINE void cell_add_virtual(srd_cell *cell, srd_virtual_body body) {
     cell->bodies = real_choose(mask_of(body.mass > 0.0f), cell->bodies + 1.0f, cell->bodies);
 }
 
-/* Adds a second body, in the given lanes. It becomes one with the first, if there is one. */
+/* Adds a second body, in the given lanes. It becomes one with the first, whose velocity means
+ * nothing where it has no mass. */
 SRD_INLINE void cell_join_virtual(srd_cell *cell, word lanes, srd_virtual_body body) {
     srd_virtual_body *both = &cell->virtual_body;
     const real first_mass = both->mass, mass = first_mass + body.mass;
@@ -57,9 +58,9 @@ SRD_INLINE void cell_join_virtual(srd_cell *cell, word lanes, srd_virtual_body b
     both->mass = mass;
     both->inertia += real_fma(turning * first_mass * share, vec3_dot(apart, apart), body.inertia);
     both->centre = vec3_choose(lanes, vec3_fma(share, apart, both->centre), both->centre);
-    both->velocity = vec3_choose(
-        lanes, vec3_fma(share, vec3_subtract(body.velocity, both->velocity), both->velocity),
-        both->velocity);
+    const vec3 first = vec3_where(mask_of(first_mass > 0.0f), both->velocity);
+    both->velocity = vec3_choose(lanes, vec3_fma(share, vec3_subtract(body.velocity, first), first),
+                                 both->velocity);
     cell->momentum =
         vec3_choose(lanes, vec3_fma(body.mass, body.velocity, cell->momentum), cell->momentum);
     cell->mass += body.mass;
