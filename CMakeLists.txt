@@ -82,8 +82,8 @@ macro(add_native_kernels set)
   if(NOT SRDCL_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug" AND "${set}" IN_LIST tuned_sets)
     target_compile_definitions(srdcl_${set} PRIVATE SRD_TUNED)
   endif()
-  if(SRDCL_SANITIZE MATCHES "fuzzer")
-    # The fuzzers make no step, and inlining the kernels would take minutes.
+  if(SRDCL_SANITIZE MATCHES "fuzzer" OR (SRDCL_SANITIZE AND NOT "${set}" IN_LIST tuned_sets))
+    # These kernels run little or never, and inlining them under a sanitizer takes minutes.
     target_compile_definitions(srdcl_${set} PRIVATE SRD_NO_INLINING)
   endif()
   if(SRDCL_SANITIZE MATCHES "address")

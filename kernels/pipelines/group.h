@@ -130,7 +130,7 @@ SRD_INLINE void group_advance(const group_setting *g, const srd_constants *const
         particle_collide(constants, SRD_FEATURES, pass, fields, &particle, tally);
         group_sums_add(g->memory->partial, tally, SRD_IN_COLLISION, false);
     }
-    if (pass_samples(constants, SRD_FEATURES))
+    if ((SRD_FEATURES & SRD_BINS) && pass_samples(constants, SRD_FEATURES))
         group_bins_add(g->bins, view, g->launch,
                        particle_sample(constants, SRD_FEATURES, pass, &particle, before),
                        core->particles - index);

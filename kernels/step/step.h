@@ -9,6 +9,14 @@
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names */
 
+/* Mesa inlines every call before it drops dead code, which for all the modules takes minutes. Here
+ * an enumerator hides `features`, so that the front end can see which calls are dead. */
+#ifdef SRD_FEATURES
+#define IF_FEATURES(when) if (sizeof(enum {features = SRD_FEATURES}) && (when))
+#else
+#define IF_FEATURES(when) if (when)
+#endif
+
 typedef struct {
     word sum[SRD_HALVES][SRD_CHANNELS];
     word top_speed; /* bits of the largest squared speed; a NaN exceeds them all */
@@ -50,11 +58,11 @@ SRD_INLINE bool pass_fills(const srd_pass *pass, u32 features, int half_step, in
 /* Lets each module adjust its own copy of its constants to the pass. */
 SRD_INLINE void constants_prepare(srd_constants *constants, u32 features, const srd_pass *pass) {
 #define SRD_PREPARE_MOTION(name, when, prepare, ...)                                               \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         prepare(&constants->name, pass);
 #define SRD_PREPARE_OBSERVABLE(name, when, fields, channels, in_collision, in_flight, prepare,     \
                                ...)                                                                \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         prepare(&constants->name, pass);
     SRD_MOTIONS(SRD_PREPARE_MOTION)
     SRD_OBSERVABLES(SRD_PREPARE_OBSERVABLE)
@@ -73,7 +81,7 @@ SRD_INLINE void particle_share(const srd_constants *constants, u32 features, ran
         sums[SRD_MOMENTUM_SUM + k] = real_bits(particle->velocity.at[k] + core->momentum_magic);
     sums[SRD_COUNT_SUM] = word_of(1U);
 #define SRD_SHARE(name, when, sums_end, collision, share, ...)                                     \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         share(&constants->name, core, features, source, particle, sums);
     SRD_RULES(SRD_SHARE)
 }
@@ -116,7 +124,7 @@ SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, const srd_grid *
     cell.of_solutes = solutes->sums;
     cell.count = sums[SRD_COUNT_SUM];
     cell.bodies = cell.mass = real_from_word(cell.count);
-    if (features & SRD_SOLUTES) {
+    IF_FEATURES (features & SRD_SOLUTES) {
         cell.bodies += real_from_bits(solutes->count.all);
         cell.mass += real_from_bits(solutes->sums[SRD_COUNT_SUM].all);
     }
@@ -130,11 +138,11 @@ SRD_INLINE srd_cell cell_of(const srd_core *core, u32 features, const srd_grid *
 SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, const srd_grid *grid,
                             word number, const word *sums, word *fields) {
     solute_cells solutes;
-    if (features & SRD_SOLUTES)
+    IF_FEATURES (features & SRD_SOLUTES)
         solute_cells_load(grid->solutes, features, number, &solutes);
     srd_cell cell = cell_of(&constants->core, features, grid, number, sums, &solutes);
 #define SRD_FILL(name, when, prepare, push, deflect, fill, ...)                                    \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         fill(&constants->name, &cell);
     SRD_MOTIONS(SRD_FILL)
     cell.mean = mean_by_mass(&cell, cell.momentum);
@@ -143,15 +151,15 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, const 
     for (int f = SRD_CORE_COLLISION_FIELDS; f < SRD_MOST_COLLISION_FIELDS; f++)
         fields[f] = word_of(0U);
 #define SRD_DECIDE(name, when, sums_end, collision, share, decide, ...)                            \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         decide(&constants->name, &cell, fields);
     SRD_RULES(SRD_DECIDE)
 #define SRD_OBSERVE_CELL(name, when, own_fields, channels, in_collision, in_flight, prepare,       \
                          collision, flight, cell_end, cell_room, decide, ...)                      \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         decide(&constants->name, features, &cell, fields);
     SRD_OBSERVABLES(SRD_OBSERVE_CELL)
-    if (features & SRD_SOLUTES)
+    IF_FEATURES (features & SRD_SOLUTES)
         solute_cells_store(grid->solutes, features, &solutes, fields);
 }
 
@@ -165,7 +173,7 @@ SRD_INLINE srd_encounter encounter_of(const srd_constants *constants, srd_contex
     encounter.relative = vec3_subtract(particle->velocity, encounter.mean);
     encounter.kick = vec3_zero();
 #define SRD_KICK(name, when, sums_end, collision, share, decide, rule_kick)                        \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         encounter.kick = rule_kick(&constants->name, in, particle, encounter);
     SRD_RULES(SRD_KICK)
     return encounter;
@@ -178,7 +186,7 @@ SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, c
     const srd_encounter encounter = encounter_of(constants, in, fields, particle);
 #define SRD_OBSERVE_COLLISION(name, when, own_fields, channels, in_collision, in_flight, prepare,  \
                               collision, flight, ...)                                              \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         collision(&constants->name, in, particle, encounter,                                       \
                   tally_channels(constants, tally, SRD_IN_COLLISION, SRD_FIRST_CHANNEL_##name));
     SRD_OBSERVABLES(SRD_OBSERVE_COLLISION)
@@ -190,7 +198,7 @@ SRD_INLINE void particle_collide(const srd_constants *constants, u32 features, c
 SRD_INLINE void particle_push(const srd_constants *constants, u32 features, i32 shift, word live,
                               srd_particle *particle) {
 #define SRD_PUSH(name, when, prepare, push, ...)                                                   \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         push(&constants->name,                                                                     \
              unshifted_along(&constants->core, features, 2, particle->position[2], shift), live,   \
              &particle->velocity);
@@ -209,7 +217,7 @@ SRD_INLINE srd_path particle_stream(const srd_constants *constants, srd_context 
     path.height = unshifted_along(in.core, features, 2, position[2], in.pass->shift[2]);
     path.velocity = path.travel = particle->velocity;
 #define SRD_DEFLECT(name, when, prepare, push, deflect, ...)                                       \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         deflect(&constants->name, in, &path);
     SRD_MOTIONS(SRD_DEFLECT)
     FOR_AXES (k) {
@@ -223,7 +231,7 @@ SRD_INLINE srd_path particle_stream(const srd_constants *constants, srd_context 
     }
     particle->velocity = path.velocity;
 #define SRD_ARRIVE(name, when, prepare, push, deflect, fill, arrive, ...)                          \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         arrive(&constants->name, in, &path, live, particle);
     SRD_MOTIONS(SRD_ARRIVE)
     particle_push(constants, features, in.pass->next_shift[2], live, particle);
@@ -235,7 +243,7 @@ SRD_INLINE void particle_leave(const srd_constants *constants, u32 features, con
                                word live, srd_particle *particle) {
     const srd_context in = {&constants->core, pass, features};
 #define SRD_LEAVE(name, when, prepare, push, deflect, fill, arrive, leave)                         \
-    if ((when) && pass->collides)                                                                  \
+    IF_FEATURES ((when) && pass->collides)                                                         \
         leave(&constants->name, in, live, particle);
     SRD_MOTIONS(SRD_LEAVE)
 }
@@ -244,7 +252,9 @@ SRD_INLINE void particle_leave(const srd_constants *constants, u32 features, con
 SRD_INLINE word particle_guard(const srd_constants *constants, u32 features, const srd_pass *pass,
                                const global u32 *solids, const srd_particle *particle) {
     const srd_context in = {&constants->core, pass, features, solids};
-    return (features & SRD_SOLIDS) ? solids_guard(&constants->solids, in, *particle) : word_of(0U);
+    IF_FEATURES (features & SRD_SOLIDS)
+        return solids_guard(&constants->solids, in, *particle);
+    return word_of(0U);
 }
 
 /* The second half of a pass. `home` is where the particle's fields are stored. */
@@ -254,7 +264,7 @@ SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const
     const srd_context in = {&constants->core, pass, features, solids, guard};
 #define SRD_OBSERVE_FLIGHT(name, when, own_fields, channels, in_collision, in_flight, prepare,     \
                            collision, flight, ...)                                                 \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         flight(&constants->name, in, particle,                                                     \
                home + srd_field_offset(srd_first_particle_field(features, SRD_MODULE_##name)),     \
                tally_channels(constants, tally, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_##name));
@@ -262,7 +272,7 @@ SRD_INLINE void particle_fly(const srd_constants *constants, u32 features, const
     const srd_path path = particle_stream(constants, in, live, particle);
 #define SRD_OBSERVE_PATH(name, when, own_fields, channels, in_collision, in_flight, prepare,       \
                          collision, flight, cell_end, cell_room, decide, on_path)                  \
-    if (when)                                                                                      \
+    IF_FEATURES (when)                                                                             \
         on_path(&constants->name, &path,                                                           \
                 tally_channels(constants, tally, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_##name));
     SRD_OBSERVABLES(SRD_OBSERVE_PATH)

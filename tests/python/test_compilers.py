@@ -16,6 +16,8 @@ STUDIES = [
     "box=2x2x12 tau=0.1 thermostat=cell walls=plates walls.velocity=0.1 force=constant "
     "force.amplitude=0.02 steps=9000",
     "box=2x2x16 tau=0.1 thermostat=cell force=sine force.amplitude=0.05 flow=0,0,0.3 steps=9000",
+    "box=5x4x6 tau=0.2 rule=andersen angular_momentum=true force=constant force.amplitude=0.02 "
+    'solids={"kind":"sphere","radius":1.7,"centre":[0.3,1,2]} steps=500',
 ]
 COMPILE = (
     "-std=c11",
@@ -48,7 +50,14 @@ def everything_in(folder):
     ],
 )
 def test_a_build_gives_the_same_results(compiler, flags):
-    options = ("-DCMAKE_BUILD_TYPE=None", "-DSRDCL_MPI=OFF", "-DSRDCL_WERROR=ON")
+    """A Debug build has the same flags, but not the tuned copies, which take most of the time."""
+    kind = "None" if (compiler, flags) == ("clang-14", "-O2") else "Debug"
+    options = (
+        f"-DCMAKE_BUILD_TYPE={kind}",
+        "-DCMAKE_C_FLAGS_DEBUG=",
+        "-DSRDCL_MPI=OFF",
+        "-DSRDCL_WERROR=ON",
+    )
     told = shell(
         "cmake",
         "-S",

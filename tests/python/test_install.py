@@ -137,6 +137,8 @@ def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
         f'FetchContent_Declare(srdcl GIT_REPOSITORY "{ROOT.as_uri()}" GIT_TAG {commit})\n'
         "FetchContent_MakeAvailable(srdcl)",
         "-DCMAKE_C_COMPILER=clang-14",
+        "-DCMAKE_BUILD_TYPE=Debug",
+        "-DCMAKE_C_FLAGS_DEBUG=",
         "-DSRDCL_OPENMP=OFF",
         "-DSRDCL_MPI=OFF",
         "-DSRDCL_WERROR=ON",
