@@ -147,6 +147,7 @@ class Formulas:
         wished = " and ".join(f"{wish} = {math.exp(g):.6g}" for wish, g in zip(self.wishes, goal))
         raise OutOfReach(
             f"{wished} is out of reach: {' and '.join(spans)} gives {' and '.join(reach)}"
+            + (", but not every combination of those" if len(goal) > 1 else "")
         )
 
 

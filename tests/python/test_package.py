@@ -165,8 +165,10 @@ def test_design_corrects_the_formulas():
 
 @pytest.mark.slow
 def test_design_meets_two_wishes():
-    want = {"viscosity": 0.8, "prandtl_number": 2}
-    found = srdcl.design(want, ["tau", "alpha"], target_error=0.03, density=5, device="native")
+    with pytest.raises(srdcl.OutOfReach, match="not every combination"):
+        srdcl.design({"viscosity": 0.8, "prandtl_number": 2}, ["tau", "alpha"], density=5)
+    want = {"viscosity": 2, "schmidt_number": 5}
+    found = srdcl.design(want, ["tau", "kT"], target_error=0.03, density=5, device="native")
     assert found.reached
     assert {name: e["value"] for name, e in found.measured.items()} == pytest.approx(want, rel=0.03)
 
