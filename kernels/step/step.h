@@ -11,8 +11,8 @@
 
 /* Mesa inlines every call before it drops dead code, which for all the modules takes minutes. Here
  * an enumerator hides `features`, so that the front end can see which calls are dead. */
-#ifdef SRD_FEATURES
-#define IF_FEATURES(when) if (sizeof(enum {features = SRD_FEATURES}) && (when))
+#if defined(SRD_FEATURES) && !defined(__clang_analyzer__)
+#define IF_FEATURES(when) if (sizeof features && sizeof(enum {features = SRD_FEATURES}) && (when))
 #else
 #define IF_FEATURES(when) if (when)
 #endif
