@@ -85,6 +85,7 @@ macro(add_native_kernels set)
   if(SRDCL_SANITIZE MATCHES "fuzzer" OR (SRDCL_SANITIZE AND NOT "${set}" IN_LIST tuned_sets))
     # These kernels run little or never, and inlining them under a sanitizer takes minutes.
     target_compile_definitions(srdcl_${set} PRIVATE SRD_NO_INLINING)
+    target_compile_options(srdcl_${set} PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
   endif()
   if(SRDCL_SANITIZE MATCHES "address")
     # Tracking the scope of every inlined vector would make the kernels many times slower.

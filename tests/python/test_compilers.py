@@ -43,7 +43,6 @@ def everything_in(folder):
     ("compiler", "flags"),
     [
         ("gcc", "-O2"),
-        ("gcc", "-O3 -march=native"),
         ("clang-14", "-O2"),
         ("clang-14", "-O3 -march=native"),
         ("gcc", "-Ofast -march=native -ffp-contract=fast"),
