@@ -80,6 +80,13 @@ def test_a_stored_fluid_of_format_1_goes_on():
     assert fluid.state_hash == made.state_hash
 
 
+def test_a_fluid_saved_by_release_2_goes_on():
+    fluid = srdcl.Fluid.load(ROOT / "tests/data/release-2/porous.fluid", device="native")
+    assert fluid.state_hash == "23a8c0473835f536"
+    fluid.advance(25)
+    assert fluid.state_hash == "bed45f9622b0798c"
+
+
 def python(*words):
     """LAMMPS's wheel needs the MPI library that pip put beside it."""
     return shell(

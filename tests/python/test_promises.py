@@ -1,27 +1,35 @@
-"""What was written against release 1, or stored by it, keeps working."""
+"""What was written against an earlier release, or stored by one, keeps working."""
 
 import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import ase.io
 import numpy as np
 import pytest
 
-from harness import BUILD, NATIVE, ROOT, refusal, results, resume, run, srdcl
+from harness import BUILD, NATIVE, ROOT, refusal, results, resume, run, shell, srdcl
 
-RELEASE = ROOT / "tests" / "data" / "release-1"
+DATA = ROOT / "tests" / "data"
+RELEASES = (DATA / "release-1", DATA / "release-2")
 HASHES = {
     words: state_hash
+    for release in RELEASES
     for state_hash, words in re.findall(
-        r"^(\w+) (.*)$", (RELEASE / "state-hashes.txt").read_text(), re.MULTILINE
+        r"^(\w+) (.*)$", (release / "state-hashes.txt").read_text(), re.MULTILINE
     )
 }
-FIELDS = json.loads((RELEASE / "fields.json").read_text())
+FIELDS = {
+    command: files
+    for release in RELEASES
+    for command, files in json.loads((release / "fields.json").read_text()).items()
+}
 KEYS = """model box density alpha tau kT mean_free_path steps warmup replicas target_error seed
 measure flux_form window grid_shift flow thermostat force.kind force.amplitude walls.kind
-walls.velocity save_series fields snapshot initial.positions initial.velocities first_step"""
+walls.velocity save_series fields snapshot initial.positions initial.velocities first_step rule
+angular_momentum shear_rate solids estimator"""
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +38,9 @@ def _initial_particles(_in_scratch_folder):
     np.save("r.npy", counts**2 * 7 % 192 / 64)
     np.save("v.npy", (counts**3 % 97 - 45) / 16)
     np.save("still.npy", 0.0 * counts)
+    np.save("fine.npy", (np.arange(32**3).reshape(32, 32, 32) // 3) ** 2 % 23 < 2)
+    np.save("coarse.npy", np.arange(64).reshape(4, 4, 4) % 7 == 0)
+    np.save("plane.npy", np.arange(18 * 12).reshape(18, 12) ** 2 % 13 < 2)
 
 
 def test_the_table_of_hashes_sets_every_key():
@@ -51,6 +62,12 @@ def test_a_config_keeps_its_state_hash_under_opencl(words):
 def test_a_program_built_with_the_old_header_works():
     printed = srdcl(program=BUILD / "tests" / "release_1_program").stdout
     assert printed.strip() == HASHES["box=4 steps=60"]
+
+
+@pytest.mark.unsanitized
+def test_a_python_program_of_release_2_finds_the_same():
+    printed = shell(sys.executable, DATA / "release-2" / "program.py")
+    assert json.loads(printed) == json.loads((DATA / "release-2" / "program.json").read_text())
 
 
 def paths(node, start=""):
@@ -91,7 +108,7 @@ def assert_contains(found, stored):
 
 @pytest.mark.parametrize("name", ["green-kubo", "plates"])
 def test_format_1_folders_still_open_and_go_on(name):
-    stored = ROOT / "tests" / "data" / "format-1" / name
+    stored = DATA / "format-1" / name
     shutil.copytree(stored, "a")
     assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
     expected = results(stored)["points"]
@@ -104,8 +121,33 @@ def test_format_1_folders_still_open_and_go_on(name):
     assert resume("b", *NATIVE) == results("a")["points"]
 
 
+@pytest.mark.parametrize(
+    ("name", "later_hash"),
+    [
+        ("green-kubo", "d970c2d4a6476330"),
+        ("shear", "3a16b05ab0ce862b"),
+        ("porous", "a075ec730d8f8827"),
+    ],
+)
+def test_format_2_folders_still_open_and_go_on(name, later_hash):
+    """A finished point is judged again, so its windows and errors may change."""
+    stored = DATA / "format-2" / name
+    shutil.copytree(stored, "a")
+    assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
+    (found,), (expected,) = results("a")["points"], results(stored)["points"]
+    assert {p for p in paths(expected) if not p.endswith(("reason", "unmet"))} <= paths(found)
+    for field in expected.keys() & {"parameters", "state_hash", "steps", "checks"}:
+        assert_contains(found[field], expected[field])
+    said = srdcl("resume", "a", "steps=600", *NATIVE).stderr
+    assert "1 go on from a checkpoint" in said
+    assert results("a")["points"][0]["state_hash"] == later_hash
+    assert "1 go on from a checkpoint" in srdcl("resume", "a", "steps=700", *NATIVE).stderr
+    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
+    assert resume("b", *NATIVE) == results("a")["points"]
+
+
 def test_a_stored_trajectory_goes_on_in_its_own_form():
-    shutil.copytree(ROOT / "tests" / "data" / "format-1" / "plates", "a")
+    shutil.copytree(DATA / "format-1" / "plates", "a")
     resume("a", "steps=600", *NATIVE)
     frames = ase.io.read("a/point-0/trajectory.xyz", index=":")
     assert [frame.info["Step"] for frame in frames] == [310, 460, 610, 760, 910]
