@@ -27,14 +27,14 @@ u64 srd_longest_lag(const srd_ensemble *ensemble) {
     return srd_min(measured / 2, measured * ensemble->layout->point->replicas / RUN_PER_LAG);
 }
 
-static size_t pool_count(const srd_blocks *blocks, size_t pooling) {
+size_t srd_blocks_pools(const srd_blocks *blocks, size_t pooling) {
     return blocks->rows / blocks->per_replica * srd_divide_up(blocks->per_replica, pooling);
 }
 
 size_t srd_blocks_pooling(const srd_blocks *blocks, double steps) {
     size_t pooling = 1;
     while ((double)(pooling * blocks->length) < steps && pooling < blocks->per_replica &&
-           pool_count(blocks, 2 * pooling) >= FEWEST_POOLS)
+           srd_blocks_pools(blocks, 2 * pooling) >= FEWEST_POOLS)
         pooling *= 2;
     return pooling;
 }

@@ -11,6 +11,7 @@ enum { SRD_FEWEST_BLOCKS = 8 };
 
 typedef struct {
     double value, error;
+    double systematic; /* the part of the error that is not noise; the two add in squares */
 } srd_estimate;
 
 /* A "row" is one block of one replica: row = replica x per_replica + block. */
@@ -33,6 +34,7 @@ u64 srd_longest_lag(const srd_ensemble *ensemble);
 
 /* How many neighbouring blocks to pool so that they span `steps`, as far as their number allows. */
 size_t srd_blocks_pooling(const srd_blocks *blocks, double steps);
+size_t srd_blocks_pools(const srd_blocks *blocks, size_t pooling);
 
 /* The standard error, from one influence a row. */
 double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_t pooling);

@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-static const double flat_sigmas = 3.0; /* a change within this is noise */
+/* A change within so many errors is noise: at twice the lag, and at any of the many beyond. */
+static const double near_sigmas = 3.0, far_sigmas = 4.0;
 
 /* It leaves the lag's influences in `totals`. */
 void srd_curve_add_lag(srd_curve *curve, double scale, double weight) {
@@ -80,10 +81,13 @@ static double combine(const srd_curve *curve, size_t rung, srd_reading reading, 
     return of_sum * at->sum + of_correlation * at->correlation;
 }
 
+static size_t pooling_for(const srd_curve *curve, size_t rung) {
+    return srd_blocks_pooling(&curve->blocks,
+                              fmax(4.0 * (double)curve->rungs[rung].lag, curve->least_pool));
+}
+
 static double scratch_error(const srd_curve *curve, size_t rung) {
-    const double span = fmax(4.0 * (double)curve->rungs[rung].lag, curve->least_pool);
-    return srd_blocks_error(&curve->blocks, curve->scratch,
-                            srd_blocks_pooling(&curve->blocks, span));
+    return srd_blocks_error(&curve->blocks, curve->scratch, pooling_for(curve, rung));
 }
 
 srd_estimate srd_curve_read(const srd_curve *curve, size_t rung, srd_reading reading) {
@@ -100,10 +104,13 @@ srd_estimate srd_curve_first_ratio(const srd_curve *curve) {
     return (srd_estimate){ratio, scratch_error(curve, 1)};
 }
 
-srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to) {
+static double combine_change(const srd_curve *curve, size_t from, size_t to) {
     memset(curve->scratch, 0, curve->blocks.rows * sizeof(double));
-    const double change =
-        combine(curve, to, SRD_CLOSED_SUM, 1.0) + combine(curve, from, SRD_CLOSED_SUM, -1.0);
+    return combine(curve, to, SRD_CLOSED_SUM, 1.0) + combine(curve, from, SRD_CLOSED_SUM, -1.0);
+}
+
+srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to) {
+    const double change = combine_change(curve, from, to);
     return (srd_estimate){change, scratch_error(curve, from)};
 }
 
@@ -114,12 +121,36 @@ size_t srd_curve_rung_from(const srd_curve *curve, u64 lag) {
     return rung;
 }
 
+/* An error from few pools is itself noisy. Student's distribution says how much further out that
+ * puts the same chance of a false alarm, here to first order. */
+static bool holds_until(const srd_curve *curve, size_t rung, size_t later) {
+    const double pools = (double)srd_blocks_pools(&curve->blocks, pooling_for(curve, later));
+    const double sigmas =
+        far_sigmas * (1.0 + (srd_square(far_sigmas) + 1.0) / (4.0 * (pools - 1.0)));
+    const double change = combine_change(curve, rung, later);
+    return fabs(change) <= sigmas * scratch_error(curve, later) + curve->rungs[rung].foreseen;
+}
+
+/* Rungs that are under a tenth apart share nearly all of their noise, so one stands for them. */
+static bool holds_beyond(const srd_curve *curve, size_t rung, size_t first) {
+    double checked = INFINITY;
+    for (size_t later = curve->count - 1; later > first; later--) {
+        if (1.1 * (double)curve->rungs[later].lag > checked)
+            continue;
+        if (!holds_until(curve, rung, later))
+            return false;
+        checked = (double)curve->rungs[later].lag;
+    }
+    return true;
+}
+
 bool srd_curve_is_flat(const srd_curve *curve, size_t rung) {
     const size_t later = srd_curve_rung_from(curve, 2 * curve->rungs[rung].lag);
     if (later == curve->count)
         return false;
     const srd_estimate change = srd_curve_change(curve, rung, later);
-    return fabs(change.value) <= flat_sigmas * change.error;
+    return fabs(change.value) <= near_sigmas * change.error + curve->rungs[rung].foreseen &&
+           holds_beyond(curve, rung, later);
 }
 
 /* Noise hides a remainder of a few errors. Doubling the lag squares what is left of it. */

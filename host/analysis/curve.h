@@ -3,6 +3,7 @@
 #ifndef SRD_CURVE_H
 #define SRD_CURVE_H
 #include "analysis/blocks.h"
+#include "theory/density_tail.h"
 
 enum { SRD_LAGS = 64, SRD_LEVEL_RATIO = 4, SRD_MOST_RUNGS = 400 };
 
@@ -14,6 +15,7 @@ typedef struct {
     double sum;
     double closing;      /* times the correlation, this stands in for the lags beyond */
     double displacement; /* of self-diffusion: the mean square displacement after `lag` steps */
+    double foreseen;     /* by this much the sum may still change, as its error allows for that */
 } srd_rung;
 
 typedef struct {
@@ -34,13 +36,22 @@ typedef struct {
 /* Adds only the lags that the run has sampled often enough. */
 typedef void srd_curve_filler(srd_curve *, const srd_ensemble *, srd_coefficient, srd_part);
 
+typedef enum {
+    SRD_PLAIN,    /* the sum of the flux's correlation */
+    SRD_RESIDUAL, /* theory, and the sum of what it leaves out */
+    SRD_SLOPE,    /* of the mean-square displacement */
+    SRD_ESTIMATORS
+} srd_estimator;
+
 /* What an observable must say of a correlation for its Green-Kubo sum to be taken and checked. */
 typedef struct srd_correlation srd_correlation;
 struct srd_correlation {
     srd_coefficient coefficient;
     bool has_parts;
-    srd_curve_filler *fill, *fill_residual; /* the second is NULL for a plain estimate */
+    srd_estimator estimator;                /* that gives the value; the plain sum checks another */
+    srd_curve_filler *fill[SRD_ESTIMATORS]; /* for those two */
     double longest_window;                  /* that the records could ever check */
+    srd_density_tail density_tail;          /* srd_coefficient_estimate() fills this in */
     double own_share, own_rate; /* of a further decay, share x exp(-rate x lag), that only it has */
 
     /* For the self-check. Variances are over kT tau, and noises are relative. */
@@ -74,7 +85,7 @@ srd_estimate srd_curve_change(const srd_curve *curve, size_t from, size_t to);
 /* The first rung at or past a lag, or `count`. */
 size_t srd_curve_rung_from(const srd_curve *curve, u64 lag);
 
-/* Whether the sum is the same at twice the rung's lag. */
+/* Whether the sum is the same at twice the rung's lag, and at every longer lag of the curve. */
 bool srd_curve_is_flat(const srd_curve *curve, size_t rung);
 
 /* The least window that the data allow; UINT64_MAX if they show no plateau. */

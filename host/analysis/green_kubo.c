@@ -37,7 +37,30 @@ static void finish_total(const srd_point *point, srd_coefficient q, const srd_ru
     result->statistical_error = total->error;
     result->tail = tail * srd_theory(point, q);
     if (!point->window)
-        total->error = sqrt(srd_square(total->error) + srd_square(result->tail));
+        *total = srd_widened(*total, result->tail);
+}
+
+/* A particle's displacement in this box is what D means, so that has none. For the others, the sum
+ * of a box whose totals are fixed is only one of several definitions, which differ by terms of
+ * order 1 / N. This share puts the others within two errors. */
+double srd_few_particles_share(const srd_point *point, srd_coefficient coefficient) {
+    return coefficient == SRD_SELF_DIFFUSION ? 0.0
+                                             : 0.6 * srd_fixed_totals_share(point, coefficient);
+}
+
+/* A slope is often precise enough to show a tail that hardly matters, and is in its error. */
+static void foresee_tail(const srd_point *point, const srd_correlation *c, srd_curve *curve) {
+    for (srd_rung *rung = curve->rungs + 1; rung < curve->rungs + curve->count; rung++)
+        rung->foreseen = srd_theory(point, c->coefficient) *
+                         srd_tail_beyond(point, c, SRD_SLOPE, (double)rung->lag);
+}
+
+static srd_window choose_window(const srd_point *point, const srd_correlation *c,
+                                srd_estimator estimator, srd_curve *curve, srd_verdict *verdict) {
+    if (estimator == SRD_SLOPE)
+        foresee_tail(point, c, curve);
+    return estimator == SRD_RESIDUAL ? srd_residual_window_choose(point, c, curve, verdict)
+                                     : srd_window_choose(point, c, estimator, curve, verdict);
 }
 
 /* Whether the sum rises from its window to twice that by no more than the long waves account for.
@@ -72,6 +95,19 @@ static void check_settled(const srd_ensemble *ensemble, srd_green_kubo_sum *resu
                            ceil(8.0 * time));
 }
 
+/* Before the density waves have turned the sum round, their bound is too rough to stand for them.
+ */
+static void check_density_tail(const srd_point *point, const srd_correlation *c,
+                               srd_green_kubo_sum *result) {
+    if (!isnan(result->window))
+        srd_verdict_report(&result->verdict, SRD_LONG_ENOUGH,
+                           srd_theory(point, c->coefficient) *
+                                   srd_density_tail_share(&c->density_tail, result->window) <=
+                               SRD_LARGEST_BIAS * fabs(result->part[SRD_TOTAL].value),
+                           "the run is too short for the slow decay of density waves at this small "
+                           "mean free path; give it more steps");
+}
+
 /* Blocks of time cannot see a fluctuation that outlasts them, but replicas can. */
 static void check_mixed(const srd_ensemble *ensemble, double sampled, srd_green_kubo_sum *result) {
     const srd_point *point = ensemble->layout->point;
@@ -93,7 +129,8 @@ static bool allow_for_variance(const srd_ensemble *ensemble, const srd_correlati
     srd_estimate *total = &result->part[SRD_TOTAL];
     if (!point->traits.is_nearly_maxwellian || !c->has_parts || isnan(total->value))
         return true;
-    srd_curve *curve = srd_curve_build(ensemble, c->fill, c->coefficient, SRD_KINETIC, error);
+    srd_curve *curve =
+        srd_curve_build(ensemble, c->fill[SRD_PLAIN], c->coefficient, SRD_KINETIC, error);
     if (!curve)
         return false;
     const double ideal = c->variance * point->kT * point->tau * (1.0 - 1.0 / point->particles);
@@ -101,10 +138,27 @@ static bool allow_for_variance(const srd_ensemble *ensemble, const srd_correlati
         srd_theory_kinetic(point, c->coefficient) / srd_theory(point, c->coefficient);
     const double excess = total->value * kinetic * (1.0 - ideal / curve->rungs[0].correlation);
     srd_curve_free(curve);
-    result->doubt = fabs(excess) * (point->window ? 1.0 : 0.25);
-    total->error = hypot(total->error, result->doubt);
     total->value -= point->window ? 0.0 : excess;
     result->part[SRD_KINETIC].value -= point->window ? 0.0 : excess;
+    srd_bias_add(&result->biases, "not_maxwellian",
+                 excess / total->value * (point->window ? 1.0 : 0.25),
+                 "rotations that keep angular_momentum are not quite Maxwellian; shear_rate does "
+                 "not depend on that");
+    return true;
+}
+
+/* With a given window, the sum to that lag in this box is what was asked for. */
+static bool add_biases(const srd_ensemble *ensemble, const srd_correlation *c,
+                       srd_estimator estimator, srd_green_kubo_sum *result, srdcl_error *error) {
+    const srd_point *point = ensemble->layout->point;
+    srd_estimate *total = &result->part[SRD_TOTAL];
+    if (!allow_for_variance(ensemble, c, result, error))
+        return false;
+    if (estimator == SRD_PLAIN && !point->window)
+        srd_bias_add(&result->biases, "few_particles",
+                     srd_few_particles_share(point, c->coefficient),
+                     "the box holds few particles; use a larger one");
+    *total = srd_widened(*total, srd_biases_share(&result->biases) * total->value);
     return true;
 }
 
@@ -114,21 +168,19 @@ bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correla
     const srd_point *point = ensemble->layout->point;
     const srd_reading reading = point->window ? SRD_PLAIN_SUM : SRD_CLOSED_SUM;
     const srd_part parts = in_full && correlation->has_parts ? SRD_PARTS : SRD_TOTAL + 1;
-    const bool is_plain = estimator == SRD_PLAIN;
     srd_window window = {0};
     for (srd_part part = 0; part < SRD_PARTS; part++)
         result->part[part] = (srd_estimate){NAN, NAN};
     result->window = result->statistical_error = result->tail = NAN;
     result->verdict = (srd_verdict){0};
+    result->biases = (srd_biases){0};
     for (srd_part part = 0; part < parts; part++) {
-        srd_curve *curve =
-            srd_curve_build(ensemble, is_plain ? correlation->fill : correlation->fill_residual,
-                            correlation->coefficient, part, error);
+        srd_curve *curve = srd_curve_build(ensemble, correlation->fill[estimator],
+                                           correlation->coefficient, part, error);
         if (!curve)
             return false;
         if (part == SRD_TOTAL) {
-            window = (is_plain ? srd_window_choose : srd_residual_window_choose)(
-                point, correlation, curve, &result->verdict);
+            window = choose_window(point, correlation, estimator, curve, &result->verdict);
             result->follows_tail =
                 in_full && window.has_value &&
                 follows_tail(point, correlation->coefficient, curve, window.rung);
@@ -143,9 +195,11 @@ bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correla
         srd_curve_free(curve);
     }
     check_settled(ensemble, result);
+    if (!point->window)
+        check_density_tail(point, correlation, result);
     /* A residual is a small difference between larger terms, and so scatters several times more. */
     const double value = fabs(result->part[SRD_TOTAL].value);
     const double residual = fabs(value - srd_theory(point, correlation->coefficient));
-    check_mixed(ensemble, is_plain ? value : fmin(value, 5.0 * residual), result);
-    return allow_for_variance(ensemble, correlation, result, error);
+    check_mixed(ensemble, estimator == SRD_RESIDUAL ? fmin(value, 5.0 * residual) : value, result);
+    return add_biases(ensemble, correlation, estimator, result, error);
 }

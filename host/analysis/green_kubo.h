@@ -1,6 +1,7 @@
 /* A transport coefficient, from a point's records. */
 #ifndef SRD_GREEN_KUBO_H
 #define SRD_GREEN_KUBO_H
+#include "analysis/biases.h"
 #include "analysis/window.h"
 
 typedef struct {
@@ -13,8 +14,9 @@ typedef struct {
 typedef struct {
     srd_estimate part[SRD_PARTS];
     double window;
-    double statistical_error, tail,
-        doubt;         /* the shares of the total's error; no run lowers the last */
+    double statistical_error;
+    double tail;       /* what may lie beyond the window */
+    srd_biases biases; /* the rest of the total's error, which no longer run lowers */
     bool follows_tail; /* past the window it changes only as the long waves make it */
     srd_verdict verdict;
     srd_lag_row rows[SRD_MOST_RUNGS];
@@ -22,7 +24,8 @@ typedef struct {
     u64 least_lags; /* given: the rows go at least so far */
 } srd_green_kubo_sum;
 
-typedef enum { SRD_PLAIN, SRD_RESIDUAL } srd_estimator;
+/* The systematic error of a plain sum for the box's fixed momentum and energy, as a share. */
+double srd_few_particles_share(const srd_point *point, srd_coefficient coefficient);
 
 /* Without `in_full`, only the total is estimated: enough to decide whether to go on. */
 bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,

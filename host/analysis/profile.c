@@ -238,7 +238,8 @@ bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profil
     f.skipped = srd_has_walls(point) ? (u32)srd_clamp(ceil(2.0 * srd_stress_flight(point)), 1.0,
                                                       fmax(1.0, f.height / 4.0))
                                      : 0;
-    *result = (srd_profile){.layers = layers, .viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}};
+    *result = (srd_profile){
+        .layers = layers, .viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}, .skipped = f.skipped};
     f.sums = srd_allocate((size_t)f.height * SRD_BIN_VALUES, sizeof(double), error);
     f.influence = srd_allocate(f.blocks.rows, sizeof(double), error);
     if (f.sums && f.influence) {

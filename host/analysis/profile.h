@@ -1,7 +1,7 @@
 /* Time-averaged profiles across the box, and the viscosity and slip that a driven one implies. */
 #ifndef SRD_PROFILE_H
 #define SRD_PROFILE_H
-#include "analysis/blocks.h"
+#include "analysis/biases.h"
 #include "analysis/verdict.h"
 
 /* The mean state of a bin, in the user's units and axes. */
@@ -22,12 +22,14 @@ typedef struct {
     srd_estimate kT, viscosity, slip_length;
     const char *viscosity_reason, *slip_reason; /* why there is none */
     bool can_fit;
+    u32 skipped;                  /* layers at each plate that the fit leaves out */
     double peak_flow, flow_error; /* of the fit; the error is relative */
     double through_flow;          /* along the last axis */
     srd_verdict verdict;
+    srd_biases biases; /* of the viscosity, or without a force, of the shear rate */
 } srd_profile;
 
-/* It fills `layers`, and leaves the verdict to srd_profile_judge(). */
+/* It fills `layers`, and leaves the verdict and the systematic errors to srd_profile_judge(). */
 bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profile *result,
                      srdcl_error *error);
 

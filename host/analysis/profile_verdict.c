@@ -1,5 +1,6 @@
 #include "analysis/profile_verdict.h"
 
+#include "analysis/flow_biases.h"
 #include "analysis/self_check.h"
 #include "theory/theory.h"
 
@@ -10,18 +11,21 @@ static double settling_steps(const srd_point *point, const srd_profile *profile)
     return srd_flow_steps(point) * (isfinite(slower) ? fmax(slower, 1.0) : 1.0);
 }
 
+/* The flow's own change across a layer counts as heat there, and so do its fluctuations. */
+static double apparent_heating(const srd_point *point, const srd_profile *profile) {
+    const double shear = 4.0 * profile->peak_flow / srd_height(point);
+    const double past_solids =
+        srd_has_solids(point) ? srd_square(point->formulas.peak_flow) / 8.0 : 0.0;
+    return (shear * shear / 12.0 + past_solids) / point->kT + 2.0 / point->particles;
+}
+
 /* Only the kinetic viscosity grows with kT, and its change must hide in the error. */
 static void check_temperature(const srd_point *point, srd_profile *profile) {
     const double kinetic =
         srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
     const double harmless =
         fmin(0.5 * profile->viscosity.error / profile->viscosity.value / kinetic, 0.03);
-    /* The flow's own change across a layer counts as heat there, and so do its fluctuations. */
-    const double shear = 4.0 * profile->peak_flow / srd_height(point);
-    const double past_solids =
-        srd_has_solids(point) ? srd_square(point->formulas.peak_flow) / 8.0 : 0.0;
-    const double apparent =
-        (shear * shear / 12.0 + past_solids) / point->kT + 2.0 / point->particles;
+    const double apparent = apparent_heating(point, profile);
     if (isnan(profile->kT.error))
         return;
     srd_verdict_report(&profile->verdict, SRD_TEMPERATURE,
@@ -56,6 +60,53 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
                        srd_mach_number(point, fmax(expected, profile->peak_flow)));
 }
 
+/* A sine flow has the viscosity of its own wave number k. That is lower by k^2 times the square of
+ * the distance over which stress is carried: in flight, across a cell, and by the box's waves. */
+static double short_wave_share(const srd_point *point) {
+    const double k = 2.0 * SRD_PI / srd_height(point), theory = srd_theory(point, SRD_VISCOSITY);
+    const double kinetic = srd_theory_kinetic(point, SRD_VISCOSITY),
+                 collisional = point->formulas.collisional[SRD_VISCOSITY];
+    const double in_flight = kinetic * kinetic / point->kT,
+                 across_cell = fabs(0.5 * point->tau * collisional - 1.0 / 30.0) + 0.003 +
+                               0.05 / srd_square(fmax(srd_occupancy(point), 1.5));
+    return k * k * (kinetic * in_flight + collisional * across_cell) / theory +
+           0.8 * (k * k + 0.3 * k) * srd_tail_share(point, SRD_VISCOSITY, 1.0);
+}
+
+/* The fit leaves out the layers next to the plates, but a little of their influence reaches on. */
+static double boundary_layer_share(const srd_point *point, const srd_profile *profile) {
+    const double flight = srd_stress_flight(point), gap = srd_height(point);
+    return 0.15 / (gap * gap) + flight / gap * exp(-(double)profile->skipped / flight);
+}
+
+/* The shear rate is the root of its mean square, weighted by the work that is done. */
+static double typical_rate(const srd_point *point, const srd_profile *profile) {
+    const double per_speed = !srd_has_walls(point)        ? sqrt(0.75) * 2.0 * SRD_PI
+                             : point->traits.force != 0.0 ? sqrt(0.6) * 4.0
+                                                          : 2.0;
+    return per_speed * profile->peak_flow / srd_height(point);
+}
+
+/* A parabola that is too steep by some share puts its zeros inwards by about a sixth of the gap
+ * times that. A straight profile moves only as far as the viscosity near the plates differs. */
+static void add_biases(const srd_point *point, srd_profile *profile) {
+    const double heating = fabs(profile->kT.value - point->kT) - 2.0 * profile->kT.error;
+    srd_biases *biases = &profile->biases;
+    srd_add_flow_biases(point, typical_rate(point, profile),
+                        fmax(heating / point->kT - apparent_heating(point, profile), 0.0), biases);
+    if (srd_has_walls(point))
+        srd_bias_add(biases, "boundary_layers", boundary_layer_share(point, profile),
+                     "the plates' influence reaches into the fit; use a wider gap");
+    else
+        srd_bias_add(biases, "short_wave", short_wave_share(point),
+                     "a short wave has a lower viscosity than the bulk fluid; use a taller box");
+    srd_check_biases(biases, &profile->verdict);
+    const double share = srd_biases_share(biases);
+    profile->viscosity = srd_widened(profile->viscosity, share * profile->viscosity.value);
+    profile->slip_length = srd_widened(
+        profile->slip_length, share * (point->traits.force != 0.0 ? srd_height(point) / 6.0 : 1.0));
+}
+
 static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *profile) {
     const srd_point *point = ensemble->layout->point;
     const char *lack = point->traits.force != 0.0 ? profile->viscosity_reason
@@ -68,6 +119,7 @@ static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *p
     check_regime(point, profile);
     srd_check_flow_noise(lack ? NAN : profile->flow_error, verdict);
     srd_check_flow_settled(ensemble, steps, profile->flow_error, verdict);
+    add_biases(point, profile);
 }
 
 void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile) {

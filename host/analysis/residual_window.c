@@ -4,15 +4,15 @@
 
 static const double bias_per_error = 0.3; /* what may be left out, by theory's bound */
 
-static srd_window window_at(const srd_point *point, srd_coefficient q, const srd_curve *curve,
-                            size_t rung) {
+static srd_window window_at(const srd_point *point, const srd_correlation *c,
+                            const srd_curve *curve, size_t rung) {
     return (srd_window){rung, true,
-                        srd_residual_tail_share(point, q, (double)curve->rungs[rung].lag)};
+                        srd_tail_beyond(point, c, SRD_RESIDUAL, (double)curve->rungs[rung].lag)};
 }
 
-static double relative_error(const srd_point *point, srd_coefficient q, const srd_curve *curve,
-                             size_t rung) {
-    return srd_curve_read(curve, rung, SRD_PLAIN_SUM).error / srd_theory(point, q);
+static double relative_error(const srd_point *point, const srd_correlation *c,
+                             const srd_curve *curve, size_t rung) {
+    return srd_curve_read(curve, rung, SRD_PLAIN_SUM).error / srd_theory(point, c->coefficient);
 }
 
 /* A sum that swings from lag to lag can be the same at twice the lag and still be far off. */
@@ -23,19 +23,19 @@ static bool is_flat(const srd_curve *curve, size_t rung) {
     return fabs(next.value) <= 4.0 * next.error;
 }
 
-static srd_window fixed_window(const srd_point *point, srd_coefficient q, const srd_curve *curve,
-                               srd_verdict *verdict) {
+static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
+                               const srd_curve *curve, srd_verdict *verdict) {
     const size_t rung = srd_given_rung(point, curve, verdict);
     if (rung == curve->count)
         return (srd_window){0};
-    const srd_window window = window_at(point, q, curve, rung);
-    srd_check_given_window(window.tail, relative_error(point, q, curve, rung), is_flat(curve, rung),
+    const srd_window window = window_at(point, c, curve, rung);
+    srd_check_given_window(window.tail, relative_error(point, c, curve, rung), is_flat(curve, rung),
                            verdict);
     return window;
 }
 
 /* The data can only lengthen the window: a remainder of one error is too faint for them to show. */
-static srd_window automatic_window(const srd_point *point, srd_coefficient q,
+static srd_window automatic_window(const srd_point *point, const srd_correlation *c,
                                    const srd_curve *curve, srd_verdict *verdict) {
     const u64 least = srd_curve_plateau_lag(curve), last = curve->rungs[curve->count - 1].lag;
     size_t chosen = 0;
@@ -45,12 +45,12 @@ static srd_window automatic_window(const srd_point *point, srd_coefficient q,
         if (flat || !on_plateau)
             chosen = rung;
         on_plateau |= flat;
-        if (flat && window_at(point, q, curve, rung).tail <=
-                        bias_per_error * relative_error(point, q, curve, rung))
+        if (flat && window_at(point, c, curve, rung).tail <=
+                        bias_per_error * relative_error(point, c, curve, rung))
             break;
     }
     srd_check_plateau(on_plateau, verdict);
-    return chosen ? window_at(point, q, curve, chosen) : (srd_window){0};
+    return chosen ? window_at(point, c, curve, chosen) : (srd_window){0};
 }
 
 /* A run that is too short for any plain sum has nothing to check the residual one against. */
@@ -61,5 +61,5 @@ srd_window srd_residual_window_choose(const srd_point *point, const srd_correlat
     const bool is_long = curve->count > 4 && (double)curve->rungs[curve->count - 1].lag >= decay;
     if (!srd_check_length(is_long, verdict))
         return (srd_window){0};
-    return (point->window ? fixed_window : automatic_window)(point, c->coefficient, curve, verdict);
+    return (point->window ? fixed_window : automatic_window)(point, c, curve, verdict);
 }

@@ -1,5 +1,6 @@
 #include "analysis/self_check.h"
 
+#include "analysis/flow_biases.h"
 #include "theory/shear_response.h"
 #include "theory/theory.h"
 
@@ -51,11 +52,13 @@ void srd_check_flow_noise(double relative_error, srd_verdict *verdict) {
 
 void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double relative_error,
                             srd_verdict *verdict) {
-    srd_verdict_report(verdict, SRD_SETTLED,
-                       srd_unsettled_share(ensemble, steps) <= 0.3 * relative_error,
-                       "the flow had not settled when the measurement began; give it a warmup of "
-                       "%.0f steps or more",
-                       ceil(8.0 * steps));
+    srd_verdict_report(
+        verdict, SRD_SETTLED,
+        srd_unsettled_share(ensemble, steps) + srd_slow_start_share(ensemble) <=
+            0.3 * relative_error,
+        "the flow had not settled when the measurement began; give it a warmup of "
+        "%.0f steps or more",
+        ceil(fmax(8.0 * steps, 3.0 * srd_compression_steps(ensemble->layout->point))));
 }
 
 /* Only the kinetic part grows with kT. */
@@ -162,8 +165,8 @@ static void check_loss(const srd_ensemble *ensemble, const srd_correlation *c,
 
 bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correlation,
                     srd_self_check *check, srd_verdict *verdict, srdcl_error *error) {
-    srd_curve *curve =
-        srd_curve_build(ensemble, correlation->fill, correlation->coefficient, SRD_KINETIC, error);
+    srd_curve *curve = srd_curve_build(ensemble, correlation->fill[SRD_PLAIN],
+                                       correlation->coefficient, SRD_KINETIC, error);
     if (!curve)
         return false;
     verdict->needed |= SRD_NEEDS(SRD_FLUX_VARIANCE);
@@ -191,8 +194,8 @@ void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *c
                                : fabs(second.value - srd_theory(point, c->coefficient));
     const double tolerance = alarm_sigmas * hypot(fmax(first.error, expected), second.error) +
                              size * 3.0 * srd_fixed_totals_share(point, c->coefficient) + lacking;
-    srd_verdict_report(&residual->verdict, SRD_ESTIMATORS_AGREE,
-                       fabs(first.value - second.value) <= tolerance,
-                       "the plain sum, %.5g +- %.2g, disagrees with the residual one: %s",
-                       first.value, first.error, not_in_equilibrium);
+    srd_verdict_report(
+        &residual->verdict, SRD_ESTIMATORS_AGREE, fabs(first.value - second.value) <= tolerance,
+        "the plain sum, %.5g +- %.2g, disagrees with the %s: %s", first.value, first.error,
+        c->estimator == SRD_RESIDUAL ? "residual one" : "displacement", not_in_equilibrium);
 }

@@ -21,6 +21,7 @@ static const struct {
                                 [SRD_SHIFTED_GRID] = {"shifted_grid", OTHER_SETTINGS},
                                 [SRD_CONTINUUM] = {"continuum", OTHER_SETTINGS},
                                 [SRD_GENTLE_DRIVE] = {"gentle_drive", OTHER_SETTINGS},
+                                [SRD_SMALL_BIAS] = {"small_bias", OTHER_SETTINGS},
                                 [SRD_LONG_ENOUGH] = {"long_enough", MORE_STEPS},
                                 [SRD_ABOVE_NOISE] = {"above_noise", MORE_STEPS},
                                 [SRD_SETTLED] = {"settled", MORE_STEPS},

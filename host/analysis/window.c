@@ -2,7 +2,8 @@
 
 #include "theory/theory.h"
 
-static const double bias_per_error = 0.2;       /* what theory may expect to be left out */
+static const double bias_per_error = 0.2;  /* what theory may expect to be left out */
+static const double tail_per_error = 0.25; /* the same for the tail, which the error has in it */
 static const double fixed_bias_per_error = 0.7; /* the same, for a window that the user gives */
 
 /* The share of the coefficient by which the closing term could miss the kinetic lags beyond. Where
@@ -22,6 +23,18 @@ static double faint_bias(const srd_point *point, srd_coefficient q, double lag) 
     const double stay = fmin(0.3 / point->mean_free_path, 8.0);
     const double meeting = srd_has_short_path(point) ? 0.15 * exp(-lag / stay) : 0.0;
     return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
+}
+
+/* A slope is taken from its lag to twice that, and so has less of any tail left. A fluid that is
+ * thinner than the formula says keeps its waves for longer. */
+double srd_tail_beyond(const srd_point *point, const srd_correlation *c, srd_estimator estimator,
+                       double lag) {
+    const double from = estimator == SRD_SLOPE ? 1.25 * lag : lag;
+    const double slowing = 1.0 + srd_viscosity_excess(point);
+    const double by_flow = estimator == SRD_RESIDUAL
+                               ? srd_residual_tail_share(point, c->coefficient, from / slowing)
+                               : srd_tail_share(point, c->coefficient, from / slowing);
+    return fmax(slowing * by_flow, srd_density_tail_share(&c->density_tail, from));
 }
 
 static double tolerated_bias(const srd_curve *curve, size_t rung) {
@@ -81,17 +94,18 @@ static srd_window fixed_window(const srd_point *point, const srd_correlation *c,
         return (srd_window){0};
     const double lag = (double)point->window, loss = point->formulas.loss[q];
     const double closing = pow(fabs(1.0 - loss), lag + 1.0) / loss * point->kT * point->tau;
-    const double left_out =
-        closing / srd_theory(point, q) + slow_bias(point, c, lag) + srd_tail_share(point, q, lag);
+    const double left_out = closing / srd_theory(point, q) + slow_bias(point, c, lag) +
+                            srd_tail_beyond(point, c, SRD_PLAIN, lag);
     const srd_estimate sum = srd_curve_read(curve, rung, SRD_PLAIN_SUM);
     srd_check_given_window(left_out, sum.error / fabs(sum.value), srd_curve_is_flat(curve, rung),
                            verdict);
     return (srd_window){rung, true};
 }
 
+/* A tail is too faint to see, so the window goes on until theory says that it is spent. */
 static srd_window automatic_window(const srd_point *point, const srd_correlation *c,
-                                   const srd_curve *curve, srd_verdict *verdict) {
-    const srd_coefficient q = c->coefficient;
+                                   srd_estimator estimator, const srd_curve *curve,
+                                   srd_verdict *verdict) {
     const u64 least = srd_curve_plateau_lag(curve);
     srd_window window = {0};
     bool on_plateau = false;
@@ -105,9 +119,9 @@ static srd_window automatic_window(const srd_point *point, const srd_correlation
         if (flat || !on_plateau)
             window = (srd_window){rung, true};
         on_plateau |= flat;
-        /* A hydrodynamic tail is too faint to see, so go on until theory says that it is spent. */
         if (on_plateau &&
-            srd_tail_share(point, q, (double)lag) <= 1.25 * tolerated_bias(curve, rung))
+            srd_theory(point, c->coefficient) * srd_tail_beyond(point, c, estimator, (double)lag) <=
+                tail_per_error * srd_curve_read(curve, rung, SRD_CLOSED_SUM).error)
             break;
     }
     srd_check_length(window.has_value, verdict);
@@ -122,26 +136,23 @@ void srd_check_decay(const srd_point *point, const srd_correlation *c, srd_verdi
                        isfinite(memory) ? "decays too slowly for any run" : "never decays");
 }
 
-static srd_window choose(const srd_point *point, const srd_correlation *c, const srd_curve *curve,
-                         srd_verdict *verdict) {
+srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
+                             srd_estimator estimator, const srd_curve *curve,
+                             srd_verdict *verdict) {
     const double memory = srd_memory_steps(point, c->coefficient);
+    srd_window window = {0};
     srd_check_decay(point, c, verdict);
     if (point->window)
-        return fixed_window(point, c, curve, verdict);
-    return isfinite(memory) ? automatic_window(point, c, curve, verdict) : (srd_window){0};
-}
-
-srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
-                             const srd_curve *curve, srd_verdict *verdict) {
-    srd_window window = choose(point, c, curve, verdict);
-    const double memory = srd_memory_steps(point, c->coefficient);
-    /* Beside a residual sum, a rough plain one is better than none. */
-    if (!window.has_value && c->fill_residual && isfinite(memory)) {
+        window = fixed_window(point, c, curve, verdict);
+    else if (isfinite(memory))
+        window = automatic_window(point, c, estimator, curve, verdict);
+    /* As a check on another estimate, a rough sum is better than none. */
+    if (!window.has_value && estimator != c->estimator && isfinite(memory)) {
         window.rung =
             srd_curve_rung_from(curve, (u64)ceil(fmax(2.0, SRD_FEWEST_MEMORIES * memory)));
         window.has_value = window.rung < curve->count;
     }
     if (window.has_value)
-        window.tail = srd_tail_share(point, c->coefficient, (double)curve->rungs[window.rung].lag);
+        window.tail = srd_tail_beyond(point, c, estimator, (double)curve->rungs[window.rung].lag);
     return window;
 }

@@ -12,6 +12,11 @@ typedef struct {
     double tail;    /* the share of theory that is thought to lie beyond */
 } srd_window;
 
+/* The share of theory that the waves and the particles' meetings are expected to add beyond a lag,
+ * at most. */
+double srd_tail_beyond(const srd_point *point, const srd_correlation *correlation,
+                       srd_estimator estimator, double lag);
+
 /* Reports whether the correlation dies away within the lags that a record keeps. */
 void srd_check_decay(const srd_point *point, const srd_correlation *correlation,
                      srd_verdict *verdict);
@@ -25,9 +30,9 @@ void srd_check_given_window(double left_out, double error, bool is_flat, srd_ver
 bool srd_check_length(bool is_long, srd_verdict *verdict);
 void srd_check_plateau(bool on_plateau, srd_verdict *verdict);
 
-/* Reports to the verdict whether the sum has stopped changing there. */
+/* For a plain sum or a slope. Reports to the verdict whether it has stopped changing there. */
 srd_window srd_window_choose(const srd_point *point, const srd_correlation *correlation,
-                             const srd_curve *curve, srd_verdict *verdict);
+                             srd_estimator estimator, const srd_curve *curve, srd_verdict *verdict);
 
 /* The same for a residual sum. */
 srd_window srd_residual_window_choose(const srd_point *point, const srd_correlation *correlation,

@@ -24,8 +24,9 @@ struct srdcl_fluid {
     u64 advanced;
     srd_solute_space solutes;
     srd_geometries *geometries;
-    cJSON *parameters; /* as it was made */
-    bool broken;
+    cJSON *parameters;   /* as it was made */
+    const char *warning; /* that the caller has yet to take */
+    bool has_warned, broken;
 };
 
 static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_options *options,
@@ -41,6 +42,7 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     point.measure &= srd_measurement_bit("relaxation") | srd_measurement_bit("bulk_viscosity");
     srd_point_set(&point, srd_key_named("fields"), false);
     srd_point_set(&point, srd_key_named("save_series"), !srd_is_driven(&point));
+    point.takes_solutes = true;
     point.initial.positions = point.initial.velocities = NULL;
     srd_point_derive(&point);
     return srd_ok(error) && srd_devices_from_options(options, &devices, error) &&
@@ -214,6 +216,19 @@ srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error
     return srd_call_end(&call, error);
 }
 
+static void advise_on_solutes(srdcl_fluid *fluid, size_t count, const double *masses) {
+    if (!fluid->batch.point.traits.is_nearly_maxwellian)
+        return;
+    for (size_t i = 0; i < count && !fluid->has_warned; i++) {
+        fluid->has_warned = masses[i] != 1.0;
+        if (fluid->has_warned)
+            fluid->warning =
+                "in 3D, rotations that keep angular_momentum leave solutes off the fluid's kT, by "
+                "1 % at a density of 5 and by 4 % at 1. That is a flaw of the published rule; rule "
+                "\"andersen\" with angular_momentum does not have it";
+    }
+}
+
 srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const double *positions,
                                    double *velocities, const double *masses, srdcl_error *error) {
     srd_call call;
@@ -225,9 +240,17 @@ srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const doubl
         if (srdcl_fluid_step(fluid) != step) {
             fluid->advanced = 0;
             fluid->broken = !srd_ok(&call.error);
+            advise_on_solutes(fluid, count, masses);
         }
     }
     return srd_call_end(&call, error);
+}
+
+const char *srdcl_fluid_take_warning(srdcl_fluid *fluid) {
+    const char *warning = fluid ? fluid->warning : NULL;
+    if (fluid)
+        fluid->warning = NULL;
+    return warning;
 }
 
 srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json, srdcl_error *error) {

@@ -1,6 +1,7 @@
 #include "config/advice.h"
 
 #include "physics/modules.h"
+#include "theory/pores.h"
 
 static double fixed_grid(const srd_point *p, char *warning) {
     return SRD_WARN_IF(
@@ -17,8 +18,11 @@ static double heating(const srd_point *p, char *warning) {
         "drift; set thermostat to \"cell\"");
 }
 
+/* Past solids, the formulas give only an upper bound on the force's flow. */
 static double fast_flow(const srd_point *p, char *warning) {
-    const double mach = srd_mach_number(p, p->formulas.peak_flow);
+    const double doubtful =
+        srd_has_solids(p) ? p->formulas.forced_flow * (1.0 - srd_least_area_share(p)) : 0.0;
+    const double mach = srd_mach_number(p, p->formulas.peak_flow - doubtful);
     return SRD_WARN_IF(
         isfinite(mach) && mach > SRD_MACH_LIMIT, mach,
         "the flow will reach a Mach number of about %.2g; above %g a fitted viscosity is "

@@ -26,9 +26,10 @@ static void next_combination(const srd_plan *plan, const srdcl_config *config,
     }
 }
 
+/* `point` comes in with the defaults. */
 static bool make_point(srd_plan *plan, const cJSON *const *values, srd_purpose purpose,
                        srd_point *point, srd_key_id *blamed, srdcl_error *error) {
-    srd_draft draft = {.point = srd_default_point()};
+    srd_draft draft = {.point = *point};
     for (u32 i = 0; i < plan->scanned_count; i++)
         draft.is_scanned[plan->scanned[i]] = true;
     for (srd_key_id key = 0; key < SRD_KEYS; key++)
@@ -62,6 +63,8 @@ bool srd_plan_make(srd_plan *plan, const srdcl_config *config, srd_purpose purpo
     }
     for (size_t i = 0; i < plan->count; i++, next_combination(plan, config, values)) {
         srd_key_id blamed = SRD_KEYS;
+        plan->points[i] = srd_default_point();
+        plan->points[i].has_short_records = config->has_short_records;
         if (make_point(plan, values, purpose, &plan->points[i], &blamed, error))
             continue;
         if (blamed < SRD_KEYS && plan->doubts[blamed])

@@ -16,7 +16,7 @@ static const char *const cases[] = {
     "model=A box=5x4x3 density=7 mean_free_path=2.3 flow=0.3,0,-1",
     "model=B box=13x13x13 density=0.4 alpha=70 tau=0.2",
     "box=3x5x4 density=3 thermostat=cell alpha=40",
-    "model=2D box=6x5 density=6 flux_form=cell measure=viscosity,self_diffusion,relaxation "
+    "model=2D box=6x5 density=6 tau=0.4 flux_form=cell measure=viscosity,self_diffusion,relaxation "
     "snapshot=true warmup=2",
     "box=3x4x5 density=5 thermostat=cell walls.kind=plates walls.velocity=0.2 force.kind=sine "
     "force.amplitude=0.1 warmup=0",
@@ -137,7 +137,7 @@ static bool check_device(srd_text *report, const srd_device *device, const srdcl
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const test_case *tests) {
-    const u64 known = 0xe145e15a4aa011d1U;
+    const u64 known = 0xa7d2433be5dfff6cU;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_COUNT(cases); c++)
         for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)

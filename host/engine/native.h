@@ -20,6 +20,11 @@ typedef struct {
     void (*shift)(const srd_job *job, u32 features, i32 *shift);
     void (*deposit_solutes)(const srd_job *job, u32 features, srd_solutes *);
     void (*kick_solutes)(const srd_job *job, u32 features, srd_solutes *);
+    /* The same for one body, and the body that a solute is. */
+    srd_body (*solute_body)(const srd_job *job, u32 features, const srd_solutes *, u32 index);
+    void (*body_share)(const srd_job *job, u32 features, const srd_body *, float *sums);
+    void (*body_kick)(const srd_job *job, u32 features, const u32 *row, const srd_body *,
+                      double *kick);
 } srd_native_kernels;
 
 extern const srd_native_kernels srd_kernels_baseline, srd_kernels_avx2, srd_kernels_avx512;

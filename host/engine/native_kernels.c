@@ -33,7 +33,10 @@
     SET(held_spin, SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)         \
     SET(andersen_spin, ANDERSEN | SRD_ANGULAR_MOMENTUM, SRD_BINARY_BOX | STRESS | SHEAR)           \
     SET(fluid, SRD_FLUXES | SRD_THERMOSTAT | SRD_LABELS | SRD_SOLUTES, SRD_BINARY_BOX)             \
-    SET(porous, SRD_THERMOSTAT | SRD_FORCE | SOLIDS | SRD_BINS, 0)                                 \
+    SET(porous, SRD_THERMOSTAT | SRD_FORCE | SOLIDS, SRD_BINS)                                     \
+    SET(diffusion, SRD_VELOCITY_OVERLAP | SRD_DISPLACEMENT, SRD_THERMOSTAT | SRD_BINARY_BOX)       \
+    SET(compression, SRD_NORMAL_STRESS,                                                            \
+        SRD_THERMOSTAT | SRD_BINARY_BOX | SRD_FLUXES | SRD_RESIDUALS | SRD_HEAT_RESIDUALS)         \
     SET(rotations, 0,                                                                              \
         ~(SRD_ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_NORMAL_STRESS | SOLIDS))
 #endif
@@ -154,8 +157,23 @@ static void kick_solutes(const srd_job *job, u32 features, srd_solutes *solutes)
     solutes_kick_run(job, features & RULE, solutes);
 }
 
+static srd_body solute_body(const srd_job *job, u32 features, const srd_solutes *solutes,
+                            u32 index) {
+    return solute_body_run(job, features & RULE, solutes, index);
+}
+
+static void body_share(const srd_job *job, u32 features, const srd_body *body, float *sums) {
+    body_share_run(job, features & RULE, body, sums);
+}
+
+static void body_kick(const srd_job *job, u32 features, const u32 *row, const srd_body *body,
+                      double *kick) {
+    body_kick_run(job, features & RULE, row, body, kick);
+}
+
 #define QUOTE(word) #word
 #define NAME(set) QUOTE(set)
 
 const srd_native_kernels SRD_FOR_THIS_SET(srd_kernels) = {
-    NAME(SRD_INSTRUCTION_SET), run, draw, add_totals, shift, deposit_solutes, kick_solutes};
+    NAME(SRD_INSTRUCTION_SET), run,          draw,        add_totals, shift,
+    deposit_solutes,           kick_solutes, solute_body, body_share, body_kick};

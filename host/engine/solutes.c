@@ -1,7 +1,7 @@
 #include "engine/solutes.h"
 
 #include "base/system.h"
-#include "engine/native.h"
+#include "engine/heavy_solutes.h"
 #include "geometry/geometry.h"
 
 #include <stdlib.h>
@@ -147,12 +147,18 @@ SRD_INLINE bool take_in(const conversion *c, u32 d, srd_given_solutes given, srd
     return true;
 }
 
-/* Only the kicks have been through floats. */
-static void give_back(const srd_point *point, const srd_solutes *s, double *velocities) {
+/* Only the kicks have been through floats, and those of heavy solutes replace theirs. */
+static void give_back(const srd_point *point, const srd_solutes *s, const srd_heavy_solutes *heavy,
+                      double *velocities) {
     const double speed = sqrt(point->kT);
     for (u32 axis = 0; axis < point->dimensions; axis++) {
-        const u32 *kicks =
-            s->blocks + srd_field_offset(SRD_VELOCITY + srd_device_axis(point, axis));
+        const u32 k = srd_device_axis(point, axis);
+        u32 *kicks = s->blocks + srd_field_offset(SRD_VELOCITY + k);
+        for (size_t h = 0; h < heavy->count; h++) {
+            kicks[srd_particle_offset(heavy->at[h].index, 0)] = bits_of(0.0);
+            velocities[(size_t)heavy->at[h].index * point->dimensions + axis] +=
+                heavy->at[h].kick[k] * speed;
+        }
         for (u32 i = 0; i < s->count; i++) {
             float kick;
             memcpy(&kick, kicks + srd_particle_offset(i, 0), sizeof kick);
@@ -197,10 +203,14 @@ bool srd_step_with_solutes(srd_batch *batch, srd_solute_space *space, srd_given_
                                  : take_in(&c, 3, given, s, error)))
         return false;
     kernels->deposit_solutes(&job, point->features, s);
-    if (launch(batch, s, error)) {
+    srd_heavy_solutes heavy;
+    if (srd_heavy_solutes_deposit(&job, point->features, s, given.masses, &heavy, error) &&
+        launch(batch, s, error)) {
         kernels->kick_solutes(&job, point->features, s);
-        give_back(point, s, given.velocities);
+        srd_heavy_solutes_kick(&job, point->features, s, &heavy);
+        give_back(point, s, &heavy, given.velocities);
     }
+    free(heavy.at);
     for (u32 i = 0; i < s->count; i++)
         s->buffer[s->cells[i]] = 0;
     return srd_ok(error);

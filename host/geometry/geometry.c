@@ -5,6 +5,7 @@
 #include "geometry/mask.h"
 #include "geometry/paths.h"
 #include "geometry/pores.h"
+#include "geometry/walks.h"
 #include "model/precision.h"
 
 #include <stdlib.h>
@@ -44,8 +45,10 @@ static bool survey(srd_geometry *geometry, const srd_point *point, bool has_surf
     for (size_t i = 0; i < geometry->map_words; i++)
         geometry->hash = srd_mix(geometry->hash, geometry->map.words[i]);
     srd_add_lookups(geometry, srd_has_walls(point));
-    srd_find_areas(geometry, point);
-    return srd_find_path(geometry, point, has_surfaces, error);
+    if (!srd_find_path(geometry, point, has_surfaces, error))
+        return false;
+    srd_walk_pores(geometry, point);
+    return true;
 }
 
 static bool make(srd_geometry *geometry, const srd_point *point, srdcl_error *error) {

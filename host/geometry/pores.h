@@ -1,4 +1,4 @@
-/* How much room the solids leave, and how wide it is. State hashes rest on both. */
+/* How much room the solids leave. State hashes rest on it. */
 #ifndef SRD_GEOMETRY_PORES_H
 #define SRD_GEOMETRY_PORES_H
 #include "base/error.h"
@@ -6,8 +6,5 @@
 
 /* Sets the solid share of each cell, and of the box. */
 bool srd_find_shares(srd_geometry *geometry, srdcl_error *error);
-
-/* Sets the pores' areas, to a few per cent. */
-void srd_find_areas(srd_geometry *geometry, const srd_point *point);
 
 #endif

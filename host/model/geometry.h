@@ -10,7 +10,13 @@ typedef struct {
     /* The mean time in which a random walk of unit diffusivity meets a surface, and that of its
      * slowest part. A force g drives a mean flow of at most g `area` over the viscosity. */
     double area, slow_area;
-    bool is_blocked; /* no path crosses the box along x */
+    /* The share by which that flow grows if the solids, or the plates, recede by a cell. */
+    double sensitivity, plate_sensitivity;
+    /* Of the solid that a cell would find behind a flat wall, the share that it does not find here:
+     * the mean over the surface, weighted as `sensitivity` is. */
+    double missing_solid;
+    bool is_straight; /* no solid stands in the way of a flow along x */
+    bool is_blocked;  /* no path crosses the box along x */
 } srd_pores;
 
 /* A bit for each voxel, x fastest, with so many voxels along a cell. */
@@ -26,6 +32,7 @@ typedef struct {
     u64 hash;
     float *solid_shares; /* of each cell */
     srd_pores pores;
+    srd_pores lattice_pores; /* as a walk finds them that can jump thin solids; see walks.c */
     srd_mask *masks;
     size_t mask_count;
 } srd_geometry;

@@ -92,10 +92,13 @@ typedef struct {
     double least_kinetic_angle; /* at which the kinetic viscosity is least, in degrees */
 } srd_traits;
 
-/* The viscosity of a point's fluid without its solids, from a study of its own. */
+/* What a study of its own found of a point's fluid, away from its solids. */
 typedef struct {
-    double value, error, updates;
-    bool converged;
+    double viscosity, statistical_error, systematic_error;
+    double slip, slip_error; /* in a pipe; NaN if it was not measured */
+    double missing_solid;    /* that pipe's own, which its slip has in it */
+    double updates;
+    bool is_measured, converged;
 } srd_solvent;
 
 /* Vectors use the user's axes, so a 2D fluid has x and y. */
@@ -108,11 +111,15 @@ typedef struct {
     srd_initial_survey initial;
     srd_value own[SRD_MODULES][SRD_OWN_KEYS];
 
+    /* Its run was begun in format 1 or 2, whose records have fewer lags and no displacements. */
+    bool has_short_records;
+    bool takes_solutes; /* it is a caller's own fluid, on which they may push */
+
     /* What follows from them. */
     u32 dimensions, cells, particles, features;
     const srd_geometry *geometry; /* NULL without solids, and where only theory is wanted */
     srd_pores pores;
-    srd_solvent solvent; /* only a team's leader has it */
+    srd_solvent solvent;
     srd_traits traits;
     srd_formulas formulas, pinned_formulas; /* see theory/pinned.h */
     srd_formula_2003 formulas_2003[SRD_COEFFICIENTS];

@@ -81,7 +81,8 @@ typedef struct {
     /* Its error over the one that target_error asks for, and over the least that a run can reach.
      */
     double miss, avoidable_miss;
-    bool is_final; /* more steps would not change it */
+    bool is_final;     /* more steps would not change it */
+    srd_biases biases; /* that make up its systematic error */
 
     /* Of a Green-Kubo coefficient. Where the estimate is NaN, the reason says why. */
     bool has_infinite_box;
@@ -93,8 +94,9 @@ typedef struct {
 typedef enum {
     SRD_ESTIMATE_CELL,
     SRD_JUDGED_CELL,
-    SRD_CORRECTED_CELL, /* an estimate, shown if it differs from the one that it is part of */
-    SRD_CHECK_CELL,     /* a second estimate, shown unless it is the same one */
+    SRD_CORRECTED_CELL,  /* an estimate, shown if it differs from the one that it is part of */
+    SRD_CHECK_CELL,      /* a second estimate, shown unless it is the same one */
+    SRD_SYSTEMATIC_CELL, /* that part of an estimate's error, shown if it matters */
     SRD_NUMBER_CELL,
     SRD_DEVIATION_CELL,
     SRD_VERDICT_CELL

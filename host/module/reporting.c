@@ -12,6 +12,23 @@ srd_json srd_write_estimate(srd_json parent, const char *name, srd_estimate esti
     return object;
 }
 
+srd_json srd_write_measured(srd_json parent, const char *name, srd_estimate estimate,
+                            const char *reason) {
+    const srd_json object = srd_write_estimate(parent, name, estimate, reason);
+    srd_json_number(object, "statistical_error", srd_statistical_error(estimate));
+    srd_json_number(object, "systematic_error", isnan(estimate.error) ? NAN : estimate.systematic);
+    return object;
+}
+
+void srd_write_biases(srd_json object, const srd_outcome *outcome) {
+    if (outcome->biases.count == 0 || isnan(outcome->estimate.value))
+        return;
+    const srd_json biases = srd_json_object(object, "biases");
+    for (size_t i = 0; i < outcome->biases.count; i++)
+        srd_json_number(biases, outcome->biases.at[i].name,
+                        outcome->biases.at[i].share * fabs(outcome->estimate.value));
+}
+
 void srd_write_verdict(srd_json object, const srd_verdict *verdict) {
     srd_json_bool(object, "converged", srd_verdict_converged(verdict));
     if (srd_verdict_converged(verdict))
@@ -30,12 +47,13 @@ static void write_infinite_box(srd_json object, const srd_outcome *outcome) {
     if (!reason &&
         (outcome->drifts || (srd_verdict_unmet(&outcome->verdict) & ~SRD_NEEDS(SRD_PLATEAU))))
         reason = "the value in this box is not converged";
-    srd_write_estimate(object, "infinite_box",
+    srd_write_measured(object, "infinite_box",
                        reason ? (srd_estimate){NAN, NAN} : outcome->infinite_box, reason);
 }
 
 srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome *outcome) {
-    const srd_json object = srd_write_estimate(parent, name, outcome->estimate, NULL);
+    const srd_json object = srd_write_measured(parent, name, outcome->estimate, NULL);
+    srd_write_biases(object, outcome);
     srd_write_verdict(object, &outcome->verdict);
     srd_json_number(object, "theory", outcome->theory);
     if (outcome->has_infinite_box)
@@ -43,13 +61,16 @@ srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome 
     return object;
 }
 
+static srd_estimate times(srd_estimate estimate, double factor) {
+    return (srd_estimate){factor * estimate.value, factor * estimate.error,
+                          factor * estimate.systematic};
+}
+
 srd_outcome srd_outcome_times(const srd_outcome *outcome, double factor) {
     srd_outcome scaled = *outcome;
-    scaled.estimate.value *= factor;
-    scaled.estimate.error *= factor;
+    scaled.estimate = times(outcome->estimate, factor);
     scaled.theory *= factor;
-    scaled.infinite_box.value *= factor;
-    scaled.infinite_box.error *= factor;
+    scaled.infinite_box = times(outcome->infinite_box, factor);
     return scaled;
 }
 
@@ -70,6 +91,7 @@ void srd_write_row(srd_text *text, const char *start, const double *numbers, siz
 }
 
 const srd_column srd_coefficient_columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
+                                              {"systematic", "", SRD_SYSTEMATIC_CELL},
                                               {"converged", "converged", SRD_VERDICT_CELL},
                                               {"infinite box", "infinite_box", SRD_CORRECTED_CELL},
                                               {"theory", "theory", SRD_NUMBER_CELL},

@@ -7,6 +7,13 @@
 srd_json srd_write_estimate(srd_json parent, const char *name, srd_estimate estimate,
                             const char *reason);
 
+/* The same, with the statistical and the systematic part of its error. */
+srd_json srd_write_measured(srd_json parent, const char *name, srd_estimate estimate,
+                            const char *reason);
+
+/* Adds the size of each bias to an object. */
+void srd_write_biases(srd_json object, const srd_outcome *outcome);
+
 /* Adds `converged` to an object, and if it is not, why. */
 void srd_write_verdict(srd_json object, const srd_verdict *verdict);
 

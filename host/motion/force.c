@@ -31,9 +31,10 @@ static bool check(const srd_resolver *r) {
     return true;
 }
 
+/* A caller's solutes may take up the force. */
 static double runaway(const srd_point *p, char *warning) {
     return SRD_WARN_IF(
-        isinf(p->formulas.peak_flow), fabs(p->traits.force),
+        isinf(p->formulas.peak_flow) && !p->takes_solutes, fabs(p->traits.force),
         "a constant force without walls or solids accelerates the fluid for ever, so its Mach "
         "number has no bound and no viscosity can be fitted");
 }

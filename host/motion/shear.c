@@ -55,7 +55,7 @@ static double heating(const srd_point *p, char *warning) {
 }
 
 static double past_linear(const srd_point *p, char *warning) {
-    const double share = srd_nonlinear_share(p);
+    const double share = srd_nonlinear_share(p, p->traits.shear_rate);
     return SRD_WARN_IF(share > SRD_NONLINEAR_LIMIT, share,
                        "shear_rate %g is past linear response, and may change the viscosity by "
                        "some %.2g %%; use about %.2g, or scan it",

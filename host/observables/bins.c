@@ -91,11 +91,17 @@ static void add_bins(const srd_own_record *record, const i64 *bins) {
 }
 
 /* A profile without a viscosity is judged by its slip length over half the gap. */
-static double relative_error(const srd_point *point, const srd_profile *profile) {
+static void measure_against_target(const srd_point *point, const srd_profile *profile,
+                                   srd_outcome *outcome) {
+    const bool is_forced = point->traits.force != 0.0;
+    const srd_estimate judged = is_forced ? profile->viscosity : profile->slip_length;
+    const double target =
+        point->target_error * (is_forced ? judged.value : 0.5 * srd_height(point));
     if (!profile->can_fit)
-        return 0.0;
-    return point->traits.force != 0.0 ? profile->viscosity.error / profile->viscosity.value
-                                      : profile->slip_length.error / (0.5 * srd_height(point));
+        return;
+    outcome->miss = judged.error / target;
+    outcome->avoidable_miss =
+        srd_statistical_error(judged) / srd_noise_allowed(target, judged.systematic);
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
@@ -108,16 +114,16 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
         return NULL;
     }
     srd_profile_judge(ensemble, &r->profile);
-    const double miss = relative_error(point, &r->profile) / point->target_error;
     r->outcome = (srd_outcome){r->profile.viscosity, srd_theory(point, SRD_VISCOSITY),
-                               r->profile.verdict, miss, miss};
+                               r->profile.verdict, .biases = r->profile.biases};
+    measure_against_target(point, &r->profile, &r->outcome);
     return &r->outcome;
 }
 
 /* What was fitted shares the profile's verdict. What was not has only its reason. */
 static srd_json add_fitted(srd_json parent, const char *name, srd_estimate estimate,
                            const char *reason, const srd_verdict *verdict) {
-    const srd_json object = srd_write_estimate(parent, name, estimate, reason);
+    const srd_json object = srd_write_measured(parent, name, estimate, reason);
     if (!reason)
         srd_write_verdict(object, verdict);
     return object;
@@ -133,6 +139,7 @@ static void write_entry(const srd_measurement *self, const srd_point *point,
         const srd_json viscosity =
             add_fitted(object, dynamic ? "dynamic_viscosity" : "viscosity", scaled.estimate,
                        profile->viscosity_reason, &outcome->verdict);
+        srd_write_biases(viscosity, &scaled);
         srd_json_number(viscosity, "theory", scaled.theory);
     }
     if (srd_has_walls(point))
@@ -165,6 +172,7 @@ static void write_curves(const srd_measurement *self, const srd_point *point,
 }
 
 static const srd_column columns[] = {{"kinematic viscosity", "viscosity", SRD_ESTIMATE_CELL},
+                                     {"systematic", "viscosity", SRD_SYSTEMATIC_CELL},
                                      {"converged", "converged", SRD_VERDICT_CELL},
                                      {"theory", "viscosity.theory", SRD_NUMBER_CELL},
                                      {"off by", "viscosity", SRD_DEVIATION_CELL},

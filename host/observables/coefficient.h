@@ -22,11 +22,12 @@ static inline double srd_flux_prefactor(const srd_point *point, srd_coefficient 
            (heat_capacity * point->particles * srd_flux_components(point, flux));
 }
 
-/* The window that a run will likely need, and the steps for an error whose square is `variance`
- * over the steps. A window takes `steps_per_lag` times its length. */
-double srd_likely_window(const srd_point *point, srd_coefficient coefficient);
-double srd_coefficient_steps(const srd_point *point, srd_coefficient coefficient, double variance,
-                             double steps_per_lag);
+/* The window that a run will likely need to reach its target. */
+double srd_likely_window(const srd_point *point, srd_coefficient coefficient,
+                         srd_estimator estimator);
+
+/* The steps for that, by the plain sum of a flux that has so many independent components. */
+double srd_plain_steps(const srd_point *point, srd_coefficient coefficient, double components);
 
 /* The same for a residual sum to which each step and lag adds this relative noise. */
 double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, double noise);
@@ -36,9 +37,8 @@ double srd_residual_steps(const srd_point *point, srd_coefficient coefficient, d
 void srd_describe_flux(const srd_ensemble *ensemble, double components, double rare,
                        srd_correlation *correlation);
 
-srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble,
-                                      const srd_correlation *correlation, bool in_full,
-                                      srdcl_error *error);
+srd_outcome *srd_coefficient_estimate(const srd_ensemble *ensemble, srd_correlation correlation,
+                                      bool in_full, srdcl_error *error);
 void srd_coefficient_write(const srd_measurement *self, const srd_point *point,
                            const srd_outcome *outcome, srd_json entry, srd_json warnings);
 void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *point,

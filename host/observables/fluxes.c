@@ -80,8 +80,7 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
     const double independent = point->dimensions == 3 ? 3 : q == SRD_VISCOSITY ? 1 : 2;
     if (srd_has_residual(point, q))
         return srd_residual_steps(point, q, srd_residual_noise(point, q) / sqrt(independent));
-    return srd_coefficient_steps(
-        point, q, 2.0 * (2.0 * srd_likely_window(point, q) + 1.0) / independent, 50.0);
+    return srd_plain_steps(point, q, independent);
 }
 
 /* ---- Sums ---- */
@@ -223,9 +222,10 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
     const srd_point *point = ensemble->layout->point;
     srd_correlation c = kinds[q];
     c.coefficient = q;
-    c.fill = fill_curve;
+    c.estimator = srd_has_residual(point, q) ? SRD_RESIDUAL : SRD_PLAIN;
+    c.fill[SRD_PLAIN] = fill_curve;
+    c.fill[SRD_RESIDUAL] = srd_residual_fill;
     c.variance = 1.0;
-    c.fill_residual = srd_has_residual(point, q) ? srd_residual_fill : NULL;
 
     /* The kinetic stress is symmetric. In the cell form only particles that cross a face count. */
     const double components = srd_flux_components(point, q) / (q == SRD_VISCOSITY ? 2.0 : 1.0);
@@ -239,8 +239,8 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
                              bool in_full, srdcl_error *error) {
-    const srd_correlation correlation = correlation_of(ensemble, self->coefficient);
-    return srd_coefficient_estimate(ensemble, &correlation, in_full, error);
+    return srd_coefficient_estimate(ensemble, correlation_of(ensemble, self->coefficient), in_full,
+                                    error);
 }
 
 static bool check_run(const srd_measurement *self, const srd_ensemble *ensemble,

@@ -40,10 +40,8 @@ static double independent_components(const srd_point *point, srd_coefficient q) 
 }
 
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
-    const srd_coefficient q = self->coefficient;
-    return srd_coefficient_steps(
-        point, q,
-        2.0 * (2.0 * srd_likely_window(point, q) + 1.0) / independent_components(point, q), 50.0);
+    return srd_plain_steps(point, self->coefficient,
+                           independent_components(point, self->coefficient));
 }
 
 /* ---- Sums ---- */
@@ -167,7 +165,7 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
                               is_held ? NULL : "normal_stress_loss",
                               c.variance + 2.0 * (d - 1.0) / d};
     c.coefficient = q;
-    c.fill = fill_curve;
+    c.fill[SRD_PLAIN] = fill_curve;
     c.finite_size = 4.0;
     srd_describe_flux(ensemble, independent_components(point, q), 15.0 / point->particles, &c);
     return c;
@@ -175,8 +173,8 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
                              bool in_full, srdcl_error *error) {
-    const srd_correlation correlation = correlation_of(ensemble, self->coefficient);
-    return srd_coefficient_estimate(ensemble, &correlation, in_full, error);
+    return srd_coefficient_estimate(ensemble, correlation_of(ensemble, self->coefficient), in_full,
+                                    error);
 }
 
 static bool check_run(const srd_measurement *self, const srd_ensemble *ensemble,

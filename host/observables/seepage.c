@@ -1,7 +1,9 @@
 /* The permeability of solids, from the flow that a constant force drives past them. */
 #include "observables/seepage.h"
 
+#include "analysis/flow_biases.h"
 #include "module/reporting.h"
+#include "observables/permeability_biases.h"
 #include "theory/pores.h"
 #include "theory/theory.h"
 
@@ -9,9 +11,6 @@
 
 /* A block's words. Vectors have the device's axes. */
 enum { DRAG = 0, TRAVEL = 3, SQUARES = 6, WORDS };
-
-/* Of the error. The flow gets the rest, in squares. */
-static const double solvent_share = 0.4;
 
 typedef struct {
     srd_outcome outcome;
@@ -57,14 +56,17 @@ static double blocked(const srd_point *p, char *warning) {
                        "no path crosses the box along x, so no flow can pass the solids");
 }
 
-/* The estimate of the flow is high, so this leaves doubtful cases to the measurement. */
+/* This leaves doubtful cases to the measurement. */
 static double inertial(const srd_point *p, char *warning) {
+    const double area = srd_least_area_share(p) * p->pores.area,
+                 viscosity = srd_theory(p, SRD_VISCOSITY);
     const double reynolds =
-        srd_reynolds_number(srd_likely_seepage(p), p->pores.area, srd_theory(p, SRD_VISCOSITY));
-    return SRD_WARN_IF(has_flow(p) && reynolds > 2.0 * SRD_REYNOLDS_LIMIT, reynolds,
-                       "the flow will not be creeping: its Reynolds number may reach %.2g; use a "
-                       "force.amplitude of about %.2g",
-                       reynolds, srd_gentle_force(p));
+        srd_reynolds_number(p->traits.force * area / viscosity, area, viscosity);
+    return SRD_WARN_IF(
+        has_flow(p) && reynolds > SRD_REYNOLDS_LIMIT, reynolds,
+        "the flow will not be creeping: its Reynolds number will be %.2g or more; use a "
+        "force.amplitude of about %.2g",
+        reynolds, srd_gentle_force(p));
 }
 
 static double narrow(const srd_point *p, char *warning) {
@@ -80,7 +82,7 @@ static double likely_variance(const srd_point *point) {
 }
 
 static double flow_target(const srd_point *point) {
-    return point->target_error * sqrt(1.0 - srd_square(solvent_share));
+    return point->target_error * sqrt(1.0 - srd_square(SRD_SOLVENT_SHARE));
 }
 
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
@@ -98,7 +100,7 @@ double srd_solvent_target(const srd_point *point) {
         sqrt(likely_variance(point) / ((double)point->steps * (double)point->replicas));
     const double rounded = 0.5 * srd_power_above(srd_clamp(by_steps, 0.001, 0.25));
     const bool is_limited = point->target_error == 0.0 || by_steps > 2.0 * point->target_error;
-    return fmax(solvent_share *
+    return fmax(SRD_SOLVENT_SHARE *
                     (is_limited ? fmax(rounded, point->target_error) : point->target_error),
                 1e-5);
 }
@@ -175,16 +177,18 @@ static double reynolds_of(const srd_point *point, const result *r) {
     return srd_reynolds_number(r->flow[0].value, area_of(point, r), r->viscosity);
 }
 
-/* What is left of the flow's energy in kT is its variance, which is about its square. Where little
- * gets through, the force squeezes the fluid against the narrows instead. */
+/* What is left of the flow's energy in kT is its variance, which is about its square. */
+static double apparent_heat(const result *r) {
+    return 4.0 * r->kT.error + srd_square(r->flow[0].value);
+}
+
+/* Where little gets through, the force squeezes the fluid against the narrows instead. */
 static void check_regime(const srd_point *point, result *r) {
     srd_verdict *verdict = &r->outcome.verdict;
     const double flow = fabs(r->flow[0].value), width = srd_pore_width(area_of(point, r));
-    const double held_back = 1.0 - fmin(area_of(point, r) / point->pores.area, 1.0);
-    const double squeeze = fabs(point->traits.force) * point->box[0] * held_back / point->kT;
+    const double squeeze = srd_squeeze_of(point, area_of(point, r));
     srd_check_shifted(point, verdict);
-    srd_check_heating(point, r->kT.value, 4.0 * r->kT.error + flow * flow, "lower force.amplitude",
-                      verdict);
+    srd_check_heating(point, r->kT.value, apparent_heat(r), "lower force.amplitude", verdict);
     srd_verdict_report(verdict, SRD_GENTLE_DRIVE, !(reynolds_of(point, r) > SRD_REYNOLDS_LIMIT),
                        "the flow is not creeping: its Reynolds number is %.2g; use a "
                        "force.amplitude of about %.2g",
@@ -196,7 +200,8 @@ static void check_regime(const srd_point *point, result *r) {
         "the force is strong enough to compress the fluid; use a force.amplitude of about %.2g",
         srd_gentle_force(point));
     srd_verdict_report(
-        verdict, SRD_CONTINUUM, !(width < srd_least_pore_width(point)),
+        verdict, SRD_CONTINUUM,
+        !(width < srd_least_pore_width(point)) && !isnan(point->solvent.slip),
         "the pores act as slits %.2g cells wide, too narrow for a continuum, which needs %.2g; "
         "use more cells for the same solids, or a smaller tau",
         width, srd_least_pore_width(point));
@@ -210,31 +215,47 @@ static void bound_flow_error(const srd_ensemble *ensemble, srd_estimate *flow) {
     flow->error = least > flow->error ? least : flow->error;
 }
 
-/* A review is the same on every member, and only the leader knows the solvent. */
-static void judge_flow(const srd_ensemble *ensemble, bool in_full, result *r) {
-    const srd_point *point = ensemble->layout->point;
+/* The pipe in which a fluid's slip is measured has no solvent of its own, and needs only its flow.
+ */
+static void take_permeability(const srd_point *point, double noise, result *r) {
+    const srd_solvent *solvent = &point->solvent;
     srd_outcome *outcome = &r->outcome;
+    r->viscosity = solvent->is_measured ? solvent->viscosity : srd_theory(point, SRD_VISCOSITY);
+    const double value =
+        r->viscosity * srd_porosity(point) * r->flow[0].value / point->traits.force;
+    const double of_viscosity = solvent->statistical_error / r->viscosity;
+    outcome->estimate = (srd_estimate){value, fabs(value) * hypot(noise, of_viscosity)};
+    const srd_pore_flow flow = {area_of(point, r), reynolds_of(point, r),
+                                fmax(fabs(r->kT.value - point->kT) - apparent_heat(r), 0.0) /
+                                    point->kT};
+    if (solvent->is_measured && value > 0.0)
+        outcome->biases = srd_permeability_biases(point, flow);
+    const double systematic = srd_biases_share(&outcome->biases);
+    outcome->estimate = srd_widened(outcome->estimate, systematic * value);
+    outcome->miss = outcome->estimate.error / fabs(point->target_error * value);
+    outcome->avoidable_miss =
+        fabs(noise) / srd_noise_allowed(point->target_error, hypot(systematic, of_viscosity));
+}
+
+static void judge_flow(const srd_ensemble *ensemble, result *r) {
+    const srd_point *point = ensemble->layout->point;
+    srd_verdict *verdict = &r->outcome.verdict;
     bound_flow_error(ensemble, &r->flow[0]);
-    const double noise = r->flow[0].error / r->flow[0].value * copysign(1.0, point->traits.force),
-                 doubt = in_full ? point->solvent.error / point->solvent.value : 0.0;
-    r->viscosity = in_full ? point->solvent.value : srd_theory(point, SRD_VISCOSITY);
-    const double unit = r->viscosity * srd_porosity(point) / point->traits.force;
-    outcome->estimate = (srd_estimate){
-        unit * r->flow[0].value, fabs(unit) * hypot(r->flow[0].error, doubt * r->flow[0].value)};
-    outcome->miss = hypot(noise, doubt) / point->target_error;
-    outcome->avoidable_miss = fabs(noise) / flow_target(point);
+    const double noise = r->flow[0].error / r->flow[0].value * copysign(1.0, point->traits.force);
+    take_permeability(point, noise, r);
     check_regime(point, r);
-    srd_check_flow_length(ensemble, srd_flow_steps(point), &outcome->verdict);
-    srd_check_flow_noise(noise, &outcome->verdict);
-    srd_check_flow_settled(ensemble, srd_flow_steps(point), fabs(noise), &outcome->verdict);
-    srd_verdict_report(&outcome->verdict, SRD_VISCOSITY_KNOWN, !in_full || point->solvent.converged,
+    srd_check_biases(&r->outcome.biases, verdict);
+    srd_check_flow_length(ensemble, srd_flow_steps(point), verdict);
+    srd_check_flow_noise(noise, verdict);
+    srd_check_flow_settled(ensemble, srd_flow_steps(point), fabs(noise), verdict);
+    srd_verdict_report(verdict, SRD_VISCOSITY_KNOWN, point->solvent.converged,
                        "the viscosity of the fluid did not converge; run it without solids and "
                        "force to see why");
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
                              bool in_full, srdcl_error *error) {
-    (void)self;
+    (void)self, (void)in_full;
     const srd_point *point = ensemble->layout->point;
     result *r = srd_allocate(1, sizeof *r, error);
     if (!r || !take_means(ensemble, r, error)) {
@@ -250,7 +271,7 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
         &r->outcome.verdict, SRD_FIT_EXISTS, has_flow(point) || point->pores.is_blocked, "%s",
         point->traits.force == 0.0 ? "no force drives a flow" : "nothing holds the flow back");
     if (has_flow(point))
-        judge_flow(ensemble, in_full, r);
+        judge_flow(ensemble, r);
     return &r->outcome;
 }
 
@@ -283,12 +304,17 @@ static void write_entry(const srd_measurement *self, const srd_point *point,
     srd_json_number(object, "kT", r->kT.value);
     if (!has_flow(point))
         return;
-    const srd_estimate viscosity = {point->solvent.value, point->solvent.error};
-    srd_json_number(srd_write_estimate(object, "viscosity", viscosity, NULL), "updates",
-                    point->solvent.updates);
+    const srd_solvent *solvent = &point->solvent;
+    const srd_estimate viscosity = srd_widened(
+        (srd_estimate){solvent->viscosity, solvent->statistical_error}, solvent->systematic_error);
+    srd_json_number(srd_write_measured(object, "viscosity", viscosity, NULL), "updates",
+                    solvent->updates);
+    srd_write_estimate(object, "slip_length", (srd_estimate){solvent->slip, solvent->slip_error},
+                       NULL);
 }
 
 static const srd_column columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
+                                     {"systematic", "", SRD_SYSTEMATIC_CELL},
                                      {"converged", "converged", SRD_VERDICT_CELL},
                                      {"porosity", "porosity", SRD_NUMBER_CELL},
                                      {"Reynolds", "reynolds_number", SRD_NUMBER_CELL},

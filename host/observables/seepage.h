@@ -13,6 +13,9 @@ static inline bool srd_measures_permeability(const srd_point *point) {
     return srd_has_solids(point) && (point->measure & SRD_MEASURE(seepage, 0));
 }
 
+/* Of the target, for the error of the viscosity. */
+#define SRD_SOLVENT_SHARE 0.4
+
 /* The relative error to which the point needs its `solvent`, or 0 if it needs none. */
 double srd_solvent_target(const srd_point *point);
 

@@ -1,6 +1,7 @@
 /* The viscosity of a sheared fluid, from its mean stress. */
 #include "observables/shear_stress.h"
 
+#include "analysis/flow_biases.h"
 #include "module/reporting.h"
 #include "observables/bins.h"
 #include "theory/shear_response.h"
@@ -50,7 +51,10 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
     (void)self;
     const double work =
         srd_theory(point, SRD_VISCOSITY) * srd_square(point->traits.shear_rate) * point->tau;
-    return fmax(2.0 * point->kT / (work * point->particles * srd_square(point->target_error)),
+    srd_biases biases = {0};
+    srd_add_flow_biases(point, fabs(point->traits.shear_rate), 0.0, &biases);
+    const double noise = srd_noise_allowed(point->target_error, srd_biases_share(&biases));
+    return fmax(2.0 * point->kT / (work * point->particles * noise * noise),
                 256.0 * memory_of(point));
 }
 
@@ -119,7 +123,8 @@ static void check_regime(const srd_point *point, result *r) {
     srd_verdict_report(verdict, SRD_DECAYS, isfinite(memory_of(point)),
                        "at this angle the stress never decays");
     srd_check_heating(point, r->kT.value, 4.0 * r->kT.error, "lower shear_rate", verdict);
-    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, srd_nonlinear_share(point) <= SRD_NONLINEAR_LIMIT,
+    srd_verdict_report(verdict, SRD_GENTLE_DRIVE,
+                       srd_nonlinear_share(point, point->traits.shear_rate) <= SRD_NONLINEAR_LIMIT,
                        "the rate is past linear response, so this is not the viscosity at rest; "
                        "use a shear_rate of about %.2g",
                        srd_gentle_shear_rate(point));
@@ -139,11 +144,12 @@ static void check_length(const srd_ensemble *ensemble, result *r) {
     srd_verdict_report(verdict, SRD_ABOVE_NOISE, total.value > 3.0 * total.error,
                        "the stress is too weak to tell from noise; raise shear_rate or run longer");
     srd_verdict_report(verdict, SRD_SETTLED,
-                       srd_unsettled_share(ensemble, memory) * fabs(total.value) <=
+                       (srd_unsettled_share(ensemble, memory) + srd_slow_start_share(ensemble)) *
+                               fabs(total.value) <=
                            0.3 * total.error,
                        "the stress had not built up when the measurement began; give it a warmup "
                        "of %.0f steps or more",
-                       ceil(12.0 * memory));
+                       ceil(fmax(12.0 * memory, 3.0 * srd_compression_steps(point))));
 }
 
 /* A fluid that drifts across the flow carries its x momentum along, which looks like a stress. */
@@ -159,6 +165,18 @@ static void check_drift(const srd_ensemble *ensemble, result *r) {
         &r->outcome.verdict, SRD_MOMENTUM,
         !(carried * point->kT > 0.3 * fabs(point->traits.shear_rate) * r->outcome.estimate.error),
         "the fluid drifts across the flow; start it with no mean velocity along the last axis");
+}
+
+static void add_biases(const srd_point *point, result *r) {
+    srd_outcome *outcome = &r->outcome;
+    const double value = fabs(outcome->estimate.value), noise = outcome->estimate.error;
+    const double heating = fmax(fabs(r->kT.value - point->kT) - 2.0 * r->kT.error, 0.0) / point->kT;
+    srd_add_flow_biases(point, fabs(point->traits.shear_rate), heating, &outcome->biases);
+    srd_check_biases(&outcome->biases, &outcome->verdict);
+    const double systematic = value * srd_biases_share(&outcome->biases);
+    outcome->estimate = srd_widened(outcome->estimate, systematic);
+    outcome->miss = outcome->estimate.error / (point->target_error * value);
+    outcome->avoidable_miss = noise / srd_noise_allowed(point->target_error * value, systematic);
 }
 
 static bool add_profile(const srd_ensemble *ensemble, result *r, srdcl_error *error) {
@@ -182,8 +200,7 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
         if (in_full)
             check_drift(ensemble, r);
         outcome->theory = srd_theory(point, SRD_VISCOSITY);
-        outcome->miss = outcome->avoidable_miss =
-            outcome->estimate.error / fabs(point->target_error * outcome->estimate.value);
+        add_biases(point, r);
     } else {
         free(r);
         r = NULL;
@@ -194,22 +211,16 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
 
 static void write_entry(const srd_measurement *self, const srd_point *point,
                         const srd_outcome *outcome, srd_json entry, srd_json warnings) {
+    (void)warnings;
     const result *r = (const result *)outcome;
     const srd_json object = srd_json_object(entry, self->name),
                    viscosity = srd_write_outcome(object, "viscosity", outcome);
     const srd_outcome dynamic = srd_outcome_times(outcome, srd_occupancy(point));
-    const double share = srd_nonlinear_share(point);
     srd_write_estimate(viscosity, "kinetic", r->part[KINETIC], NULL);
     srd_write_estimate(viscosity, "collisional", r->part[COLLISIONAL], NULL);
     srd_write_outcome(object, "dynamic_viscosity", &dynamic);
     srd_json_number(object, "kT", r->kT.value);
     srd_write_verdict(object, &outcome->verdict);
-    if (srd_verdict_converged(&outcome->verdict) &&
-        share * outcome->theory > outcome->estimate.error)
-        srd_write_warning(warnings,
-                          "shear: the rate may change the viscosity by up to %.2g %%, which is "
-                          "more than its error; scan shear_rate, and `srdcl plot` gives the limit",
-                          100.0 * share);
 }
 
 static void write_curves(const srd_measurement *self, const srd_point *point,
@@ -221,6 +232,7 @@ static void write_curves(const srd_measurement *self, const srd_point *point,
 
 static const srd_column columns[] = {
     {"kinematic viscosity", "viscosity", SRD_ESTIMATE_CELL},
+    {"systematic", "viscosity", SRD_SYSTEMATIC_CELL},
     {"converged", "converged", SRD_VERDICT_CELL},
     {"theory", "viscosity.theory", SRD_NUMBER_CELL},
     {"off by", "viscosity", SRD_DEVIATION_CELL},

@@ -26,7 +26,7 @@ void srd_csv_rows(srd_text *text, const srd_curve_file *file, size_t index,
     }
 }
 
-enum { MOST_COLUMNS = 256 };
+enum { MOST_COLUMNS = 320 };
 
 typedef struct {
     srd_label paths[MOST_COLUMNS];
@@ -75,6 +75,13 @@ static void add_later_fields(column_list *columns, const cJSON *points, const ch
     for (size_t i = 0; i < SRD_COUNT(fields); i++)
         if (is_measured_somewhere(points, srd_label_print("%s.%s", quantity, fields[i]).text))
             add_column(columns, quantity, fields[i]);
+}
+
+static void add_error_parts(column_list *columns, const cJSON *points, const char *quantity) {
+    if (!is_measured_somewhere(points, srd_label_print("%s.systematic_error", quantity).text))
+        return;
+    add_column(columns, quantity, "statistical_error");
+    add_column(columns, quantity, "systematic_error");
 }
 
 static void add_seepage(column_list *columns, const cJSON *points) {
@@ -132,6 +139,10 @@ static void choose_columns(column_list *columns, const cJSON *points) {
     for (size_t i = 0; i < SRD_COUNT(quantities); i++)
         add_later_fields(columns, points, quantities[i]);
     add_seepage(columns, points);
+    for (size_t i = 0; i < SRD_COUNT(quantities); i++)
+        add_error_parts(columns, points, quantities[i]);
+    add_error_parts(columns, points, "permeability");
+    add_quantity(columns, points, "permeability.slip_length");
 }
 
 /* "parameters.force.kind" becomes force_kind, and "viscosity.kinetic.value" viscosity_kinetic. */

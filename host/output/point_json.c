@@ -10,11 +10,13 @@
  */
 static srd_estimate ratio_of(srd_estimate top, srd_estimate bottom) {
     const double value = top.value / bottom.value;
-    return (srd_estimate){value, fabs(value) * sqrt(srd_square(top.error / top.value) +
-                                                    srd_square(bottom.error / bottom.value))};
+    return (srd_estimate){
+        value, fabs(value) * hypot(top.error / top.value, bottom.error / bottom.value),
+        fabs(value) * hypot(top.systematic / top.value, bottom.systematic / bottom.value)};
 }
 
 static void join_doubts(srd_outcome *outcome, const srd_outcome *other) {
+    outcome->biases.count = 0;
     outcome->drifts |= other->drifts;
     outcome->no_infinite_box =
         outcome->no_infinite_box ? outcome->no_infinite_box : other->no_infinite_box;
@@ -44,7 +46,8 @@ static void add_multiple(srd_json parent, const char *name, const srd_outcome *o
 /* Stress and heat differ in symmetry, so their errors add in squares. */
 static srd_estimate weighted_sum(srd_estimate first, srd_estimate second, double weight) {
     return (srd_estimate){first.value + weight * second.value,
-                          hypot(first.error, weight * second.error)};
+                          hypot(first.error, weight * second.error),
+                          hypot(first.systematic, weight * second.systematic)};
 }
 
 static void add_attenuation(srd_json parent, const srd_summary *summary, const srd_outcome *heat) {
@@ -83,6 +86,21 @@ static void add_checks(srd_json parent, const srd_self_check *check) {
     }
 }
 
+/* Where it is most of the error, or has put the target out of reach. */
+static void warn_of_bias(srd_json warnings, const char *name, const srd_point *point,
+                         const srd_outcome *outcome) {
+    const srd_bias *largest = srd_largest_bias(&outcome->biases);
+    const srd_estimate found = outcome->estimate;
+    const bool misses =
+        point->target_error > 0.0 && outcome->miss > 1.0 && outcome->avoidable_miss <= 1.0;
+    if (largest && largest->remedy && !isnan(found.value) &&
+        (found.systematic > srd_statistical_error(found) || misses))
+        srd_write_warning(
+            warnings,
+            "%s: %.2g %% of the value is systematic error, which no longer run lowers: %s", name,
+            100.0 * fabs(found.systematic / found.value), largest->remedy);
+}
+
 static void add_measurements(srd_json object, srd_json warnings, const srd_summary *summary) {
     FOR_MEASUREMENTS_OF (summary->point, i) {
         const srd_measurement *measurement = srd_measurement_at(i);
@@ -90,6 +108,8 @@ static void add_measurements(srd_json object, srd_json warnings, const srd_summa
         if (!srd_verdict_converged(&outcome->verdict))
             srd_write_warning(warnings, "%s: %s", measurement->name,
                               srd_verdict_reason(&outcome->verdict));
+        else
+            warn_of_bias(warnings, measurement->name, summary->point, outcome);
         measurement->write(measurement, summary->point, outcome, object, warnings);
     }
 }

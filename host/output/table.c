@@ -110,6 +110,8 @@ static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c
         srd_columns_cell(table, srd_label_print("%s%s", with_error(node).text,
                                                 is_doubtful(node) ? " (not converged)" : "")
                                     .text);
+    else if (c->kind == SRD_SYSTEMATIC_CELL)
+        srd_columns_number(table, "%.2g", srd_json_number_at(node, "systematic_error"));
     else if (c->kind == SRD_NUMBER_CELL)
         srd_columns_number(table, "%.5g", srd_json_number_at(node, ""));
     else if (c->kind == SRD_DEVIATION_CELL)
@@ -139,6 +141,9 @@ static bool adds_something(const cJSON *entry, const srd_column *c) {
     const double value = srd_json_number_at(node, "value");
     if (c->kind == SRD_CORRECTED_CELL)
         return correction_matters(entry, c->path);
+    if (c->kind == SRD_SYSTEMATIC_CELL)
+        return srd_json_number_at(node, "systematic_error") >
+               0.5 * srd_json_number_at(node, "error");
     if (c->kind == SRD_CHECK_CELL)
         return !isnan(value) && value != srd_json_number_at(entry, "value");
     return node && (c->kind != SRD_JUDGED_CELL || !isnan(value));

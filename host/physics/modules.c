@@ -39,10 +39,22 @@ static void work_out_formulas(srd_point *point, bool pinned) {
     srd_add_compression(point);
 }
 
-void srd_point_derive(srd_point *point) {
-    srd_point_describe(point);
+static void pin_formulas(srd_point *point, srd_pores pores) {
+    const srd_pores own = point->pores;
+    point->pores = pores;
     work_out_formulas(point, true);
     point->pinned_formulas = point->formulas;
+    point->pores = own;
+}
+
+/* The lattice walk's pores set the range of the sums, unless they make it so wide that its steps
+ * would be too coarse for the thermostat. */
+void srd_point_derive(srd_point *point) {
+    static const double widest_speed_limit = 128.0;
+    srd_point_describe(point);
+    pin_formulas(point, point->geometry ? point->geometry->lattice_pores : point->pores);
+    if (point->geometry && srd_speed_limit(point) > widest_speed_limit)
+        pin_formulas(point, point->pores);
     work_out_formulas(point, false);
     point->features |=
         (srd_box_is_binary(point) ? SRD_BINARY_BOX : 0U) | (point->snapshot ? SRD_LABELS : 0U);

@@ -7,6 +7,7 @@
 #include "physics/lengths.h"
 #include "physics/records.h"
 #include "schedule/similar_points.h"
+#include "schedule/solvents.h"
 #include "storage/disk.h"
 
 #include <stdlib.h>
@@ -52,6 +53,18 @@ static bool add_costs(costs *total, const srd_plan *plan, const srd_similar_poin
         total->seconds += srd_expected_updates(point) / rate;
     }
     return srd_ok(error);
+}
+
+/* They are taken to run at the rate of the rest. */
+static void add_solvents(costs *total, const srd_plan *plan, srdcl_error *error) {
+    srd_solvents solvents;
+    const double rate = total->updates / total->seconds;
+    const bool is_planned = srd_solvents_plan(&solvents, plan, error);
+    for (size_t i = 0; is_planned && i < solvents.plan.count; i++) {
+        total->updates += srd_expected_updates(&solvents.plan.points[i]);
+        total->seconds += srd_expected_updates(&solvents.plan.points[i]) / rate;
+    }
+    srd_solvents_free(&solvents);
 }
 
 static void print_points(srd_text *text, const srd_plan *plan, srdcl_error *error) {
@@ -118,6 +131,7 @@ char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdc
         for (size_t s = 0; s < schedule.set_count &&
                            add_costs(&total, &plan, &schedule.sets[s], backend, method, error);)
             s++;
+        add_solvents(&total, &plan, error);
         srd_advice_tell(&plan, options);
         srd_disk_warn(&plan, NULL, options);
         print_points(&text, &plan, error);

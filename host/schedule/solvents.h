@@ -1,12 +1,16 @@
-/* The viscosities that permeabilities need. Each comes from the same fluid without its solids, in a
- * small study that goes before the real one. It is seeded, so a resumed run just makes it again. */
+/* What a permeability needs to know of its fluid: the viscosity, and the slip at a solid. They come
+ * from the same fluid in a periodic box and in a pipe, in a small study that goes before the real
+ * one. It is seeded, so a resumed run just makes it again. */
 #ifndef SRD_SCHEDULE_SOLVENTS_H
 #define SRD_SCHEDULE_SOLVENTS_H
 #include "output/results.h"
 
+typedef struct srd_companion srd_companion;
+
 typedef struct {
-    srd_plan plan;  /* it has no points if none is needed */
-    size_t *served; /* for each point of the real plan: which of these it needs, plus 1 */
+    srd_plan plan;             /* it has no points if none is needed */
+    srd_companion *companions; /* what each of those points into */
+    size_t (*served)[2]; /* for each point of the real plan: its box and its pipe, plus 1; or 0 */
 } srd_solvents;
 
 /* They must be freed even if this fails. */

@@ -114,6 +114,15 @@ static void share_steps(srd_member *member) {
     free(steps);
 }
 
+/* Likewise for what the leader has measured of each point's fluid, on which reviews depend. */
+static void share_solvents(srd_member *member) {
+    srd_plan *plan = member->study->plan;
+    for (srd_point *point = plan->points; point < plan->points + plan->count; point++)
+        if (srd_has_solids(point) && member->study->devices.count == 1)
+            srd_team_broadcast(member->team, &point->solvent, sizeof point->solvent, SRD_LEADER,
+                               member->error);
+}
+
 /* The caller hears of no progress, but can still cancel. */
 static srdcl_action ask_caller(void *user, const srdcl_progress *own) {
     (void)own;
@@ -139,7 +148,7 @@ static bool measure_solvents(srd_member *member) {
     if (srd_solvents_plan(&solvents, member->study->plan, member->error) &&
         solvents.plan.count > 0) {
         srd_tell(&member->options, SRDCL_NOTE,
-                 "measuring the viscosity of the fluid without its solids");
+                 "measuring the fluid without its solids: its viscosity, and its slip in a pipe");
         if (srd_study_run_plan(&solvents.plan, &options, &results, member->error))
             srd_solvents_hand_over(&solvents, results, member->study->plan);
     }
@@ -212,6 +221,7 @@ static void run_schedule(srd_member *member, const srd_schedule *schedule) {
         if (srd_progress_save_results(member, true) && !member->study->resuming)
             measure_solvents(member);
     }
+    share_solvents(member);
     for (size_t s = 0; s < schedule->set_count && srd_team_agree(member->team, member->error); s++)
         srd_run_rounds(member, &schedule->sets[s]);
     if (srd_leads(member))

@@ -10,7 +10,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-enum { FORMAT = 2, LONGEST_DESCRIPTION = 16 << 20 };
+enum { SHORT_RECORDS_FORMAT = 2, FORMAT = 3, LONGEST_DESCRIPTION = 16 << 20 };
 
 static const char *const initial_names[] = {"initial-positions.npy", "initial-velocities.npy"};
 
@@ -113,7 +113,7 @@ static void keep_solids(const char *folder, srd_json settings) {
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error) {
     const srd_json root = srd_json_root(cJSON_CreateObject(), error);
-    srd_json_number(root, "format", FORMAT);
+    srd_json_number(root, "format", config->has_short_records ? SHORT_RECORDS_FORMAT : FORMAT);
     const srd_json settings = srd_json_object(root, "config");
     srd_config_write(settings, config);
     for (srd_key_id key = SRD_KEY_INITIAL; key < srd_key_group_end(SRD_KEY_INITIAL); key++)
@@ -190,8 +190,10 @@ static bool restore_lengths(srd_plan *plan, const cJSON *lengths, const srdcl_co
     return !entry;
 }
 
-/* Format 1 had only the plain estimator, and its records hold nothing for another. */
+/* Format 1 had only the plain estimator, and its records hold nothing for another. A run keeps the
+ * layout of its records for good. */
 static bool migrate(srdcl_config *config, double format, srdcl_error *error) {
+    config->has_short_records = format <= SHORT_RECORDS_FORMAT;
     return format == 1 ? srd_config_assign(config, "estimator=plain", error) : true;
 }
 

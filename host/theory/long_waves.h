@@ -4,7 +4,7 @@
 #include "model/point.h"
 
 typedef struct {
-    double addition, doubt; /* in the coefficient's units */
+    double addition, error; /* in the coefficient's units */
     const char *refusal;    /* why there is none, or NULL */
 } srd_long_waves;
 

@@ -5,10 +5,12 @@
 #define SRD_PINNED_H
 #include "model/point.h"
 
+enum { SRD_LONGEST_SPACING = 1 << 18 }; /* of time origins */
+
 /* How a point's observables are sampled, which shapes its checkpoints. */
 typedef struct {
     u32 lag_levels;
-    u32 origin_spacing_min, origin_spacing_max;
+    srd_origins origins;
     u32 sample_every;
     u32 relaxation_stride;
 } srd_sampling;

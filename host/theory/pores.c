@@ -11,6 +11,12 @@ double srd_least_pore_width(const srd_point *point) {
     return fmax(5.0, 10.0 * srd_stress_flight(point));
 }
 
+/* The walks know the wide pores, but a flow may be held up in narrow ones. So it is at least that
+ * of a pipe with the same area, 4 / R. */
+double srd_slip_sensitivity(const srd_point *point, double area) {
+    return fmax(point->pores.sensitivity + point->pores.plate_sensitivity, sqrt(2.0 / area));
+}
+
 double srd_reynolds_number(double flow, double area, double viscosity) {
     return fabs(flow) * sqrt(area) / viscosity;
 }
@@ -23,6 +29,12 @@ double srd_likely_seepage(const srd_point *point) {
 /* Einstein's relation: it is 2 kT over the work that the force does. */
 double srd_seepage_variance(const srd_point *point, double flow) {
     return 2.0 * point->kT / fabs(point->particles * point->traits.force * flow * point->tau);
+}
+
+/* A lone obstacle leaves half of it or more. The winding paths of a porous sample leave far less.
+ */
+double srd_least_area_share(const srd_point *point) {
+    return point->pores.is_straight ? 0.8 : 0.5 * pow(srd_porosity(point), 5.0);
 }
 
 double srd_gentle_force(const srd_point *point) {

@@ -12,11 +12,17 @@
 double srd_pore_width(double area);
 double srd_least_pore_width(const srd_point *point);
 
+/* The share by which a flow of this area grows if all surfaces recede by a cell. */
+double srd_slip_sensitivity(const srd_point *point, double area);
+
 double srd_reynolds_number(double flow, double area, double viscosity);
 
 /* The fluid's mean velocity, and the relative variance of its measurement in one step. */
 double srd_likely_seepage(const srd_point *point);
 double srd_seepage_variance(const srd_point *point, double flow);
+
+/* The share of the pores' area that a flow is sure to reach, for advice that must not cry wolf. */
+double srd_least_area_share(const srd_point *point);
 
 /* A force that stays within the limits. */
 double srd_gentle_force(const srd_point *point);

@@ -179,6 +179,37 @@ double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool i
            (is_plain ? srd_fixed_totals_share(point, coefficient) : 0.0);
 }
 
+/* Where particles stay in their cells for many steps, momentum finds its way round the emptier
+ * ones. The factors are measured, at M from 1 to 20. */
+double srd_viscosity_excess(const srd_point *point) {
+    const double of_rule = (point->features & SRD_ANGULAR_MOMENTUM) ? 1.3 : 0.4;
+    const double frozen = 1.0 / (1.0 + srd_square(point->mean_free_path / 0.07));
+    const double excess =
+        (of_rule + (point->dimensions == 2 ? 0.4 : 0.0)) * frozen / fmax(srd_occupancy(point), 1.0);
+    const double theory = srd_theory(point, SRD_VISCOSITY);
+    return isnormal(theory) ? excess * point->formulas.collisional[SRD_VISCOSITY] / theory : 0.0;
+}
+
+/* Momentum cannot find its way round an empty cell there, which lowers the collisional part. And
+ * the few waves that are left weigh more, which raises the kinetic one. The weights of sides of 1,
+ * 2 and 3 cells were measured by shear, at M = 2 and 5. The last term is for the fixed momentum. */
+double srd_narrow_box_share(const srd_point *point) {
+    static const double weight_of_side[] = {0.0, 1.0, 0.15, 0.04};
+    const double viscosity = srd_theory(point, SRD_VISCOSITY), m = fmax(srd_occupancy(point), 1.0);
+    const double by_cells = 0.2 * point->formulas.collisional[SRD_VISCOSITY] / (viscosity * m),
+                 by_waves = 0.06 * point->kT / (m * viscosity * viscosity);
+    double weight = 0;
+    for (u32 axis = 0; axis < point->dimensions; axis++)
+        weight +=
+            point->box[axis] < SRD_COUNT(weight_of_side) ? weight_of_side[point->box[axis]] : 0.0;
+    return weight * (point->dimensions == 2 ? 2.0 : 1.0) * fmax(by_cells, by_waves) +
+           0.6 / point->particles;
+}
+
+double srd_compression_steps(const srd_point *point) {
+    return point->formulas.collisional[SRD_LONGITUDINAL_VISCOSITY] / (point->kT * point->tau);
+}
+
 /* Sound must die away, and then heat. In a thick fluid, pressure only creeps against the viscosity.
  */
 double srd_spreading_steps(const srd_point *point) {

@@ -30,6 +30,15 @@ double srd_box_share(const srd_point *point, srd_coefficient coefficient, bool i
 /* The share by which a slender or flat box raises it above that of an infinite one. */
 double srd_thin_box_share(const srd_point *point, srd_coefficient coefficient);
 
+/* The share by which the formula's viscosity may exceed the true one. */
+double srd_viscosity_excess(const srd_point *point);
+
+/* The share by which a box with a side of only a cell or two changes the viscosity of a flow. */
+double srd_narrow_box_share(const srd_point *point);
+
+/* The time in which pressure evens out a density wave against the viscosity. */
+double srd_compression_steps(const srd_point *point);
+
 /* The time in which an uneven density spreads out over the box. */
 double srd_spreading_steps(const srd_point *point);
 

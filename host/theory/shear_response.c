@@ -1,5 +1,6 @@
 #include "theory/shear_response.h"
 
+#include "theory/scales.h"
 #include "theory/theory.h"
 
 /* Each of these is over the square of the rate. */
@@ -21,8 +22,8 @@ static double steady_heat(const srd_point *point) {
 
 /* The kinetic part grows with the heat, and thins where the work stays in the velocities along x. A
  * thermostat damps the flow across a cell, which raises the collisional part. And as the stress
- * nears the pressure, it amplifies the density's fluctuations. The factors are sized from runs of
- * ten fluids. */
+ * nears the pressure, it distorts the density's fluctuations, which matter most in a thin plane
+ * fluid. The factors are sized from runs of twenty fluids. */
 static double nonlinearity(const srd_point *point) {
     const srd_formulas *all = &point->formulas;
     const double viscosity = srd_theory(point, SRD_VISCOSITY),
@@ -36,7 +37,8 @@ static double nonlinearity(const srd_point *point) {
     return fmax(kinetic * fmax(steady_heat(point), thinned),
                 all->collisional[SRD_VISCOSITY] * damped) /
                viscosity +
-           0.015 * srd_square(viscosity / point->kT);
+           (point->dimensions == 2 ? fmax(0.11 / fmax(srd_occupancy(point), 3.0), 0.015) : 0.015) *
+               srd_square(viscosity / point->kT);
 }
 
 double srd_shear_heating(const srd_point *point) {
@@ -44,8 +46,12 @@ double srd_shear_heating(const srd_point *point) {
            (point->traits.holds_temperature ? steady_heat(point) : heat_in_a_step(point));
 }
 
-double srd_nonlinear_share(const srd_point *point) {
-    return srd_square(point->traits.shear_rate) * nonlinearity(point);
+double srd_nonlinear_share(const srd_point *point, double rate) {
+    return srd_square(rate) * nonlinearity(point);
+}
+
+double srd_torn_share(const srd_point *point, double rate) {
+    return rate > 0.0 ? srd_tail_share(point, SRD_VISCOSITY, 1.0 / (rate * point->tau)) : 0.0;
 }
 
 double srd_gentle_shear_rate(const srd_point *point) {

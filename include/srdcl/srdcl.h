@@ -196,6 +196,10 @@ SRDCL_API srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count,
                                              const double *positions, double *velocities,
                                              const double *masses, srdcl_error *error);
 
+/* A warning that the fluid's steps have earned since this was last called, or NULL. Each is given
+ * once. The text is the library's, and lasts. */
+SRDCL_API const char *srdcl_fluid_take_warning(srdcl_fluid *fluid);
+
 /* A loaded fluid goes on with the same bits as the saved one, on any device. Saving replaces the
  * file only once the new one is whole. */
 SRDCL_API srdcl_status srdcl_fluid_save(srdcl_fluid *fluid, const char *path, srdcl_error *error);

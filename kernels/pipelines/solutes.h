@@ -25,19 +25,29 @@ SRD_INLINE srd_particle solute_load(const srd_solutes *solutes, u32 features, u3
     return solute;
 }
 
+/* The size of the terms that cancel in a collision: momenta, and with angular momentum, inertia. */
+SRD_INLINE real load_of(u32 features, const srd_particle *solute, real mass) {
+    real size = real_of((features & SRD_ANGULAR_MOMENTUM) ? 4.0F : 0.0F);
+    FOR_AXES (k)
+        size += real_abs(solute->velocity.at[k]);
+    return mass * ((features & SRD_ANDERSEN) ? size + solute->thermal_speed : size);
+}
+
 SRD_INLINE void solutes_deposit_run(const srd_job *job, u32 features, srd_solutes *solutes) {
     const srd_constants constants = constants_for_solutes(job);
     const u32 fields = srd_sum_fields(features), length = srd_solute_row(features);
+    solutes->has_heavy = false;
     for (u32 first = 0; first < solutes->count; first += LANES) {
         const srd_particle solute = solute_load(solutes, features, first);
         const word_lanes cells = {particle_cell(&constants.core, 0U, &solute, 0U)};
         const real mass = real_from_bits(word_load(solutes->masses + first));
         word share[SRD_MOST_SUM_FIELDS];
-        real weighted[SRD_MOST_SUM_FIELDS + 1];
+        real weighted[SRD_MOST_SUM_FIELDS + SRD_SOLUTE_FRAME];
         particle_share(&constants, features, pass_source(job, 1U), &solute, share);
         for (u32 f = 0; f < fields; f++)
             weighted[f] = f == SRD_COUNT_SUM ? mass : mass * real_from_bits(share[f]);
-        weighted[fields] = real_of(1.0F);
+        weighted[fields + SRD_SOLUTE_COUNT] = real_of(1.0F);
+        weighted[fields + SRD_SOLUTE_LOAD] = load_of(features, &solute, mass);
         for (u32 i = 0; i < LANES && first + i < solutes->count; i++) {
             u32 *row = solutes->buffer + cells.lane[i];
             if (*row == 0U) {
@@ -47,8 +57,9 @@ SRD_INLINE void solutes_deposit_run(const srd_job *job, u32 features, srd_solute
             }
             solutes->cells[first + i] = cells.lane[i];
             stored_float *sums = (stored_float *)(solutes->buffer + *row);
-            for (u32 f = 0; f <= fields; f++)
+            for (u32 f = 0; f < fields + SRD_SOLUTE_FRAME; f++)
                 sums[f] += weighted[f][i];
+            solutes->has_heavy |= sums[fields + SRD_SOLUTE_LOAD] > SRD_HEAVY_LOAD;
         }
     }
 }
@@ -68,6 +79,63 @@ SRD_INLINE void solutes_kick_run(const srd_job *job, u32 features, srd_solutes *
         vec3_store(solutes->blocks + srd_particle_offset(first, 0U), SRD_VELOCITY,
                    encounter_of(&constants, in, fields, &solute).kick);
     }
+}
+
+/* ---- One solute at a time, for the cells that have a frame ---- */
+
+SRD_INLINE srd_body solute_body_run(const srd_job *job, u32 features, const srd_solutes *solutes,
+                                    u32 index) {
+    const srd_constants constants = constants_for_solutes(job);
+    const u32 lane = index % LANES;
+    const srd_particle solute = solute_load(solutes, features, index - lane);
+    const vec3 drawn = (features & SRD_ANDERSEN)
+                           ? andersen_draw(&constants.core, pass_source(job, 1U), &solute)
+                           : vec3_zero();
+    const vec3 place = rounded_place(&constants.angular_momentum, &constants.core, &solute);
+    srd_body body;
+    FOR_AXES (k) {
+        body.velocity[k] = (double)solute.velocity.at[k][lane] - (double)drawn.at[k][lane];
+        body.place[k] = place.at[k][lane];
+    }
+    return body;
+}
+
+/* A particle at its cell's corner that draws nothing, and constants that put that corner at the
+ * body's place. */
+SRD_INLINE srd_particle stand_in_for(const srd_job *job, const srd_body *body,
+                                     srd_constants *constants) {
+    srd_particle particle = {0};
+    *constants = constants_for_solutes(job);
+    FOR_AXES (k) {
+        particle.velocity.at[k] = real_of((float)body->velocity[k]);
+        constants->angular_momentum.corner[k] = (float)body->place[k];
+    }
+    return particle;
+}
+
+SRD_INLINE void body_share_run(const srd_job *job, u32 features, const srd_body *body,
+                               float *share) {
+    srd_constants constants;
+    const srd_particle particle = stand_in_for(job, body, &constants);
+    word sums[SRD_MOST_SUM_FIELDS];
+    particle_share(&constants, features, pass_source(job, 1U), &particle, sums);
+    for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
+        share[f] = float_from_bits(sums[f][0]);
+}
+
+SRD_INLINE void body_kick_run(const srd_job *job, u32 features, const u32 *row,
+                              const srd_body *body, double *kick) {
+    srd_constants constants;
+    const srd_particle particle = stand_in_for(job, body, &constants);
+    const srd_pass pass = {.collides = true, .source = pass_source(job, 1U)};
+    word fields[SRD_MOST_COLLISION_FIELDS] = {0};
+    for (u32 f = 0; f < srd_collision_fields(features); f++)
+        fields[f] = word_of(row[f]);
+    const vec3 found =
+        encounter_of(&constants, (srd_context){&constants.core, &pass, features}, fields, &particle)
+            .kick;
+    FOR_AXES (k)
+        kick[k] = found.at[k][0];
 }
 
 #endif

@@ -65,7 +65,8 @@
         SRD_FLUXES_END(features, SRD_HEAT_CHANNEL), \
         SRD_FLUXES_END(features, SRD_KINETIC_HEAT_CHANNEL(features)), \
         SRD_NONE, fluxes_in_collision, fluxes_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
-    ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, 3, 1, 0, 1, \
+    ROW(velocity_overlap, features & SRD_VELOCITY_OVERLAP, \
+        3 * SRD_OVERLAPS(features), SRD_OVERLAP_CHANNELS, 0, SRD_OVERLAPS(features), \
         velocity_overlap_prepare, SRD_NONE, velocity_overlap_in_flight, 0, 0, SRD_NONE, SRD_NONE) \
     ROW(fourth_moment, features & SRD_FOURTH_MOMENT, 0, 1, 0, 1, \
         SRD_NONE, SRD_NONE, fourth_moment_in_flight, 0, 0, SRD_NONE, SRD_NONE) \

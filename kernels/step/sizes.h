@@ -149,9 +149,11 @@ enum {
                                  }) +
                                  6) /
                                 SRD_CELL_ROW,
-    SRD_MOST_COLLISION_FIELDS = SRD_MOST_COLLISION_TABLES * SRD_CELL_ROW,
-    SRD_MOST_PARTICLE_FIELDS = SRD_CORE_PARTICLE_FIELDS + 1 SRD_OBSERVABLES(SRD_MORE_FIELDS)
+    SRD_MOST_COLLISION_FIELDS = SRD_MOST_COLLISION_TABLES * SRD_CELL_ROW
 };
+#undef features
+#define features ~0U
+enum { SRD_MOST_PARTICLE_FIELDS = SRD_CORE_PARTICLE_FIELDS + 1 SRD_OBSERVABLES(SRD_MORE_FIELDS) };
 #undef features
 
 /* Everything about a fluid that is not in its feature word. */

@@ -7,9 +7,16 @@
 #define SRD_KERNELS_STEP_SOLUTES_H
 #include "kernels/step/sizes.h"
 
-/* A row starts with floats: the sums, weighted by mass, and then the number of solutes. */
+/* A row starts with floats: the sums, weighted by mass. These follow: the number of solutes, their
+ * load, and the velocity and place of their frame. */
+enum { SRD_SOLUTE_COUNT, SRD_SOLUTE_LOAD, SRD_SOLUTE_FRAME, SRD_FRAME_WORDS = 6 };
+
+/* The rounding of floats would spoil a collision's momentum by up to 2^-24 of the load. Above this
+ * one, a cell has a frame; see solute_frames.h. */
+#define SRD_HEAVY_LOAD 0x1p14f
+
 SRD_INLINE u32 srd_solute_row(u32 features) {
-    const u32 given = srd_sum_fields(features) + 1U,
+    const u32 given = srd_sum_fields(features) + SRD_SOLUTE_FRAME + SRD_FRAME_WORDS,
               taken = srd_collision_tables(features) * SRD_CELL_ROW;
     return given > taken ? given : taken;
 }
@@ -21,7 +28,14 @@ typedef struct {
     u32 *blocks;         /* of positions in the shifted grid, and velocities */
     u32 *masses, *cells; /* the first are floats */
     u32 *buffer, used;   /* and its words so far */
+    bool has_heavy;      /* some cell's load is above the limit */
 } srd_solutes;
+
+/* A solute as the rules see it. Its place is from its cell's centre, and under the Andersen rule
+ * its velocity is less its own draw. */
+typedef struct {
+    double velocity[3], place[3];
+} srd_body;
 #endif
 
 #ifdef SRD_KERNEL_CODE
@@ -29,6 +43,7 @@ typedef struct {
 typedef struct {
     word_lanes row, sums[SRD_MOST_SUM_FIELDS], count;
     u32 lanes[LANES], lane_count; /* that have a row */
+    bool has_frames;
 } solute_cells;
 
 /* `buffer` is null in a launch that has no solutes. */
@@ -41,6 +56,7 @@ SRD_INLINE void solute_cells_load(const global u32 *buffer, u32 features, word n
             cells->sums[f].all = word_of(0U);
     cells->count.all = word_of(0U);
     cells->lane_count = 0;
+    cells->has_frames = false;
     for (u32 i = 0; i < LANES && buffer; i++) {
         cells->row.lane[i] = buffer[numbers.lane[i]];
         cells->lanes[cells->lane_count] = i;
@@ -54,7 +70,9 @@ SRD_INLINE void solute_cells_load(const global u32 *buffer, u32 features, word n
         for (u32 f = 0; f < SRD_MOST_SUM_FIELDS; f++)
             if (f < srd_sum_fields(features))
                 cells->sums[f].lane[i] = row[f];
-        cells->count.lane[i] = row[srd_sum_fields(features)];
+        cells->count.lane[i] = row[srd_sum_fields(features) + SRD_SOLUTE_COUNT];
+        cells->has_frames |=
+            float_from_bits(row[srd_sum_fields(features) + SRD_SOLUTE_LOAD]) > SRD_HEAVY_LOAD;
     }
 }
 

@@ -4,7 +4,7 @@
 #define SRD_KERNELS_STEP_STEP_H
 #include "kernels/core/cell.h"
 #include "kernels/step/pass.h"
-#include "kernels/step/solutes.h"
+#include "kernels/step/solute_frames.h"
 #include "kernels/step/view.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names */
@@ -145,6 +145,10 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, const 
     IF_FEATURES (when)                                                                             \
         fill(&constants->name, &cell);
     SRD_MOTIONS(SRD_FILL)
+    IF_FEATURES (features & SRD_SOLUTES)
+        if (solutes.has_frames)
+            cell_enter_frame(constants, solute_frame_load(grid->solutes, features, &solutes),
+                             &solutes, &cell);
     cell.mean = mean_by_mass(&cell, cell.momentum);
     vec3_to_fields(cell.mean, fields + SRD_MEAN_VELOCITY);
     UNROLL
@@ -160,7 +164,7 @@ SRD_INLINE void cell_decide(const srd_constants *constants, u32 features, const 
         decide(&constants->name, features, &cell, fields);
     SRD_OBSERVABLES(SRD_OBSERVE_CELL)
     IF_FEATURES (features & SRD_SOLUTES)
-        solute_cells_store(grid->solutes, features, &solutes, fields);
+        collision_share(grid->solutes, features, &solutes, fields);
 }
 
 /* Each rule is given the kick so far, and returns it changed. */

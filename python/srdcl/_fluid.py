@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._config import Source, config_of
-from ._library import BadInput, Setting, Status, call, call_for_json, library, path_bytes
+from ._library import BadInput, Setting, Status, call, call_for_json, library, path_bytes, warn
 from ._particles import Array, Particles
 
 _step_with = library.srdcl_fluid_step_with
@@ -173,4 +173,7 @@ class Fluid:
                 c.byref(self._status),
             )
             self._status.check()
+            warning = library.srdcl_fluid_take_warning(self._handle)
+        if warning:
+            warn(warning.decode())
         return v

@@ -81,6 +81,7 @@ def open_library() -> c.CDLL:
             f"srdcl's library cannot be loaded ({error}); install it with pip"
         ) from error
     found.srdcl_version.restype = c.c_char_p
+    found.srdcl_fluid_take_warning.restype = c.c_char_p
     found.srdcl_fluid_step.restype = c.c_uint64
     found.srdcl_fluid_particle_count.restype = c.c_size_t
     return found

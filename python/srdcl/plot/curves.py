@@ -31,6 +31,9 @@ def finish(figure: Any, axes: Any, run: Run, drawn: Drawn) -> Any:
     return figure
 
 
+SUM_COLUMNS = {"residual": "residual_sum", "displacement": "displacement_slope"}
+
+
 def band(axes: Any, x: list[float], middle: list[float], errors: list[float], colour: str) -> None:
     low, high = ([m + sign * e for m, e in zip(middle, errors)] for sign in (-1, 1))
     axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
@@ -45,8 +48,7 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
         left.plot(lags, [c / first for c in curve["correlation"]], markersize=2, **look(index))
         value, window = (number(point, f"{quantity}.{field}") for field in ("value", "window"))
         unit = (value if math.isfinite(value) else curve["running_sum"][-1]) or math.nan
-        is_residual = find(point, f"{quantity}.estimator") == "residual"
-        column = "residual_sum" if is_residual else "running_sum"
+        column = SUM_COLUMNS.get(find(point, f"{quantity}.estimator"), "running_sum")
         rows = [i for i, s in enumerate(curve[column]) if math.isfinite(s)]
         lags = [lags[i] for i in rows]
         sums, errors = (
