@@ -11,7 +11,8 @@ target_include_directories(test_support PUBLIC support)
 target_include_directories(test_support SYSTEM PUBLIC "${RANDOM123_INCLUDE}")
 target_link_libraries(test_support PUBLIC srdcl_static "${CMOCKA_LIBRARY}")
 
-foreach(name random theory step rules solutes solids engines analysis residuals transport flows library machine)
+foreach(name random theory modes step rules solutes solids virtual_bodies engines analysis biases residuals transport
+             flows library machine)
   add_executable(test_${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})

@@ -107,6 +107,43 @@ TEST(a_sum_that_keeps_rising_is_not_converged) {
     assert_int_equal(srd_verdict_unmet(&result.verdict), SRD_NEEDS(SRD_PLATEAU));
 }
 
+static double late_sum;
+
+/* A running sum that is 1 up to lag 43, and `late_sum` at lag 63, where its error is 0.008. */
+static void fill_dip(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient q,
+                     srd_part part) {
+    (void)ensemble, (void)q, (void)part;
+    u64 seed = 1;
+    curve->kept = 0;
+    for (u64 lag = 0; lag < SRD_LAGS; lag++) {
+        const double mean = lag == 0 ? 1.0 : lag > 43 ? (late_sum - 1.0) / 20.0 : 0.0;
+        for (size_t row = 0; row < curve->blocks.rows; row++) {
+            curve->totals[row] = mean + 0.008 * next_normal(&seed);
+            curve->counts[row] = 1;
+        }
+        srd_curve_add_lag(curve, 1.0, 1.0);
+        srd_curve_add_rung(curve, lag, 1.0);
+    }
+}
+
+static bool is_flat_at_lag_8(double last) {
+    const srd_point point = point_of("replicas=64");
+    late_sum = last;
+    const srd_record_layout layout = srd_record_layout_of(&point);
+    srdcl_error error = {0};
+    srd_curve *curve = srd_curve_build(&(srd_ensemble){&layout, NULL, 4096}, fill_dip,
+                                       SRD_VISCOSITY, SRD_TOTAL, &error);
+    const bool is_flat = srd_curve_is_flat(curve, 8);
+    srd_curve_free(curve);
+    return is_flat;
+}
+
+TEST(a_plateau_must_hold_at_every_longer_lag) {
+    assert_true(is_flat_at_lag_8(1.0));
+    assert_false(is_flat_at_lag_8(1.06));
+    assert_false(is_flat_at_lag_8(0.94));
+}
+
 static u32 unmet_by_fluxes(const srd_point *point, double kept, double variance) {
     srd_records *records = feed(point, kept, variance, 1, NULL);
     const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
@@ -176,7 +213,7 @@ TEST(no_plateau_gives_no_number) {
 
 TEST(each_point_stops_at_its_target) {
     srdcl_results *results =
-        run_quickly("box=3 density=5 alpha=30,130 target_error=0.02 estimator=plain");
+        run_quickly("box=5 density=5 alpha=30,130 target_error=0.02 estimator=plain");
     for (size_t i = 0; i < 2; i++) {
         const double viscous = srdcl_results_number(results, i, "viscosity.error") /
                                srdcl_results_number(results, i, "viscosity.value");
@@ -194,6 +231,7 @@ int main(void) {
         cmocka_unit_test(the_correlator_equals_direct_sums),
         cmocka_unit_test(estimates_follow_the_data_and_not_the_theory),
         cmocka_unit_test(a_sum_that_keeps_rising_is_not_converged),
+        cmocka_unit_test(a_plateau_must_hold_at_every_longer_lag),
         cmocka_unit_test(a_run_notices_a_wrong_variance_or_loss),
         cmocka_unit_test(a_run_notices_a_wrong_temperature_or_momentum),
         cmocka_unit_test(a_verdict_needs_every_condition),

@@ -14,8 +14,8 @@ TEST(the_thermostat_holds_a_maxwell_distribution) {
     enum { SAMPLES = 1500 };
     skip_if_sanitized();
     for (size_t c = 0; c < SRD_COUNT(cases); c++) {
-        test_fluid f =
-            fluid_open(engines[0], srd_label_print("%s kT=2 thermostat=cell", cases[c]).text);
+        test_fluid f = fluid_open(
+            engines[0], srd_label_print("%s kT=2 tau=0.8 thermostat=cell", cases[c]).text);
         for (size_t i = 0; i < f.count * f.d; i++)
             f.v[i] *= 1.5;
         fluid_put(&f);
@@ -103,7 +103,7 @@ TEST(particles_bounce_back_however_often) {
 
 TEST(density_and_temperature_stay_flat_up_to_the_walls) {
     enum { BINS = 16, SAMPLES = 1000 };
-    test_fluid f = fluid_open(engines[0], "box=6x6x4 density=5 tau=0.5 walls.kind=plates");
+    test_fluid f = fluid_open(engines[0], "box=6x6x4 density=5 tau=0.25 kT=4 walls.kind=plates");
     double counts[BINS] = {0}, squares[BINS] = {0};
     for (int sample = 0; sample < SAMPLES; sample++) {
         fluid_advance(&f, 20);
@@ -117,22 +117,24 @@ TEST(density_and_temperature_stay_flat_up_to_the_walls) {
     const double expected = (double)(SAMPLES * f.count) / BINS;
     for (int bin = 0; bin < BINS; bin++) {
         assert_near(counts[bin], expected, 4.0 * sqrt(expected));
-        assert_near(squares[bin] / (3.0 * counts[bin]), 1.0, 4.0 * sqrt(2.0 / (3.0 * expected)));
+        assert_near(squares[bin] / (3.0 * 4.0 * counts[bin]), 1.0,
+                    4.0 * sqrt(2.0 / (3.0 * expected)));
     }
     fluid_close(&f);
 }
 
-/* HOOMD-blue's workshop measured 3.93 +- 0.02 for the dynamic viscosity of this fluid. */
+/* HOOMD-blue's workshop measured 3.93 +- 0.02 for the dynamic viscosity of this fluid at kT = 1,
+ * which is half as fast. */
 TEST(driven_flows_give_the_known_viscosity) {
-#define SOLVENT "density=5 alpha=130 tau=0.1 thermostat=cell "
+#define SOLVENT "density=5 alpha=130 tau=0.05 kT=4 thermostat=cell "
     srdcl_results *sine =
-        run_quickly(SOLVENT "box=4x4x32 force.kind=sine force.amplitude=0.012 target_error=0.01");
+        run_quickly(SOLVENT "box=4x4x32 force.kind=sine force.amplitude=0.048 target_error=0.01");
     srdcl_results *plates = run_quickly(SOLVENT "box=4x4x16 walls.kind=plates force.kind=constant "
-                                                "force.amplitude=0.012 target_error=0.012");
+                                                "force.amplitude=0.048 target_error=0.012");
     srdcl_results *shear =
-        run_quickly(SOLVENT "box=4x4x8 walls.kind=plates walls.velocity=0.45 target_error=0.005");
-    assert_agrees(sine, 0, "profile.viscosity", 3.93 / 5, 0.02 / 5, 0.011);
-    assert_agrees(plates, 0, "profile.viscosity", 3.93 / 5, 0.02 / 5, 0.013);
+        run_quickly(SOLVENT "box=4x4x8 walls.kind=plates walls.velocity=0.9 target_error=0.005");
+    assert_agrees(sine, 0, "profile.viscosity", 2 * 3.93 / 5, 2 * 0.02 / 5, 0.011);
+    assert_agrees(plates, 0, "profile.viscosity", 2 * 3.93 / 5, 2 * 0.02 / 5, 0.013);
     const double slip = srdcl_results_number(shear, 0, "profile.slip_length.value");
     const double slip_error = srdcl_results_number(shear, 0, "profile.slip_length.error");
     assert_agrees(plates, 0, "profile.slip_length", slip, slip_error, 0.5);

@@ -35,7 +35,7 @@ static plain_cell *cells_of(const test_fluid *f, const double *v) {
         cells[cell_of(f, i / f->d)].mean[i % f->d] += v[i] / cells[cell_of(f, i / f->d)].count;
     for (size_t i = 0; i < f->count * f->d; i++)
         cells[cell_of(f, i / f->d)].energy +=
-            0.5 * srd_square(v[i] - cells[cell_of(f, i / f->d)].mean[i % f->d]);
+            0.5 * srd_square(v[i] - cells[cell_of(f, i / f->d)].mean[i % f->d]) / f->point.kT;
     return cells;
 }
 
@@ -127,7 +127,8 @@ static void compare_first_lag(engine_choice engine, const char *fluid) {
     double mean[2][2] = {{0}};
     plain_first_lag(&f, mean);
     for (int q = 0; q < (f.point.traits.holds_temperature ? 1 : 2); q++) {
-        const double unit = f.point.tau / (double)f.count / (q ? srd_heat_capacity(&f.point) : 1.0);
+        const double unit = f.point.tau / ((double)f.count * f.point.kT) /
+                            (q ? srd_heat_capacity(&f.point) * f.point.kT : 1.0);
         const double theory = number(results, names[q], "theory");
         const double kinetic = theory - f.point.formulas.collisional[q];
         const double rounding = (q ? 1e-3 : 1e-4) * theory; /* of each particle's terms */
@@ -143,11 +144,12 @@ static void compare_first_lag(engine_choice engine, const char *fluid) {
 TEST(the_sums_match_plain_double_precision) {
     for (int e = 0; e < ENGINES; e++)
         compare_first_lag(engines[e], "box=3x2x5 density=4 tau=0.3");
-    compare_first_lag(engines[0], "model=B box=4 density=2 alpha=110 tau=0.2");
-    compare_first_lag(engines[0], "model=2D box=5 density=3 alpha=70 tau=0.2");
-    compare_first_lag(engines[0], "box=3 density=3 tau=0.2 rule=andersen");
-    compare_first_lag(engines[0], "box=3 density=6 alpha=70 tau=0.2 thermostat=cell");
-    compare_first_lag(engines[0], "model=2D box=4 density=12 alpha=50 tau=0.2 thermostat=cell");
+    compare_first_lag(engines[0], "model=B box=4 density=2 alpha=110 kT=2 tau=0.2");
+    compare_first_lag(engines[0], "model=2D box=5 density=3 alpha=70 kT=2 tau=0.2");
+    compare_first_lag(engines[0], "box=3 density=3 kT=2 tau=0.2 rule=andersen");
+    compare_first_lag(engines[0], "box=3 density=6 alpha=70 kT=2 tau=0.2 thermostat=cell");
+    compare_first_lag(engines[0],
+                      "model=2D box=4 density=12 alpha=50 kT=2 tau=0.2 thermostat=cell");
 }
 
 /* Both a and b are one AR(1) process, so each lag keeps `kept` of the one before. */

@@ -144,20 +144,22 @@ TEST(a_sheared_fluid_gives_back_what_it_was_given_in_any_image) {
     fluid_close(&f);
 }
 
-/* The values are a separate simulation's. The published formulas miss the first by 4 %. */
+/* The values are a separate simulation's, at twice this tau. The published formulas miss the first
+ * by 4 %. */
 TEST(viscosities_agree_with_a_separate_simulation) {
     skip_if_sanitized();
     srdcl_results *results = run_quickly("rule=andersen angular_momentum=true box=6 "
-                                         "mean_free_path=0.1 shear_rate=0.05 target_error=0.005");
-    assert_agrees(results, 0, "shear.viscosity", 0.04071, 0.00018, 0.0055);
+                                         "tau=0.5 kT=0.04 shear_rate=0.1 target_error=0.005");
+    assert_agrees(results, 0, "shear.viscosity", 2 * 0.04071, 2 * 0.00018, 0.0055);
     srdcl_results_destroy(results);
-    results = run_quickly("rule=andersen density=5 box=4 measure=bulk_viscosity steps=40000");
-    assert_agrees(results, 0, "longitudinal_viscosity", 1.554, 0.010, 0.02);
-    assert_agrees(results, 0, "bulk_viscosity", 0.515, 0.006, 0.03);
+    results = run_quickly(
+        "rule=andersen density=5 box=4 tau=0.5 kT=4 measure=bulk_viscosity steps=40000");
+    assert_agrees(results, 0, "longitudinal_viscosity", 2 * 1.554, 2 * 0.010, 0.02);
+    assert_agrees(results, 0, "bulk_viscosity", 2 * 0.515, 2 * 0.006, 0.03);
     srdcl_results_destroy(results);
-    results = run_quickly("density=5 box=4 measure=bulk_viscosity steps=40000");
-    assert_agrees(results, 0, "longitudinal_viscosity", 0.882, 0.007, 0.02);
-    assert_agrees(results, 0, "bulk_viscosity", 0.0246, 0.0003, 0.03);
+    results = run_quickly("density=5 box=4 tau=0.5 kT=4 measure=bulk_viscosity steps=40000");
+    assert_agrees(results, 0, "longitudinal_viscosity", 2 * 0.882, 2 * 0.007, 0.02);
+    assert_agrees(results, 0, "bulk_viscosity", 2 * 0.0246, 2 * 0.0003, 0.03);
     srdcl_results_destroy(results);
 }
 

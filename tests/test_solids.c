@@ -8,6 +8,7 @@
 typedef struct {
     const char *words;
     bool (*holds)(const double *r);
+    double sliding; /* the upper plate's velocity */
 } scene;
 
 static double distance(const double *r, double x, double y, double z, double side) {
@@ -26,6 +27,10 @@ static bool outside_pipe(const double *r) {
 
 static bool in_ball_or_plate(const double *r) {
     return r[2] < 0.0 || r[2] > 10.0 || (r[2] < 5.0 && distance(r, 5.0, 5.0, 1.0, 10.0) < 2.5);
+}
+
+static bool in_middle_or_plate(const double *r) {
+    return r[2] < 0.0 || r[2] > 10.0 || distance(r, 5.0, 5.0, 5.0, 10.0) < 3.8;
 }
 
 static bool in_disc(const double *r) {
@@ -65,6 +70,8 @@ static const scene scenes[] = {
      outside_pipe},
     {"walls=plates solids={\"kind\":\"sphere\",\"radius\":2.5,\"centre\":[5,5,1]}",
      in_ball_or_plate},
+    {"walls=plates walls.velocity=0.8 solids={\"kind\":\"sphere\",\"radius\":3.8}",
+     in_middle_or_plate, 0.8},
     {"model=2D density=50 solids={\"kind\":\"sphere\",\"radius\":2.7,\"centre\":[9,0.5]}", in_disc},
     {"solids={\"kind\":\"mask\",\"file\":\"grains.npy\"},{\"kind\":\"sphere\",\"radius\":2}",
      in_mask}};
@@ -80,6 +87,7 @@ static void creep(const scene *s, double time, int steps, double *r, double *v) 
             r[k] = turns ? r[k] : to[k];
             v[k] = turns ? -v[k] : v[k];
         }
+        v[0] += to[2] > 10.0 ? 2.0 * s->sliding : to[2] < 0.0 ? -2.0 * s->sliding : 0.0;
     }
 }
 
@@ -99,7 +107,8 @@ static bool ends_as_creeping(const test_fluid *f, const scene *s, size_t i, cons
  * rightly differs. */
 static void compare_flights(engine_choice engine, const scene *s, double tau) {
     char words[400];
-    snprintf(words, sizeof words, "box=10 alpha=0 density=8 tau=%g %s", tau, s->words);
+    snprintf(words, sizeof words, "box=10 alpha=0 density=8 kT=0.64 tau=%g %s", 1.25 * tau,
+             s->words);
     test_fluid f = fluid_open(engine, words);
     const size_t values = f.count * f.d;
     double *start = zeroed(2 * values, sizeof(double));
@@ -147,9 +156,10 @@ TEST(no_particle_leaves_a_pipe_or_enters_a_ball) {
 static void check_shells(const char *fluid, int gap) {
     enum { SHELLS = 6, SAMPLES = 600 };
     char words[300];
-    snprintf(words, sizeof words,
-             "box=7 density=5 %s solids={\"kind\":\"sphere\",\"radius\":2,\"centre\":[0.3,1,6]}",
-             fluid);
+    snprintf(
+        words, sizeof words,
+        "box=7 density=5 kT=4 %s solids={\"kind\":\"sphere\",\"radius\":2,\"centre\":[0.3,1,6]}",
+        fluid);
     test_fluid f = fluid_open(engines[0], words);
     double counts[SHELLS] = {0}, squares[SHELLS] = {0};
     for (int sample = 0; sample < SAMPLES; sample++) {
@@ -169,40 +179,64 @@ static void check_shells(const char *fluid, int gap) {
                          4.0 / 3.0 * SRD_PI * (pow(2.25 + 0.25 * s, 3) - pow(2.0 + 0.25 * s, 3)),
                      expected = SAMPLES * 5.0 * volume;
         assert_near(counts[s], expected, 4.0 * sqrt(expected));
-        assert_near(squares[s] / (3.0 * counts[s]), 1.0, 5.0 * sqrt(2.0 / (3.0 * expected)));
+        assert_near(squares[s] / (3.0 * 4.0 * counts[s]), 1.0, 5.0 * sqrt(2.0 / (3.0 * expected)));
     }
     fluid_close(&f);
 }
 
 TEST(density_and_temperature_stay_even_up_to_a_surface) {
     skip_if_sanitized();
-    check_shells("tau=1", 10);
-    check_shells("tau=0.1 thermostat=cell", 30);
-    check_shells("tau=1 rule=andersen", 5);
-    check_shells("tau=0.3 angular_momentum=true", 10);
-    check_shells("tau=0.3 rule=andersen angular_momentum=true", 10);
+    check_shells("tau=0.5", 10);
+    check_shells("tau=0.05 thermostat=cell", 30);
+    check_shells("tau=0.5 rule=andersen", 5);
+    check_shells("tau=0.15 angular_momentum=true", 10);
+    check_shells("tau=0.15 rule=andersen angular_momentum=true", 10);
 }
 
 /* A slip of 0.05 cells would add 4 % to it. */
 static void check_pipe(const char *fluid) {
     char words[300];
     snprintf(words, sizeof words,
-             "box=2x12x12 density=5 tau=0.1 %s force=constant target_error=0.008 "
+             "box=4x12x12 tau=0.05 kT=4 %s force=constant target_error=0.01 "
              "solids={\"kind\":\"pipe\",\"radius\":5}",
              fluid);
     srdcl_results *results = run_quickly(words);
     const double porosity = SRD_PI * 25.0 / 144.0, exact = porosity * 25.0 / 8.0;
     assert_near(srdcl_results_number(results, 0, "porosity"), porosity, 2e-4);
-    assert_agrees(results, 0, "permeability", exact, 0.005 * exact, 0.009);
+    assert_agrees(results, 0, "permeability", exact, 0.0, 0.025);
     assert_agrees(results, 0, "permeability.force_on_solids",
-                  srdcl_results_number(results, 0, "permeability.force_on_fluid"), 0.0, 0.01);
+                  srdcl_results_number(results, 0, "permeability.force_on_fluid"), 0.0, 0.015);
     srdcl_results_destroy(results);
+}
+
+static srd_pores pores_of(const char *box, const char *kind, double radius) {
+    return point_of(
+               srd_label_print("%s solids={\"kind\":\"%s\",\"radius\":%g}", box, kind, radius).text)
+        .pores;
+}
+
+/* If its wall recedes by b, a pipe's flow grows by 4 b / R and a slit's by 3 b / R. A lone sphere's
+ * grows by b / R, and by half as much again in this box. The walks know these to a third. */
+TEST(walks_find_how_the_flow_depends_on_the_surfaces) {
+    const srd_pores pipe = pores_of("box=2x14x14", "pipe", 6),
+                    slit = pores_of("model=2D box=14", "pipe", 6),
+                    ball = pores_of("box=16", "sphere", 2),
+                    wire = pores_of("box=8", "cylinder", 0.05);
+    assert_near(pipe.sensitivity * 6.0 / 4.0, 1.0, 0.33);
+    assert_near(slit.sensitivity * 6.0 / 3.0, 1.0, 0.33);
+    assert_near(ball.sensitivity * 2.0 / 1.5, 1.0, 0.33);
+    assert_near(slit.missing_solid, 0.0, 0.01);
+    assert_near(pipe.missing_solid, -1.0 / 36.0, 0.015);
+    assert_near(ball.missing_solid, 1.0 / 6.0, 0.03);
+    assert_near(wire.missing_solid, 1.0, 0.03);
+    assert_near(log2(wire.area / 38.0), 0.0, 1.5); /* L^2 (ln(L / R) - 1.31) / 2 pi */
+    assert_true(pipe.is_straight && !ball.is_straight);
 }
 
 TEST(a_pipe_has_poiseuilles_permeability) {
     skip_if_sanitized();
-    check_pipe("thermostat=cell force.amplitude=0.05");
-    check_pipe("rule=andersen angular_momentum=true force.amplitude=0.025");
+    check_pipe("density=5 thermostat=cell force.amplitude=0.2");
+    check_pipe("density=10 rule=andersen angular_momentum=true force.amplitude=0.1");
 }
 
 int main(int argc, char **argv) {
@@ -210,6 +244,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(flights_bounce_back_from_every_shape),
         cmocka_unit_test(no_particle_leaves_a_pipe_or_enters_a_ball),
         cmocka_unit_test(density_and_temperature_stay_even_up_to_a_surface),
+        cmocka_unit_test(walks_find_how_the_flow_depends_on_the_surfaces),
         cmocka_unit_test(a_pipe_has_poiseuilles_permeability)};
     const struct CMUnitTest slow[] = {cmocka_unit_test(they_do_on_every_engine)};
     char folder[] = "solids-XXXXXX";

@@ -97,6 +97,79 @@ TEST(collisions_keep_what_their_rule_keeps) {
         check_conservation(rules[i % SRD_COUNT(rules)], fluids[i / SRD_COUNT(rules)], &seed);
 }
 
+/* Every third is this heavy, and moves through the fluid. Each change is taken apart from the
+ * velocity that it is so small against. */
+static void check_heavy(const char *rule, const char *fluid, double mass, u64 *seed) {
+    test_fluid f = open_joined(engines[0], rule, fluid);
+    solutes s = solutes_in(&f, 24, seed);
+    for (size_t i = 0; i < s.count * f.d; i++) {
+        s.mass[i / f.d] =
+            i / f.d % 3 ? s.mass[i / f.d] : mass * (1.0 + 0.1 * (double)(i / f.d % 7));
+        s.v[i] = i / f.d % 3 ? s.v[i] : 0.01 * (double)(i % 5);
+    }
+    const solutes given = s;
+    for (int step = 0; step < 40; step++) {
+        double change[7] = {0}, largest = 0;
+        s = given;
+        add_totals(&f, f.r, f.v, NULL, f.count, -1.0, change);
+        step_with(&f, &s);
+        add_totals(&f, f.r, f.v, NULL, f.count, 1.0, change);
+        for (size_t i = 0; i < s.count * f.d; i++)
+            change[i % f.d] += s.mass[i / f.d] * (s.v[i] - given.v[i]);
+        for (size_t i = 0; i < f.count * f.d; i++)
+            largest = fmax(largest, fabs(f.v[i] - f.point.flow[i % f.d]));
+        for (int k = 0; k < 3; k++)
+            assert_near(change[k], 0.0, 5e-3);
+        assert_true(largest < 7.0 * sqrt(f.point.kT));
+    }
+    fluid_close(&f);
+}
+
+TEST(momentum_is_kept_at_every_mass) {
+    static const char *const fluids[] = {"box=5 density=5 tau=0.1 kT=2 flow=0.3,0,0",
+                                         "box=2 density=3 tau=0.3 kT=0.5 flow=0,-0.2,0.1",
+                                         "model=2D box=4 density=4 tau=0.2 kT=2 flow=0.4,0"};
+    u64 seed = 1;
+    for (size_t i = 0; i < SRD_COUNT(rules) * SRD_COUNT(fluids); i++)
+        for (int power = 3; power < 12; power += 2)
+            check_heavy(rules[i % SRD_COUNT(rules)], fluids[i / SRD_COUNT(rules)],
+                        5.0 * pow(10.0, power), &seed);
+}
+
+/* The mean square by which the solvent's velocities differ, after a step with these masses. */
+static double solvent_difference(const char *rule, const char *fluid, const double *masses) {
+    test_fluid f[2];
+    double squares = 0;
+    for (int i = 0; i < 2; i++) {
+        f[i] = open_joined(engines[0], rule, fluid);
+        solutes s = {2,
+                     {0.3, 0.4, 0.1, 1.9, 2.1, 2.9},
+                     {0.5, -0.3, 0.2, -0.4, 0.1, 0.6},
+                     {masses[i], masses[i]}};
+        step_with(&f[i], &s);
+    }
+    for (size_t i = 0; i < f->count * f->d; i++)
+        squares += srd_square(f[0].v[i] - f[1].v[i]);
+    fluid_close(&f[0]);
+    fluid_close(&f[1]);
+    return squares;
+}
+
+/* A mass of 2000 is summed plainly, and to the solvent is nearly a fixed one. What is left goes as
+ * 1 / mass in this square, from the Andersen rule's draw. */
+TEST(the_solvent_meets_a_heavy_solute_as_it_does_a_lighter_one) {
+    static const char *const fluids[] = {
+        "box=3 density=6 tau=0.2 kT=2",
+        "box=3 density=6 tau=0.2 kT=2 walls=plates walls.velocity=0.3"};
+    for (size_t i = 0; i < SRD_COUNT(rules) * SRD_COUNT(fluids); i++) {
+        const char *rule = rules[i % SRD_COUNT(rules)], *fluid = fluids[i / SRD_COUNT(rules)];
+        assert_near(solvent_difference(rule, fluid, (const double[]){2e3, 1e5}), 0.0,
+                    strstr(rule, "andersen") ? 0.1 : 0.005);
+        assert_near(solvent_difference(rule, fluid, (const double[]){1e9, 1e12}), 0.0, 1e-6);
+        assert_true(solvent_difference(rule, fluid, (const double[]){1.0, 1e12}) > 1.0);
+    }
+}
+
 /* Without draws of its own, a solute of mass 1 must do just what a solvent particle does there. */
 static void check_twin(const char *rule, const char *fluid) {
     test_fluid f = open_joined(engines[0], rule, fluid),
@@ -162,6 +235,7 @@ static u64 coupled_hash(engine_choice engine, const char *words) {
     u64 seed = 1, hash = 0;
     for (size_t count = MOST; count > 0; count /= 2) {
         solutes s = solutes_in(&f, count, &seed);
+        s.mass[0] = 1e8;
         step_with(&f, &s);
         fluid_advance(&f, count % 3);
         for (size_t i = 0; i < count * f.d; i++)
@@ -265,6 +339,8 @@ TEST(a_loaded_fluid_goes_on_with_the_same_bits) {
 int main(int argc, char **argv) {
     const struct CMUnitTest quick[] = {
         cmocka_unit_test(collisions_keep_what_their_rule_keeps),
+        cmocka_unit_test(momentum_is_kept_at_every_mass),
+        cmocka_unit_test(the_solvent_meets_a_heavy_solute_as_it_does_a_lighter_one),
         cmocka_unit_test(a_solute_collides_as_a_solvent_particle_in_its_place_does),
         cmocka_unit_test(solutes_of_any_mass_come_to_the_temperature),
         cmocka_unit_test(bad_solutes_change_nothing),

@@ -93,7 +93,7 @@ TEST(every_rule_matches_the_plain_step) {
         compare_steps(engines[0], words);
     }
     compare_steps(engines[0], "model=B angular_momentum=true box=2x3x2 density=3");
-    compare_steps(engines[0], "box=3 density=3 measure=bulk_viscosity");
+    compare_steps(engines[0], "box=3 density=3 tau=0.4 kT=2 measure=bulk_viscosity");
 }
 
 TEST(a_sheared_flight_can_pass_many_images) {

@@ -28,17 +28,18 @@ static void assert_theory(const char *words, double slack, double precision) {
 
 TEST(long_paths_agree_with_theory) {
     skip_if_sanitized();
-    assert_theory("model=A,B box=3 density=20 alpha=60,130 mean_free_path=2.309 target_error=0.01 "
-                  "estimator=plain",
-                  0.005, 0.011);
-    assert_theory("box=4 density=20 alpha=30,60,130 mean_free_path=2.309 target_error=0.002", 0.001,
-                  0.002);
+    assert_theory(
+        "model=A,B box=3 density=20 alpha=60,130 tau=0.7 mean_free_path=2.309 target_error=0.01 "
+        "estimator=plain",
+        0.005, 0.011);
+    assert_theory("box=4 density=20 alpha=30,60,130 tau=3 mean_free_path=2.309 target_error=0.002",
+                  0.001, 0.002);
     assert_theory("box=5 density=5 mean_free_path=1.5 tau=0.3 flux_form=cell target_error=0.01",
                   0.005, 0.011);
     assert_theory("model=2D box=8 density=6 alpha=60 mean_free_path=2 target_error=0.015", 0.01,
                   0.016);
-    assert_theory("box=6 density=5 mean_free_path=2.309 measure=self_diffusion steps=40000", 0.005,
-                  0.003);
+    assert_theory("box=6 density=5 tau=0.4 mean_free_path=2.309 measure=self_diffusion steps=40000",
+                  0.005, 0.003);
 }
 
 /* Here a faint, slow part puts D_T 4 % above theory. A window that stopped where the main decay
@@ -85,6 +86,11 @@ TEST(short_paths_agree_with_a_plain_simulation) {
     srdcl_results_destroy(b);
 }
 
+/* At a small angle, particles forget their cells long before their velocities. */
+TEST(the_displacement_gives_theorys_self_diffusion) {
+    assert_theory("box=5 density=20 alpha=60 tau=0.4 kT=3 measure=self_diffusion target_error=0.003", 0.01, 0.003);
+}
+
 TEST(only_the_shift_gives_galilean_invariance) {
     srdcl_results *results = run_quickly(
         "box=4 density=10 mean_free_path=0.03 measure=viscosity,self_diffusion window=30 "
@@ -101,11 +107,11 @@ TEST(only_the_shift_gives_galilean_invariance) {
 }
 
 TEST(relaxation_times_are_the_known_ones) {
-    srdcl_results *results = run_quickly(
-        "box=12 density=5,20 alpha=60,130 mean_free_path=1.15 measure=relaxation replicas=8");
+    srdcl_results *results = run_quickly("box=12 density=5,20 alpha=60,130 tau=0.5 "
+                                         "mean_free_path=1.15 measure=relaxation replicas=8");
     static const double per_particle[] = {1.01, 0.32, 0.78, 0.23};
     for (size_t i = 0; i < SRD_COUNT(per_particle); i++) {
-        const double expected = per_particle[i] * (i < 2 ? 5 : 20);
+        const double expected = 0.5 * per_particle[i] * (i < 2 ? 5 : 20);
         assert_agrees(results, i, "relaxation", expected, 0.02 * expected, 0.04);
     }
     srdcl_results_destroy(results);
@@ -115,6 +121,7 @@ TEST(other_error_bars_match_the_scatter_over_seeds) {
     static const char *const cases[][2] = {
         {"relaxation", "measure=relaxation box=6 density=20 alpha=90"},
         {"self_diffusion", "measure=self_diffusion box=3 density=5 steps=4000"},
+        {"self_diffusion", "measure=self_diffusion box=3 density=5 tau=0.1 kT=2 steps=4000"},
         {"profile.viscosity", "box=2x2x8 density=5 tau=0.1 thermostat=cell walls.kind=plates "
                               "force.kind=constant force.amplitude=0.04 steps=6000"}};
     enum { SEEDS = 100 };
@@ -127,7 +134,7 @@ TEST(other_error_bars_match_the_scatter_over_seeds) {
         for (size_t i = 0; i < SEEDS; i++) {
             mean += number(results, i, cases[c][0], "value") / SEEDS;
             squares += srd_square(number(results, i, cases[c][0], "value")) / SEEDS;
-            claimed += srd_square(number(results, i, cases[c][0], "error")) / SEEDS;
+            claimed += srd_square(number(results, i, cases[c][0], "statistical_error")) / SEEDS;
         }
         assert_near(sqrt((squares - mean * mean) / claimed), 1.0, 4.0 / sqrt(2.0 * SEEDS));
         srdcl_results_destroy(results);
@@ -164,6 +171,7 @@ int main(void) {
         cmocka_unit_test(short_runs_do_not_miss_slow_parts),
         cmocka_unit_test(extremes_agree_with_theory),
         cmocka_unit_test(short_paths_agree_with_a_plain_simulation),
+        cmocka_unit_test(the_displacement_gives_theorys_self_diffusion),
         cmocka_unit_test(only_the_shift_gives_galilean_invariance),
         cmocka_unit_test(relaxation_times_are_the_known_ones),
         cmocka_unit_test(other_error_bars_match_the_scatter_over_seeds),

@@ -80,6 +80,86 @@ def test_a_stored_fluid_of_format_1_goes_on():
     assert fluid.state_hash == made.state_hash
 
 
+@pytest.mark.parametrize("mass", [1e2, 1e7, 1e8, 1e12])
+def test_beads_that_are_held_still_gain_what_the_solvent_loses(mass):
+    fluid = srdcl.Fluid(box=8, density=5, tau=0.05, kT=4, flow=[0.6, 0, 0], device="native")
+    r, still = solutes(8)[0], np.zeros((8, 3))
+    before = fluid.velocities.sum(axis=0)
+    gained = sum(mass * fluid.step_with(r, still, mass).sum(axis=0) for _ in range(300))
+    assert gained[0] > 1000
+    assert gained == pytest.approx(before - fluid.velocities.sum(axis=0), abs=0.05)
+
+
+@pytest.mark.parametrize("rule", ["rotation", "andersen"])
+@pytest.mark.filterwarnings("ignore::srdcl.SrdclWarning")
+def test_heavy_beads_leave_a_fluid_with_angular_momentum_at_its_temperature(rule):
+    keys = {**SOLVENT, "box": 8, "tau": 0.05, "kT": 4, "angular_momentum": True}
+    fluid, r, squares = srdcl.Fluid(**keys, rule=rule), solutes(64)[0], []
+    for _ in range(40):
+        for _ in range(25):
+            fluid.step_with(r, 0 * r, 1e6)
+        squares.append(np.mean(fluid.velocities**2))
+    assert np.mean(squares) == pytest.approx(4, abs=4 * 4 * (2 / (40 * 3 * len(fluid))) ** 0.5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_solutes_among_rotations_with_angular_momentum_are_warned_of_once():
+    fluid = srdcl.Fluid(**SOLVENT, angular_momentum=True)
+    r, v, m = solutes(3)
+    fluid.step_with(r, v, 1)
+    with pytest.warns(srdcl.SrdclWarning, match="andersen"):
+        fluid.step_with(r, v, m)
+    fluid.step_with(r, v, m)
+    andersen = srdcl.Fluid(box=4, rule="andersen", angular_momentum=True, device="native")
+    andersen.step_with(r, v, m)
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_a_run_knows_that_nothing_takes_up_its_force():
+    force = {"kind": "constant", "amplitude": -0.001}
+    srdcl.Fluid(**SOLVENT, force=force)
+    with pytest.warns(srdcl.SrdclWarning, match="for ever"):
+        srdcl.run(**SOLVENT, force=force, steps=10, measure=[])
+
+
+class FreeAtoms:
+    """Answers as LAMMPS does for atoms without forces, in a box that does not start at 0."""
+
+    def __init__(self):
+        self.numpy, self.corner = self, np.array([-1.3, 2.6, 0.4])
+        r, v, _ = solutes(12)
+        self.atoms = {"x": r, "v": v, "type": np.arange(12) % 2 + 1, "mass": np.array([0, 3, 20])}
+
+    def extract_global(self, name):
+        return {"dt": 0.02}[name]
+
+    def extract_setting(self, name):
+        return {"world_size": 1, "dimension": 3, "nlocal": 12, "rmass_flag": 0}[name]
+
+    def extract_box(self):
+        return self.corner, self.corner + 4, 0, 0, 0
+
+    def extract_atom(self, name):
+        return self.atoms[name]
+
+    def command(self, words):
+        self.atoms["x"] += int(words.split()[1]) * 0.02 * self.atoms["v"]
+
+
+def test_the_coupling_collides_atoms_at_their_places_and_with_their_masses():
+    lammps, fluid, twin = FreeAtoms(), srdcl.Fluid(**SOLVENT, kT=2), srdcl.Fluid(**SOLVENT, kT=2)
+    r, v = lammps.atoms["x"] - lammps.corner, lammps.atoms["v"].copy()
+    masses = np.tile([3, 20], 6)
+    momentum = masses @ v + fluid.velocities.sum(axis=0)
+    srdcl.LammpsCoupling(lammps, fluid).run(10)
+    for _ in range(10):
+        r = r + 0.1 * v
+        v = twin.step_with(r, v, masses)
+    assert lammps.atoms["v"] == pytest.approx(v, abs=1e-5)
+    after = masses @ lammps.atoms["v"] + fluid.velocities.sum(axis=0)
+    assert after == pytest.approx(momentum, abs=2e-3)
+
+
 def test_a_fluid_saved_by_release_2_goes_on():
     fluid = srdcl.Fluid.load(ROOT / "tests/data/release-2/porous.fluid", device="native")
     assert fluid.state_hash == "23a8c0473835f536"

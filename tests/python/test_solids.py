@@ -137,14 +137,18 @@ def test_a_fast_flow_and_narrow_pores_are_not_converged():
 
 @pytest.mark.unsanitized
 def test_the_error_includes_the_viscosity_of_the_fluid_alone():
-    words = ("box=1x10x10", *SOLVENT, *push(0.05), "target_error=0.02")
+    words = ("box=4x10x10", *SOLVENT, *push(0.05), "target_error=0.02")
     (point,) = run("a", *words, solids({"kind": "pipe", "radius": 4.5}))
     k = point["permeability"]
     flow, viscosity = k["mean_velocity"], k["viscosity"]
     assert k["converged"]
     assert k["value"] == pytest.approx(viscosity["value"] * flow["value"] / 0.05)
-    parts = [e["error"] / e["value"] for e in (flow, viscosity)]
-    assert k["error"] / k["value"] == pytest.approx(math.hypot(*parts))
+    parts = flow["error"] / flow["value"], viscosity["statistical_error"] / viscosity["value"]
+    assert k["statistical_error"] / k["value"] == pytest.approx(math.hypot(*parts))
+    assert k["biases"]["viscosity"] / k["value"] == pytest.approx(
+        viscosity["systematic_error"] / viscosity["value"]
+    )
+    assert abs(k["slip_length"]["value"]) < 0.02 + 3 * k["slip_length"]["error"]
     # HOOMD-blue's workshop measured 3.93 +- 0.02 in a narrow box; long waves add 1 %.
     assert viscosity["value"] == pytest.approx(
         3.97 / 5, abs=4 * math.hypot(viscosity["error"], 0.004)

@@ -108,7 +108,8 @@ def test_settled_couette_flow_slips_a_tenth_of_a_cell():
 @slow_if_sanitized
 def test_the_error_covers_the_tail_that_the_window_leaves_out():
     words = "box=12 density=5 tau=0.1 thermostat=cell measure=self_diffusion"
-    short = point_of(f"{words} steps=600 replicas=16")["self_diffusion"]
+    short = point_of(f"{words} steps=60 replicas=32")["self_diffusion"]
+    assert short["tail"] == pytest.approx(short["systematic_error"])
     assert short["tail"] > 3 * short["statistical_error"]
     assert short["error"] == pytest.approx(math.hypot(short["tail"], short["statistical_error"]))
     # A plain sum to lag 250 gives this.
