@@ -28,7 +28,8 @@ def fixed_totals(point: Json, quantity: str) -> float:
 
 
 def percent(estimate: dict[str, float], theory: float) -> str:
-    return f"{100 * (estimate['value'] / theory - 1):+.2f} ± {100 * estimate['error'] / theory:.2f}"
+    noise = estimate["statistical_error"]
+    return f"{100 * (estimate['value'] / theory - 1):+.2f} ± {100 * noise / theory:.2f}"
 
 
 def check_bias(effort: float) -> Report:
@@ -41,7 +42,7 @@ def check_bias(effort: float) -> Report:
         for quantity in (q for q in SYMBOLS if q in residual):
             ours, theirs = residual[quantity], plain["points"][0][quantity]
             slack = fixed_totals(residual, quantity)
-            error = math.hypot(ours["error"], theirs["error"])
+            error = math.hypot(ours["error"], theirs["statistical_error"])
             report.add(
                 ours["converged"] and abs(ours["value"] - theirs["value"]) < 3 * error + slack,
                 name,

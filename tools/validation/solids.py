@@ -47,7 +47,7 @@ def add_array(report: Report, name: str, array: tuple[str, float, int, float], s
     kind, share, side, drag = array
     radius = radius_of(kind, share, side)
     exact = side**2 / drag * (1 if kind == "cylinder" else side / (6 * math.pi * radius))
-    box = f"{side}x2x{side}" if kind == "cylinder" else side
+    box = f"{side}x4x{side}" if kind == "cylinder" else side
     force = 0.45 * (exact / (1 - share)) ** -1.5  # for a Reynolds number of 0.7
     flow = point_of(f"{SOLVENT} box={box} fields=false {driven(solid, force, 0.01)}")[
         "permeability"
@@ -55,7 +55,7 @@ def add_array(report: Report, name: str, array: tuple[str, float, int, float], s
     ratio = exact / flow["value"]
     balances, balance = balance_of(flow)
     report.add(
-        flow["converged"] and abs(ratio - 1) <= 0.05 and balances,
+        flow["converged"] and abs(flow["value"] - exact) <= 3 * flow["error"] and balances,
         name,
         f"{share:g}",
         f"{radius:.2f}",
@@ -68,7 +68,7 @@ def add_array(report: Report, name: str, array: tuple[str, float, int, float], s
 
 
 def check_arrays(effort: float) -> Report:
-    del effort  # agreement to 5 % needs these errors
+    del effort  # a rougher run would hide what the systematic error has to cover
     report = Report("array", "φ", "R", "Re", "drag", "published", "off", "force on solids / fluid")
     for array in ARRAYS:
         add_array(
@@ -155,9 +155,11 @@ def check_slip(effort: float) -> Report:
         for density, tau in fluids:
             force = max(0.0035 / tau, 0.016) * (0.5 if "angular" in rule else 1)
             pipe = driven({"kind": "pipe", "radius": radius}, force, 0.008 / effort**0.5)
-            k = point_of(f"{rule} density={density} tau={tau} box=2x14x14 {pipe}")["permeability"]
+            k = point_of(f"{rule} density={density} tau={tau} box=4x14x14 {pipe}")["permeability"]
             unit = 2 / (radius * k["porosity"])
-            slips.append({"value": unit * k["value"] - radius / 4, "error": unit * k["error"]})
+            slips.append(
+                {"value": unit * k["value"] - radius / 4, "error": unit * k["statistical_error"]}
+            )
         report.add(all(abs(slip["value"]) < 0.1 for slip in slips), name, *map(shown, slips))
     return report
 
@@ -166,7 +168,7 @@ def check_error_bars(effort: float) -> Report:
     del effort  # the limits are set for 200 seeds
     report = Report("solids", "run", "", "error", "scatter / error", "bias / error")
     for name, box, solid, force in (
-        ("pipe", "box=1x10x10", {"kind": "pipe", "radius": 4.5}, 0.05),
+        ("pipe", "box=4x10x10", {"kind": "pipe", "radius": 4.5}, 0.05),
         ("disc", "model=2D box=12", {"kind": "sphere", "radius": 2.5}, 0.03),
     ):
         fluid = f"{SOLVENT} {box} fields=false"
