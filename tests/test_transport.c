@@ -88,7 +88,9 @@ TEST(short_paths_agree_with_a_plain_simulation) {
 
 /* At a small angle, particles forget their cells long before their velocities. */
 TEST(the_displacement_gives_theorys_self_diffusion) {
-    assert_theory("box=5 density=20 alpha=60 tau=0.4 kT=3 measure=self_diffusion target_error=0.003", 0.01, 0.003);
+    assert_theory(
+        "box=5 density=20 alpha=60 tau=0.4 kT=3 measure=self_diffusion target_error=0.003", 0.01,
+        0.003);
 }
 
 TEST(only_the_shift_gives_galilean_invariance) {
@@ -167,11 +169,11 @@ TEST(velocities_become_maxwellian) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_displacement_gives_theorys_self_diffusion),
         cmocka_unit_test(long_paths_agree_with_theory),
         cmocka_unit_test(short_runs_do_not_miss_slow_parts),
         cmocka_unit_test(extremes_agree_with_theory),
         cmocka_unit_test(short_paths_agree_with_a_plain_simulation),
-        cmocka_unit_test(the_displacement_gives_theorys_self_diffusion),
         cmocka_unit_test(only_the_shift_gives_galilean_invariance),
         cmocka_unit_test(relaxation_times_are_the_known_ones),
         cmocka_unit_test(other_error_bars_match_the_scatter_over_seeds),

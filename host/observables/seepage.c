@@ -185,7 +185,8 @@ static double apparent_heat(const result *r) {
 /* Where little gets through, the force squeezes the fluid against the narrows instead. */
 static void check_regime(const srd_point *point, result *r) {
     srd_verdict *verdict = &r->outcome.verdict;
-    const double flow = fabs(r->flow[0].value), width = srd_pore_width(area_of(point, r));
+    const double flow = fabs(r->flow[0].value),
+                 width = fmin(srd_pore_width(area_of(point, r)), srd_widest_pore_width(point));
     const double squeeze = srd_squeeze_of(point, area_of(point, r));
     srd_check_shifted(point, verdict);
     srd_check_heating(point, r->kT.value, apparent_heat(r), "lower force.amplitude", verdict);
@@ -200,8 +201,7 @@ static void check_regime(const srd_point *point, result *r) {
         "the force is strong enough to compress the fluid; use a force.amplitude of about %.2g",
         srd_gentle_force(point));
     srd_verdict_report(
-        verdict, SRD_CONTINUUM,
-        !(width < srd_least_pore_width(point)) && !isnan(point->solvent.slip),
+        verdict, SRD_CONTINUUM, !(width < srd_least_pore_width(point)),
         "the pores act as slits %.2g cells wide, too narrow for a continuum, which needs %.2g; "
         "use more cells for the same solids, or a smaller tau",
         width, srd_least_pore_width(point));

@@ -73,7 +73,9 @@ static double pipe_divisor(const srd_point *point) {
 /* The force keeps the mean velocity, and the stress at the wall, in linear response. */
 static void write_pipe(srd_json keys, const srd_point *point) {
     const double radius = pipe_radius(point), across = ceil(2.0 * radius) + 1.0;
-    const double box[] = {fmax(point->dimensions == 2 ? 8.0 : 4.0, ceil(2.0 / point->density)),
+    const double for_particles =
+        256.0 / (point->density * pow(2.0 * radius, point->dimensions - 1));
+    const double box[] = {srd_clamp(ceil(for_particles), point->dimensions == 2 ? 8.0 : 4.0, 256.0),
                           across, across};
     const double for_speed = 0.25 * sqrt(point->kT) * pipe_divisor(point) *
                              srd_theory(point, SRD_VISCOSITY) / (radius * radius);
@@ -147,7 +149,7 @@ static bool choose_companion(const srd_point *point, int kind, srd_companion *ma
         fmax(0x1p27, (double)point->steps * (double)point->replicas * point->particles);
     const double for_point = srd_solvent_target(point);
     if (for_point == 0.0 ||
-        (kind == PIPE && srd_pore_width(point->pores.area) < srd_least_pore_width(point)))
+        (kind == PIPE && srd_widest_pore_width(point) < srd_least_pore_width(point)))
         return false;
     double target = kind == PIPE ? pipe_target(point) : for_point;
     while (make_companion(point, kind, target, made, error) && for_point >= point->target_error &&

@@ -11,6 +11,10 @@ double srd_least_pore_width(const srd_point *point) {
     return fmax(5.0, 10.0 * srd_stress_flight(point));
 }
 
+double srd_widest_pore_width(const srd_point *point) {
+    return 1.15 * srd_pore_width(point->pores.area);
+}
+
 /* The walks know the wide pores, but a flow may be held up in narrow ones. So it is at least that
  * of a pipe with the same area, 4 / R. */
 double srd_slip_sensitivity(const srd_point *point, double area) {

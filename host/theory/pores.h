@@ -12,6 +12,9 @@
 double srd_pore_width(double area);
 double srd_least_pore_width(const srd_point *point);
 
+/* The most that the point's own pores can be, since their area is known only roughly. */
+double srd_widest_pore_width(const srd_point *point);
+
 /* The share by which a flow of this area grows if all surfaces recede by a cell. */
 double srd_slip_sensitivity(const srd_point *point, double area);
 

@@ -170,8 +170,10 @@ def measure(
 ) -> tuple[Results, dict[str, Json]]:
     needed = sorted({name for wish in wishes for name in WISHES[wish]})
     share = math.sqrt(max(len(WISHES[wish]) for wish in wishes))
+    # The length of its window sets the cost of D, and each replica pays it.
+    few = {"replicas": 16} if "self_diffusion" in needed else {}
     results = run(
-        {**keys, "measure": needed, "target_error": 0.8 * error / share},
+        {**few, **keys, "measure": needed, "target_error": 0.8 * error / share},
         checkpoint_every=math.inf,
         **options,
     )

@@ -166,9 +166,7 @@ def test_design_corrects_the_formulas():
 @pytest.mark.slow
 def test_design_gives_a_viscous_fluid_its_true_self_diffusion():
     """Displacements in boxes of 6 to 16 put D at 0.0086 for tau = 0.01, and it goes as tau."""
-    found = srdcl.design(
-        {"self_diffusion": 0.008}, "tau", 0.025, density=5, box=6, replicas=16, device="native"
-    )
+    found = srdcl.design({"self_diffusion": 0.008}, "tau", 0.025, density=5, box=6, device="native")
     assert found.reached
     error = found.measured["self_diffusion"]["error"]
     assert 0.86 * found.config["tau"] == pytest.approx(0.008, abs=0.0002 + error)

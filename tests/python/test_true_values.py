@@ -48,7 +48,8 @@ def assert_right(estimate, value, error=0.0):
 # half of tau is the same fluid, with twice the coefficients.
 TAILS = [
     (
-        "measure=self_diffusion density=2 tau=0.005 kT=4 thermostat=cell replicas=16 target_error=0.025",
+        "measure=self_diffusion density=2 tau=0.005 kT=4 thermostat=cell replicas=16 "
+        "target_error=0.025",
         {"self_diffusion": (2 * 0.01860, 2 * 0.00012)},
     ),
     (
@@ -117,7 +118,8 @@ FLOWS = [
         ("permeability", 2.25, 0, "slip"),
     ),
     (
-        f"density=5 tau=0.05 kT=4 box=8 {round_solid('sphere', 1)} {PUSHED}=0.026 target_error=0.02",
+        f"density=5 tau=0.05 kT=4 box=8 {round_solid('sphere', 1)} {PUSHED}=0.026 "
+        "target_error=0.02",
         ("permeability", 17.75, 0, "unresolved_solids"),
     ),
     (
@@ -146,7 +148,8 @@ SLOW_FLOWS = [
         ("permeability", 1.331, 0, "slip"),
     ),
     (
-        f"density=10 tau=0.4 box=4x11x11 {round_solid('pipe', 4.5)} {PUSHED}=0.03 target_error=0.01",
+        f"density=10 tau=0.4 box=4x11x11 {round_solid('pipe', 4.5)} {PUSHED}=0.03 "
+        "target_error=0.01",
         ("permeability", 1.331, 0, "slip"),
     ),
     (
@@ -155,7 +158,8 @@ SLOW_FLOWS = [
         ("permeability", 29.36, 0, "unresolved_solids"),
     ),
     (
-        f"density=5 tau=0.1 box=10 {round_solid('sphere', 0.5)} {PUSHED}=0.00044 target_error=0.025",
+        f"density=5 tau=0.1 box=10 {round_solid('sphere', 0.5)} {PUSHED}=0.00044 "
+        "target_error=0.025",
         ("permeability", 91.1, 0, "unresolved_solids"),
     ),
     (

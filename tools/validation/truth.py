@@ -16,13 +16,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lib.program import Json, find
+from lib.program import Json, find, use_package
 from validation import outside
-from validation.outside import formula, speed_of, srdcl
+from validation.outside import formula, speed_of
 from validation.report import Report
 from validation.rules import shown
 
-OPTIONS = {"device": os.environ.get("SRDCL_DEVICE", "native"), "threads": 1}
+use_package()
+import srdcl  # noqa: E402
+
+OPTIONS: Json = {"device": os.environ.get("SRDCL_DEVICE", "native"), "threads": 1}
 RULES: dict[str, Json] = {
     "A": {},
     "B": {"model": "B"},
@@ -76,7 +79,7 @@ def gentle_rate(case: Case) -> float:
     keys = case.fluid()
     viscosity, speed = formula(keys, "viscosity"), speed_of(keys)
     stress = 0.45 if case.dimensions == 3 else 0.3
-    memory = formula(keys, "self_diffusion") / speed**2 + 0.5 * keys["tau"]
+    memory = formula(keys, "self_diffusion") / speed**2 + 0.5 * float(keys["tau"])
     return min(stress * speed**2 / viscosity, 0.2 * speed, 0.07 / memory)
 
 
@@ -129,7 +132,7 @@ def permeability(case: Case) -> tuple[Json, Json]:
     return case.measure(keys, "permeability"), exact
 
 
-NAMES = {
+NAMES: dict[object, str] = {
     diffusion: "D",
     viscosity: "ν",
     attenuation: "Γ",
