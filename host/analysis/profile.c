@@ -1,5 +1,7 @@
 #include "analysis/profile.h"
 
+#include "theory/theory.h"
+
 #include <stdlib.h>
 
 srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, u32 layer,
@@ -28,6 +30,7 @@ typedef struct {
     double mean_square;  /* of the distance from the middle, over the fitted layers */
     double *sums;        /* [layer][value] */
     double *influence;   /* [row] */
+    double *weights;     /* [layer] */
     double amplitude[SHAPES];
 } fit;
 
@@ -75,15 +78,38 @@ static double take_error(const fit *f) {
     return error;
 }
 
-/* The error of a quantity with the given derivatives by the amplitudes. */
+/* The error that thermal stresses leave in a weighted sum of the layers' velocities. By the
+ * fluctuation-dissipation theorem its variance is 2 kT / (n nu t) times the integral of the square
+ * of the weights' running sum, about its mean, for n particles in a layer and a time t. */
+static double thermal_error(const fit *f) {
+    const srd_point *p = f->point;
+    double below = 0, sum = 0, squares = 0;
+    for (u32 layer = 0; layer < f->height; layer++) {
+        const double above = below + f->weights[layer];
+        sum += 0.5 * (below + above);
+        squares += (below * below + below * above + above * above) / 3.0;
+        below = above;
+    }
+    const double time = (double)f->ensemble->measured * (double)p->replicas * p->tau;
+    return sqrt(2.0 * p->kT * (squares * f->height - sum * sum) /
+                (p->particles * srd_theory(p, SRD_VISCOSITY) * time));
+}
+
+/* The error of a quantity with the given derivatives by the amplitudes. That from the blocks is
+ * itself noisy, and a target would stop the run just when it is too low. So it is held near the
+ * thermal one at least. */
 static double propagate(const fit *f, const double *derivatives) {
+    memset(f->weights, 0, f->height * sizeof(double));
     for (int shape = 0; shape < SHAPES; shape++) {
         const double norm = shape_norm(f, shape);
         for (u32 layer = f->skipped; derivatives[shape] != 0.0 && layer < f->height - f->skipped;
              layer++)
-            add_layer_influence(f, layer, derivatives[shape] * shape_at(f, shape, layer) / norm);
+            f->weights[layer] += derivatives[shape] * shape_at(f, shape, layer) / norm;
     }
-    return take_error(f);
+    for (u32 layer = f->skipped; layer < f->height - f->skipped; layer++)
+        add_layer_influence(f, layer, f->weights[layer]);
+    const double by_blocks = take_error(f), least = 0.9 * thermal_error(f);
+    return least > by_blocks ? least : by_blocks;
 }
 
 static void fit_shapes(fit *f, srd_profile *result) {
@@ -242,11 +268,13 @@ bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profil
         .layers = layers, .viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}, .skipped = f.skipped};
     f.sums = srd_allocate((size_t)f.height * SRD_BIN_VALUES, sizeof(double), error);
     f.influence = srd_allocate(f.blocks.rows, sizeof(double), error);
-    if (f.sums && f.influence) {
+    f.weights = srd_allocate(f.height, sizeof(double), error);
+    if (f.sums && f.influence && f.weights) {
         average_layers(&f, result);
         interpret(&f, result);
     }
     free(f.sums);
     free(f.influence);
+    free(f.weights);
     return srd_ok(error);
 }

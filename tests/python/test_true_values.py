@@ -213,6 +213,16 @@ def test_the_table_and_the_csv_show_the_systematic_part():
         assert row[f"profile_viscosity_{part}"] == pytest.approx(found[part])
 
 
+def test_a_target_does_not_stop_on_an_error_that_is_low_by_chance():
+    """A sine flow of amplitude U has a relative variance of 4 kT over N F U times its time."""
+    words = f"thermostat=cell density=5 tau=0.05 kT=4 box=4x4x16 {SINE}=0.16 target_error=0.02"
+    for point in run("a", *words.split(), "seed=1:12:1", *NATIVE):
+        found, time = point["profile"]["viscosity"], 4 * point["steps"] * 0.05
+        amplitude = 0.16 / (found["value"] * (2 * math.pi / 16) ** 2)
+        expected = math.sqrt(4 * 4 / (1280 * 0.16 * amplitude * time))
+        assert 0.85 < found["statistical_error"] / found["value"] / expected < 1.6
+
+
 def test_both_estimators_hold_in_a_tiny_box():
     words = "density=5 box=2 tau=0.5 kT=4 target_error=0.003 estimator=plain,residual"
     plain, residual = (p["thermal_diffusivity"] for p in run("a", *words.split(), *NATIVE))
