@@ -21,20 +21,28 @@ static srd_biases biases_past(const char *words, double viscosity, srd_pore_flow
     return srd_permeability_biases(&point, flow);
 }
 
-/* At a quarter of each force, k was 3.0 % higher in the first flow and 5.9 % lower in the second. */
+/* At a quarter of each force, k was 3.0 % higher in the first flow and 5.9 % lower in the second.
+ */
 TEST(inertia_and_compression_have_their_measured_sizes) {
-#define DISC "model=2D thermostat=cell density=10 kT=4 force=constant solids={\"kind\":\"sphere\",\"radius\":3} "
-    const srd_biases fast = biases_past(DISC "tau=0.075 box=18 force.amplitude=0.064", 1.8, (srd_pore_flow){15.5, 1.24}),
-                     squeezed = biases_past(DISC "tau=0.015 box=30x12 force.amplitude=0.192", 7.9, (srd_pore_flow){7.87, 0.07});
+#define DISC                                                                                       \
+    "model=2D thermostat=cell density=10 kT=4 force=constant "                                     \
+    "solids={\"kind\":\"sphere\",\"radius\":3} "
+    const srd_biases fast = biases_past(DISC "tau=0.075 box=18 force.amplitude=0.064", 1.8,
+                                        (srd_pore_flow){15.5, 1.24}),
+                     squeezed = biases_past(DISC "tau=0.015 box=30x12 force.amplitude=0.192", 7.9,
+                                            (srd_pore_flow){7.87, 0.07});
     assert_covers(share_named(&fast, "inertia"), 0.030);
     assert_covers(share_named(&squeezed, "compression"), 0.059);
-    assert_true(share_named(&fast, "compression") < 0.005 && share_named(&squeezed, "inertia") < 0.001);
+    assert_true(share_named(&fast, "compression") < 0.005 &&
+                share_named(&squeezed, "inertia") < 0.001);
 }
 
 /* A plate that slips by 0.15 adds 3 b / h to the flow, and so does the other. */
 TEST(plates_slip_more_than_solids) {
-    const srd_biases biases = biases_past("box=4x4x12 tau=0.05 kT=4 walls=plates force=constant force.amplitude=0.01 "
-        "solids={\"kind\":\"sphere\",\"radius\":0.01}", 1.6, (srd_pore_flow){12.0, 0.1});
+    const srd_biases biases =
+        biases_past("box=4x4x12 tau=0.05 kT=4 walls=plates force=constant force.amplitude=0.01 "
+                    "solids={\"kind\":\"sphere\",\"radius\":0.01}",
+                    1.6, (srd_pore_flow){12.0, 0.1});
     assert_covers(share_named(&biases, "slip"), 6.0 * 0.15 / 12.0);
 }
 
@@ -56,7 +64,8 @@ TEST(narrow_boxes_have_their_measured_sizes) {
 
 /* The bound on the tail is about 4 % here, and lasts some 200 steps. */
 TEST(a_short_sheared_run_lacks_the_slow_part) {
-    srd_point point = point_of("box=5 density=2 tau=0.01 kT=4 thermostat=cell shear_rate=0.1 warmup=0");
+    srd_point point =
+        point_of("box=5 density=2 tau=0.01 kT=4 thermostat=cell shear_rate=0.1 warmup=0");
     const srd_record_layout layout = {&point};
     assert_covers(srd_slow_start_share(&(srd_ensemble){&layout, NULL, 64}), 0.04);
     assert_covers(srd_slow_start_share(&(srd_ensemble){&layout, NULL, 20000}), 0.04 * 130 / 20000);
@@ -72,7 +81,8 @@ TEST(a_run_aims_at_the_whole_error_where_it_can) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(inertia_and_compression_have_their_measured_sizes),
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(inertia_and_compression_have_their_measured_sizes),
         cmocka_unit_test(plates_slip_more_than_solids),
         cmocka_unit_test(narrow_boxes_have_their_measured_sizes),
         cmocka_unit_test(a_short_sheared_run_lacks_the_slow_part),

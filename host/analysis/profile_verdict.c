@@ -62,7 +62,7 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
 
 /* A sine flow has the viscosity of its own wave number k. That is lower by k^2 times the square of
  * the distance over which stress is carried: in flight, across a cell, and by the box's waves. */
-static double short_wave_share(const srd_point *point) {
+double srd_short_wave_share(const srd_point *point) {
     const double k = 2.0 * SRD_PI / srd_height(point), theory = srd_theory(point, SRD_VISCOSITY);
     const double kinetic = srd_theory_kinetic(point, SRD_VISCOSITY),
                  collisional = point->formulas.collisional[SRD_VISCOSITY];
@@ -98,7 +98,7 @@ static void add_biases(const srd_point *point, srd_profile *profile) {
         srd_bias_add(biases, "boundary_layers", boundary_layer_share(point, profile),
                      "the plates' influence reaches into the fit; use a wider gap");
     else
-        srd_bias_add(biases, "short_wave", short_wave_share(point),
+        srd_bias_add(biases, "short_wave", srd_short_wave_share(point),
                      "a short wave has a lower viscosity than the bulk fluid; use a taller box");
     srd_check_biases(biases, &profile->verdict);
     const double share = srd_biases_share(biases);

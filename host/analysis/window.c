@@ -25,6 +25,11 @@ static double faint_bias(const srd_point *point, srd_coefficient q, double lag) 
     return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
 }
 
+/* Below M = 1 most particles fly alone, and measured tails outgrow their bounds. */
+static double dilution(const srd_point *point) {
+    return srd_has_short_path(point) ? srd_clamp(1.0 / srd_occupancy(point), 1.0, 4.0) : 1.0;
+}
+
 /* A slope is taken from its lag to twice that, and so has less of any tail left. A fluid that is
  * thinner than the formula says keeps its waves for longer. */
 double srd_tail_beyond(const srd_point *point, const srd_correlation *c, srd_estimator estimator,
@@ -34,7 +39,8 @@ double srd_tail_beyond(const srd_point *point, const srd_correlation *c, srd_est
     const double by_flow = estimator == SRD_RESIDUAL
                                ? srd_residual_tail_share(point, c->coefficient, from / slowing)
                                : srd_tail_share(point, c->coefficient, from / slowing);
-    return fmax(slowing * by_flow, srd_density_tail_share(&c->density_tail, from));
+    return dilution(point) *
+           fmax(slowing * by_flow, srd_density_tail_share(&c->density_tail, from));
 }
 
 static double tolerated_bias(const srd_curve *curve, size_t rung) {

@@ -59,8 +59,13 @@ static double rarefied(const srd_point *p, char *warning) {
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
     (void)self;
     const double flow = point->formulas.forced_flow;
-    const double variance = flow > 0.0 ? 8.0 * point->kT / (point->particles * flow * flow) : 0;
-    return srd_flow_steps(point) * fmax(64.0, variance / srd_square(point->target_error));
+    const double variance = flow > 0.0 ? (srd_has_walls(point) ? 7.0 : 4.0) * point->kT /
+                                             (point->particles * flow * flow)
+                                       : 0;
+    const double bias = hypot(srd_narrow_box_share(point),
+                              srd_has_walls(point) ? 0.0 : srd_short_wave_share(point));
+    return srd_flow_steps(point) *
+           fmax(64.0, variance / srd_square(srd_noise_allowed(point->target_error, bias)));
 }
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {

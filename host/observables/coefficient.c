@@ -172,7 +172,8 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
     const double notable = fmax(0.5 * c->statistical_error / value, 0.003);
     const bool is_corrected =
         !r->outcome.no_infinite_box && srd_verdict_converged(&r->outcome.verdict);
-    const double box = fmax(srd_box_share(point, q, r->estimator != SRD_RESIDUAL),
+    const double box = fmax(srd_box_share(point, q, r->estimator != SRD_RESIDUAL) *
+                                fmin(r->outcome.theory / value, 1.0),
                             is_corrected ? fabs(r->outcome.infinite_box.value / value - 1.0) : 0.0);
     if (box > notable && point->dimensions == 2)
         srd_write_warning(

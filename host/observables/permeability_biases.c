@@ -17,20 +17,29 @@ double srd_squeeze_of(const srd_point *point, double area) {
     return fabs(point->traits.force) * point->box[0] * held_back(point, area) / point->kT;
 }
 
+static double sensitivity_at_plates(const srd_point *point, double area) {
+    const double by_walks = point->pores.sensitivity + point->pores.plate_sensitivity;
+    return by_walks > 0.0
+               ? srd_slip_sensitivity(point, area) * point->pores.plate_sensitivity / by_walks
+               : 0.0;
+}
+
+double srd_unresolved_share(const srd_point *point, double area) {
+    return (srd_slip_sensitivity(point, area) - sensitivity_at_plates(point, area)) *
+           slip_of_a_sheet * fabs(point->pores.missing_solid - point->solvent.missing_solid);
+}
+
 static void add_surface_biases(const srd_point *point, double area, srd_biases *biases) {
-    const srd_pores *pores = &point->pores;
     const srd_solvent *solvent = &point->solvent;
-    const double by_walks = pores->sensitivity + pores->plate_sensitivity;
     const double whole = srd_slip_sensitivity(point, area),
-                 at_plates = by_walks > 0.0 ? whole * pores->plate_sensitivity / by_walks : 0.0;
+                 at_plates = sensitivity_at_plates(point, area);
     const double slip = isnan(solvent->slip) ? 0.0 : solvent->slip,
                  error = isnan(solvent->slip) ? 0.0 : solvent->slip_error;
     srd_bias_add(biases, "slip",
                  hypot(whole * slip + at_plates * slip_of_plates, whole * hypot(error, least_slip)),
                  "the fluid slips a little at the surfaces; use more cells for the same solids");
     srd_bias_add(
-        biases, "unresolved_solids",
-        (whole - at_plates) * slip_of_a_sheet * (pores->missing_solid - solvent->missing_solid),
+        biases, "unresolved_solids", srd_unresolved_share(point, area),
         "the solids are thin or curved against a cell; use more cells for the same solids");
 }
 

@@ -13,6 +13,9 @@ typedef struct {
 /* The pressure that the solids hold back over the box's length, over the fluid's own. */
 double srd_squeeze_of(const srd_point *point, double area);
 
+/* The bias of solids that a cell does not resolve, which is known before any run. */
+double srd_unresolved_share(const srd_point *point, double area);
+
 srd_biases srd_permeability_biases(const srd_point *point, srd_pore_flow flow);
 
 #endif

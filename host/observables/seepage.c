@@ -82,7 +82,9 @@ static double likely_variance(const srd_point *point) {
 }
 
 static double flow_target(const srd_point *point) {
-    return point->target_error * sqrt(1.0 - srd_square(SRD_SOLVENT_SHARE));
+    return srd_noise_allowed(point->target_error,
+                             hypot(SRD_SOLVENT_SHARE * point->target_error,
+                                   srd_unresolved_share(point, point->pores.area)));
 }
 
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {

@@ -26,7 +26,7 @@ static double thin_box(const srd_point *point, char *warning) {
 static double variance_of_origin(const srd_point *point, double window) {
     return has_displacement(point)
                ? 6.0
-               : 2.0 * window / fmax(1.0 / point->formulas.loss[SRD_SELF_DIFFUSION] - 0.5, 0.1);
+               : 3.0 * window / fmax(1.0 / point->formulas.loss[SRD_SELF_DIFFUSION] - 0.5, 0.1);
 }
 
 /* A window's check reaches twice as far as it does, and a slope twice as far again. The run must

@@ -5,7 +5,7 @@
 #include "theory/theory.h"
 
 /* Mode coupling is of first order in 1 / M. Measured tails are up to twice as large, and at a low M
- * slower. With these two allowances it covers long runs at M from 0.4 to 30, in 2D and 3D. */
+ * slower. With these two allowances it covers long runs at M from 1 to 30, in 2D and 3D. */
 static const double size_allowance = 2.0;
 
 static double time_allowance(const srd_point *point) {
