@@ -236,6 +236,8 @@ static u64 coupled_hash(engine_choice engine, const char *words) {
     for (size_t count = MOST; count > 0; count /= 2) {
         solutes s = solutes_in(&f, count, &seed);
         s.mass[0] = 1e8;
+        for (size_t k = 0; k < f.d; k++)
+            s.v[k] = 0.2 * next_normal(&seed);
         step_with(&f, &s);
         fluid_advance(&f, count % 3);
         for (size_t i = 0; i < count * f.d; i++)
