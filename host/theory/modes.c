@@ -109,12 +109,17 @@ static wave wave_at(const srd_medium *m, double k2) {
 
 /* ---- Pairs of waves ---- */
 
+/* False for NaN, as where a viscosity is infinite, so that no sum outgrows its ten terms. */
+static bool differ(double complex a, double complex b) {
+    return fabs(creal(a - b)) + fabs(cimag(a - b)) > 0.0;
+}
+
 static void add_product(srd_decay *sum, double factor, const propagator *x, const propagator *y) {
     for (int i = 0; i < x->count; i++) {
         for (int j = 0; j < y->count; j++) {
             const double complex rate = x->rate[i] + y->rate[j];
             int term = 0;
-            while (term < sum->count && sum->rate[term] != rate)
+            while (term < sum->count && differ(sum->rate[term], rate))
                 term++;
             if (term == sum->count) {
                 sum->rate[sum->count] = rate;

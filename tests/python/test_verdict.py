@@ -31,6 +31,7 @@ def assert_near(estimate, expected, expected_error=0.0, precision=0.05):
         ("box=1 density=99 steps=2000 flux_form=cell replicas=9", "thermal_diffusivity", "ergodic"),
         ("box=1 density=500 measure=relaxation", "relaxation", "ergodic"),
         ("box=3 model=B alpha=180 steps=2000", "viscosity", "ergodic"),
+        ("box=4 model=B alpha=180 tau=0.03 steps=700", "thermal_diffusivity", "ergodic"),
         ("box=2 density=0.3 steps=4000", "thermal_diffusivity", "enough_particles"),
         ("box=3 alpha=30 window=4 steps=4000", "viscosity", "window_covers"),
         (
