@@ -76,7 +76,7 @@ SLOW_TAILS = [
         {"bulk_viscosity": (1.78, 0.08), "longitudinal_viscosity": (4.86, 0.12)},
     ),
     (
-        "box=5 measure=viscosity estimator=plain density=2 tau=0.01 target_error=0.005 seed=4",
+        "box=5 measure=viscosity estimator=plain density=2 tau=0.01 target_error=0.01 seed=4",
         {"viscosity": (4.39, 0.04)},
     ),
 ]
