@@ -90,10 +90,10 @@ static double typical_rate(const srd_point *point, const srd_profile *profile) {
 /* A parabola that is too steep by some share puts its zeros inwards by about a sixth of the gap
  * times that. A straight profile moves only as far as the viscosity near the plates differs. */
 static void add_biases(const srd_point *point, srd_profile *profile) {
-    const double heating = fabs(profile->kT.value - point->kT) - 2.0 * profile->kT.error;
+    const double doubt = 2.0 * profile->kT.error + apparent_heating(point, profile) * point->kT;
     srd_biases *biases = &profile->biases;
     srd_add_flow_biases(point, typical_rate(point, profile),
-                        fmax(heating / point->kT - apparent_heating(point, profile), 0.0), biases);
+                        srd_heating_share(point, profile->kT.value, doubt), biases);
     if (srd_has_walls(point))
         srd_bias_add(biases, "boundary_layers", boundary_layer_share(point, profile),
                      "the plates' influence reaches into the fit; use a wider gap");

@@ -61,13 +61,17 @@ void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double r
         ceil(fmax(8.0 * steps, 3.0 * srd_compression_steps(ensemble->layout->point))));
 }
 
+double srd_heating_share(const srd_point *point, double kT, double doubt) {
+    return fmax(fabs(kT - point->kT) - doubt, 0.0) / point->kT;
+}
+
 /* Only the kinetic part grows with kT. */
 void srd_check_heating(const srd_point *point, double kT, double doubt, const char *remedy,
                        srd_verdict *verdict) {
-    const double rise = (fabs(kT - point->kT) - doubt) / point->kT;
+    const double rise = srd_heating_share(point, kT, doubt);
     const double kinetic =
         srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
-    if (!isnan(rise))
+    if (!isnan(kT + doubt))
         srd_verdict_report(verdict, SRD_TEMPERATURE,
                            rise <= 0.1 && rise * kinetic <= SRD_NONLINEAR_LIMIT,
                            "the fluid's mean kT was %.4g, not %.4g; %s", kT, point->kT,

@@ -27,6 +27,9 @@ void srd_check_flow_noise(double relative_error, srd_verdict *verdict);
 void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double relative_error,
                             srd_verdict *verdict);
 
+/* The share by which a kT that is known to `doubt` is surely off the config's. */
+double srd_heating_share(const srd_point *point, double kT, double doubt);
+
 /* Whether a drive has left the fluid's kT, known to `doubt`, near enough to the config's. */
 void srd_check_heating(const srd_point *point, double kT, double doubt, const char *remedy,
                        srd_verdict *verdict);

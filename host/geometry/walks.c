@@ -145,12 +145,12 @@ static void take_walks(walker w, srd_pores *pores) {
  * has jumped over solids that are thinner than its steps, which makes them absurdly large. */
 void srd_walk_pores(srd_geometry *geometry, const srd_point *point) {
     srd_pores *pores = &geometry->pores, *lattice = &geometry->lattice_pores;
-    if (pores->solid_share == 0.0 && !srd_has_walls(point)) {
+    const bool is_open = pores->solid_share == 0.0 && !srd_has_walls(point);
+    if (is_open)
         pores->area = pores->slow_area = INFINITY;
-        *lattice = *pores;
-        return;
-    }
     *lattice = *pores;
+    if (is_open)
+        return;
     take_walks((walker){&geometry->map, point, false}, lattice);
     take_walks((walker){&geometry->map, point, true}, pores);
     if (lattice->slow_area < 16.0 * pores->slow_area) {

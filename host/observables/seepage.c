@@ -228,8 +228,7 @@ static void take_permeability(const srd_point *point, double noise, result *r) {
     const double of_viscosity = solvent->statistical_error / r->viscosity;
     outcome->estimate = (srd_estimate){value, fabs(value) * hypot(noise, of_viscosity)};
     const srd_pore_flow flow = {area_of(point, r), reynolds_of(point, r),
-                                fmax(fabs(r->kT.value - point->kT) - apparent_heat(r), 0.0) /
-                                    point->kT};
+                                srd_heating_share(point, r->kT.value, apparent_heat(r))};
     if (solvent->is_measured && value > 0.0)
         outcome->biases = srd_permeability_biases(point, flow);
     const double systematic = srd_biases_share(&outcome->biases);

@@ -170,7 +170,7 @@ static void check_drift(const srd_ensemble *ensemble, result *r) {
 static void add_biases(const srd_point *point, result *r) {
     srd_outcome *outcome = &r->outcome;
     const double value = fabs(outcome->estimate.value), noise = outcome->estimate.error;
-    const double heating = fmax(fabs(r->kT.value - point->kT) - 2.0 * r->kT.error, 0.0) / point->kT;
+    const double heating = srd_heating_share(point, r->kT.value, 2.0 * r->kT.error);
     srd_add_flow_biases(point, fabs(point->traits.shear_rate), heating, &outcome->biases);
     srd_check_biases(&outcome->biases, &outcome->verdict);
     const double systematic = value * srd_biases_share(&outcome->biases);

@@ -30,9 +30,7 @@ static void add_tail(const srd_decay *decay, double waves, double *tail) {
 srd_density_tail srd_density_tail_of(const srd_point *point, srd_coefficient coefficient) {
     const double theory = srd_theory(point, coefficient);
     srd_density_tail bound = {.slowing = time_allowance(point)};
-    if (!srd_has_short_path(point) ||
-        !isnormal(theory * srd_theory(point, SRD_LONGITUDINAL_VISCOSITY) *
-                  srd_theory(point, SRD_VISCOSITY)))
+    if (!srd_has_short_path(point) || !isnormal(theory) || !srd_has_damped_waves(point))
         return bound;
     const srd_medium medium = srd_medium_of(point, coefficient, theory);
     const srd_shells shells = srd_shells_of(point);

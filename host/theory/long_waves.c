@@ -96,8 +96,9 @@ static const char *refusal_of(const srd_point *point, double value, double side)
         return "the box is too thin for the correction; give it equal sides";
     if (!point->grid_shift && srd_has_short_path(point))
         return "without the grid shift, the correction does not hold at this mean free path";
-    return value > 0.0 && isfinite(srd_theory(point, SRD_VISCOSITY)) ? NULL
-                                                                     : "the value is not positive";
+    if (!srd_has_damped_waves(point))
+        return "at this angle a stress never decays";
+    return value > 0.0 ? NULL : "the value is not positive";
 }
 
 srd_long_waves srd_long_waves_of(const srd_point *point, srd_coefficient coefficient, double value,

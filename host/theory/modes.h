@@ -29,6 +29,9 @@ typedef struct {
     bool keeps_angular_momentum;
 } srd_medium;
 
+/* False where a viscosity is infinite, as at 180 degrees in Model B. There is no medium then. */
+bool srd_has_damped_waves(const srd_point *point);
+
 /* The coefficient has the given value. The others come from theory, so that no result depends on
  * what else is measured. */
 srd_medium srd_medium_of(const srd_point *point, srd_coefficient coefficient, double value);

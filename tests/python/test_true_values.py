@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from harness import NATIVE, results, run, srdcl
+from lib.program import find
 
 pytestmark = pytest.mark.unsanitized
 slow = pytest.mark.slow
@@ -24,12 +25,6 @@ PUSHED = "thermostat=cell force=constant force.amplitude"
 
 def point_of(words, folder="a"):
     return run(folder, *words.split(), *NATIVE, "--checkpoint-every", "never")[0]
-
-
-def find(entry, path):
-    for name in path.split("."):
-        entry = entry[name]
-    return entry
 
 
 def round_solid(kind, radius):

@@ -18,7 +18,7 @@ Array = NDArray[np.float64]
 BLOCKS = 24  # independent estimates behind each error
 
 
-def estimate_of(values: list[float]) -> Json:
+def estimate_of(values: list[float] | Array) -> Json:
     return {"value": np.mean(values), "error": np.std(values, ddof=1) / math.sqrt(len(values))}
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lib.program import Json, run, use_package
 from validation.error_bars import SEEDS, add_rows
+from validation.outside import estimate_of
 from validation.report import Report
 from validation.rules import RULES, point_of, shown
 
@@ -115,13 +116,9 @@ def fit_pipe(words: list[str], radius: float, force: float, steps: int) -> tuple
     viscosities = -force * radius**2 / (4 * slopes)
     slips = radius * (np.sqrt(-middles / slopes) - 1)
     misfits = flows - middles[:, None] - slopes[:, None] * squares
-
-    def estimate(values: np.ndarray) -> Json:
-        return {"value": values.mean(), "error": values.std(ddof=1) / math.sqrt(blocks)}
-
     return (
-        estimate(viscosities),
-        estimate(slips),
+        estimate_of(viscosities),
+        estimate_of(slips),
         float(abs(misfits.mean(0)).max() / middles.mean()),
     )
 
