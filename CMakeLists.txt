@@ -3,7 +3,7 @@ project(srdcl VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Stochastic Rotation Dynamics: transport coefficients on any GPU or CPU")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" SRDCL_IS_TOP_LEVEL)
-option(SRDCL_OPENMP "Use OpenMP where it is found" ON)
+option(SRDCL_OPENMP "Has no effect; the native build has its own threads" ON)
 option(SRDCL_MPI "Use MPI where it is found" ON)
 option(SRDCL_TUNE_ALL "Tune the native kernels for other processors than this one too" OFF)
 option(SRDCL_TESTS "Build the tests" OFF)
@@ -40,16 +40,13 @@ target_include_directories(srdcl_internals INTERFACE include host .)
 target_include_directories(srdcl_internals SYSTEM INTERFACE "${SRDCL_CJSON_INCLUDE}")
 target_compile_definitions(srdcl_internals INTERFACE CL_TARGET_OPENCL_VERSION=120
                            SRDCL_VERSION="${PROJECT_VERSION}")
-target_link_libraries(srdcl_internals INTERFACE "${SRDCL_CJSON_LIBRARY}" Threads::Threads m)
+target_link_libraries(srdcl_internals INTERFACE "${SRDCL_CJSON_LIBRARY}" Threads::Threads m
+                      ${CMAKE_DL_LIBS})
 if(SKBUILD)
   target_compile_definitions(srdcl_internals INTERFACE SRD_FINDS_OPENCL)
   target_include_directories(srdcl_internals SYSTEM INTERFACE "${OpenCL_INCLUDE_DIR}")
-  target_link_libraries(srdcl_internals INTERFACE ${CMAKE_DL_LIBS})
 else()
   target_link_libraries(srdcl_internals INTERFACE OpenCL::OpenCL)
-endif()
-if(SRDCL_OPENMP AND OpenMP_C_FOUND)
-  target_link_libraries(srdcl_internals INTERFACE OpenMP::OpenMP_C)
 endif()
 
 file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*/*)

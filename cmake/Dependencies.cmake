@@ -9,9 +9,6 @@ if(NOT (OpenCL_FOUND OR (SKBUILD AND OpenCL_INCLUDE_DIR)) OR
                       "On Debian or Ubuntu: apt-get install ocl-icd-opencl-dev libcjson-dev")
 endif()
 
-if(SRDCL_OPENMP)
-  find_package(OpenMP COMPONENTS C)
-endif()
 if(SRDCL_MPI)
   find_package(MPI COMPONENTS C)
 endif()

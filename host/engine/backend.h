@@ -2,6 +2,7 @@
  * native build both offer it. Commands run in order, and may still be running until `finish`. */
 #ifndef SRD_BACKEND_H
 #define SRD_BACKEND_H
+#include "base/workers.h"
 #include "engine/device.h"
 #include "kernels/step/launch.h"
 
@@ -75,6 +76,7 @@ struct srd_backend {
     bool (*await)(srd_backend *, u32 mark, srdcl_error *);
     bool (*finish)(srd_backend *, srdcl_error *);
     void (*close)(srd_backend *);
+    srd_workers *workers; /* for all that the host does on its behalf */
 };
 
 srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error);

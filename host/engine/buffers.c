@@ -37,7 +37,7 @@ void srd_slot_size_include(srd_slot_size *slot_size, const srd_point *point) {
 }
 
 /* Cores that can share one replica. Each needs enough particles to outweigh two launches a step,
- * which cost far more through OpenCL than through OpenMP. */
+ * which cost far more through OpenCL than in the native build. */
 static u32 cores_per_replica(const srd_device *device, srd_slot_size slot_size) {
     const u32 least = device->kind == SRD_DEVICE_NATIVE ? 8192 : 32768;
     const u64 affordable =

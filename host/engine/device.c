@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/system.h"
+#include "engine/driver_process.h"
 #include "engine/native.h"
 #include "engine/opencl_api.h"
 
@@ -55,6 +56,8 @@ srd_advice_text srd_driver_advice(void) {
         "Ubuntu it comes with the NVIDIA driver), rocm-opencl-icd or mesa-opencl-icd for AMD, "
         "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd."};
     const srd_advice_text mend = srd_pocl_cache_advice();
+    if (srd_driver_is_inherited())
+        return (srd_advice_text){SRD_FORK_ADVICE};
     return mend.text[0] ? mend : install;
 }
 
@@ -177,10 +180,14 @@ static void add_platform(srd_device_list *list, cl_platform_id platform) {
 
 void srd_devices_find(srd_device_list *list) {
     cl_platform_id platforms[MOST_PLATFORMS];
-    const cl_uint count = find_platforms(platforms);
+    const srd_signal_handlers handlers = srd_signal_handlers_now();
+    const cl_uint count = srd_driver_is_inherited() ? 0 : find_platforms(platforms);
     *list = (srd_device_list){0};
     for (cl_uint i = 0; i < count; i++)
         add_platform(list, platforms[i]);
+    srd_signal_handlers_restore(&handlers);
+    for (size_t i = 0; i < list->count; i++)
+        srd_driver_note_start(list->at[i].kind == SRD_DEVICE_GPU);
     list->at[list->count++] = srd_native_device();
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "engine/batch.h"
+#include "engine/driver_process.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -15,6 +16,8 @@ bool srd_devices_from_options(const srdcl_options *options, srd_device_list *dev
     const unsigned turn = options->team ? (unsigned)options->team->member_on_node : 0;
     if (!srd_devices_choose(options->device, turn, devices, error))
         return false;
+    if (devices->why && srd_driver_is_inherited() && srd_driver_had_gpu())
+        srd_tell(options, SRDCL_WARNING, "this runs on the CPU. %s", SRD_FORK_ADVICE);
     if (options->team && options->team->members > 1) {
         devices->at[0] = devices->at[turn % devices->count];
         devices->count = 1;

@@ -1,12 +1,9 @@
-/* The native back end: the CPU-shaped kernels as C, one work-group to an OpenMP thread. */
+/* The native back end: the CPU-shaped kernels as C, one work-group to a thread. */
 #include "engine/native.h"
 
 #include "base/system.h"
 
 #include <stdlib.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 typedef struct {
     srd_backend base;
@@ -25,13 +22,8 @@ srd_device srd_native_device(void) {
     device.name = srd_label_print("native (%.80s)", srd_processor_name().text);
     device.driver = srd_label_print("%s", srd_native_best()->instruction_set);
     device.memory = device.largest_buffer = srd_memory_bytes();
-#ifdef _OPENMP
-    device.platform = srd_label_print("C11 with OpenMP");
-    device.compute_units = (u32)omp_get_max_threads();
-#else
-    device.platform = srd_label_print("C11");
-    device.compute_units = 1;
-#endif
+    device.platform = srd_label_print("C11 with threads");
+    device.compute_units = srd_default_threads();
     return device;
 }
 
@@ -92,20 +84,20 @@ static bool native_clear(srd_backend *base, srd_buffer buffer, size_t offset, si
     return true;
 }
 
+typedef struct {
+    const native_backend *backend;
+    const srd_dispatch *work;
+} dispatch;
+
+static void run_group(const void *context, u32 group) {
+    const dispatch *d = context;
+    d->backend->kernels->run(d->work, group, d->backend->buffers);
+}
+
 static bool native_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_error *error) {
     (void)error;
-    const native_backend *self = (native_backend *)base;
-    const u32 threads = (u32)srd_min(base->device.compute_units, work->groups);
-    if (work->groups == threads) {
-        /* The same thread gets the same part in every step, and finds it in its cache. */
-#pragma omp parallel for schedule(static, 1) num_threads(threads)
-        for (size_t group = 0; group < work->groups; group++)
-            self->kernels->run(work, (u32)group, self->buffers);
-        return true;
-    }
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-    for (size_t group = 0; group < work->groups; group++)
-        self->kernels->run(work, (u32)group, self->buffers);
+    const dispatch d = {(native_backend *)base, work};
+    srd_workers_run(&base->workers, base->device.compute_units, (u32)work->groups, run_group, &d);
     return true;
 }
 
@@ -121,6 +113,7 @@ static bool native_mark(srd_backend *base, u32 mark, srdcl_error *error) {
 }
 
 static void native_close(srd_backend *base) {
+    srd_workers_free(base->workers);
     free(((native_backend *)base)->pinned);
     release_buffers((native_backend *)base);
     free(base);

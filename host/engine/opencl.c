@@ -2,6 +2,7 @@
 #include "engine/backend.h"
 
 #include "base/system.h"
+#include "engine/driver_process.h"
 #include "engine/opencl_api.h"
 
 #include <stdio.h>
@@ -22,6 +23,7 @@ typedef struct {
     cl_mem buffers[SRD_BUFFERS];
     void *pages[SRD_BUFFERS];
     size_t bytes[SRD_BUFFERS];
+    char *mapped_particles; /* while the host works on them in place */
     cl_mem pinned_buffer; /* NULL where the device works in the host's memory anyway */
     void *pinned;
     cl_event marks[SRD_MARKS];
@@ -60,7 +62,19 @@ static bool check(const opencl_backend *self, cl_int code, const char *call, srd
 /* NVIDIA's driver hangs or fails on a single fill or copy of 2^31 bytes. */
 enum { LONGEST_COMMAND = 1 << 30 };
 
-#define CALL(function, ...) check(self, function(__VA_ARGS__), #function, error)
+static bool is_usable(srdcl_error *error) {
+    return !srd_driver_is_inherited() || srd_fail(error, "%s", SRD_FORK_ADVICE);
+}
+
+#define CALL(function, ...) (is_usable(error) && check(self, function(__VA_ARGS__), #function, error))
+
+/* A kernel may not use a buffer that is mapped. */
+static bool unmap_particles(opencl_backend *self, srdcl_error *error) {
+    void *mapped = self->mapped_particles;
+    self->mapped_particles = NULL;
+    return !mapped || CALL(clEnqueueUnmapMemObject, self->queue, self->buffers[SRD_BUFFER_PARTICLES],
+                           mapped, 0, NULL, NULL);
+}
 
 /* Releases go unchecked: nothing could be done about one that fails. */
 static void release_program(opencl_backend *self) {
@@ -77,6 +91,7 @@ static void release_program(opencl_backend *self) {
 }
 
 static void release_buffers(opencl_backend *self) {
+    unmap_particles(self, &(srdcl_error){0});
     if (self->queue)
         clFinish(self->queue);
     for (int b = 0; b < SRD_BUFFERS; b++) {
@@ -119,7 +134,9 @@ static bool build(opencl_backend *self, srd_pipeline pipeline, const char *optio
     self->program = clCreateProgramWithSource(self->context, 1, &source, NULL, &code);
     if (!check(self, code, "clCreateProgramWithSource", error))
         return false;
+    const srd_signal_handlers handlers = srd_signal_handlers_now();
     code = clBuildProgram(self->program, 1, &device, options, NULL, NULL);
+    srd_signal_handlers_restore(&handlers);
     if (code != CL_SUCCESS)
         return report_build_failure(self, code, error);
     for (int k = 0; k < first_kernel[pipeline + 1]; k = k ? k + 1 : first_kernel[pipeline]) {
@@ -167,7 +184,7 @@ static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes, 
              features, limits->sum_columns, lanes > 1 ? base->device.wide_options : "");
     const bool is_built = self->pipeline == pipeline && strcmp(options, self->build_options) == 0;
     self->pipeline = pipeline;
-    if (!is_built && !build(self, pipeline, options, error))
+    if (!is_usable(error) || (!is_built && !build(self, pipeline, options, error)))
         return false;
     return ask_group_limit(self, limits, error);
 }
@@ -196,6 +213,8 @@ static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, si
     const cl_uint zero = 0;
     if (base->device.writes_whole_buffers)
         return rewrite(self, buffer, offset, size, NULL, error);
+    if (!unmap_particles(self, error))
+        return false;
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
         if (!CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero,
                   offset + done, srd_min(size - done, LONGEST_COMMAND), 0, NULL, NULL))
@@ -219,7 +238,8 @@ static void release_mark(opencl_backend *self, u32 mark) {
 
 static bool opencl_mark(srd_backend *base, u32 mark, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
-    release_mark(self, mark);
+    if (is_usable(error))
+        release_mark(self, mark);
     return CALL(clEnqueueMarkerWithWaitList, self->queue, 0, NULL, &self->marks[mark]) &&
            CALL(clFlush, self->queue);
 }
@@ -244,6 +264,8 @@ static void release_pinned(opencl_backend *self) {
 static void *opencl_pin(srd_backend *base, size_t bytes, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     cl_int code = CL_SUCCESS;
+    if (!is_usable(error))
+        return NULL;
     release_pinned(self);
     if (base->device.kind != SRD_DEVICE_GPU)
         return self->pinned = srd_allocate(bytes, 1, error);
@@ -259,6 +281,8 @@ static void *opencl_pin(srd_backend *base, size_t bytes, srdcl_error *error) {
  * also makes a lazy driver commit the memory now, when a failure is still easy to explain. */
 static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
+    if (!is_usable(error))
+        return false;
     release_buffers(self);
     for (int b = 0; b < SRD_BUFFERS; b++) {
         self->bytes[b] = bytes[b];
@@ -275,11 +299,20 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     return opencl_finish(base, error);
 }
 
-/* PoCL works in our own pages, and waking its threads for each piece of a large box costs more than
- * the copy does. */
+/* Waking PoCL's threads for each piece of a large box costs more than the copy does. So its
+ * particles are mapped once, and copied in place. */
 static bool copies_itself(const opencl_backend *self, srd_buffer buffer) {
     return self->base.device.is_pocl && self->pages[buffer] && buffer == SRD_BUFFER_PARTICLES &&
            self->bytes[buffer] >= 32 << 20;
+}
+
+static bool map_particles(opencl_backend *self, srdcl_error *error) {
+    cl_int code = CL_SUCCESS;
+    if (!self->mapped_particles && is_usable(error))
+        self->mapped_particles = clEnqueueMapBuffer(
+            self->queue, self->buffers[SRD_BUFFER_PARTICLES], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE, 0,
+            self->bytes[SRD_BUFFER_PARTICLES], 0, NULL, NULL, &code);
+    return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
 }
 
 static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
@@ -288,8 +321,7 @@ static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, si
     if (base->device.writes_whole_buffers)
         return rewrite(self, buffer, offset, size, from, error);
     if (copies_itself(self, buffer))
-        return CALL(clFinish, self->queue) &&
-               memcpy((char *)self->pages[buffer] + offset, from, size);
+        return map_particles(self, error) && memcpy(self->mapped_particles + offset, from, size);
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
         if (!CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
                   srd_min(size - done, LONGEST_COMMAND), (const char *)from + done, 0, NULL, NULL))
@@ -301,8 +333,7 @@ static bool opencl_read(srd_backend *base, srd_buffer buffer, size_t offset, siz
                         srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     if (copies_itself(self, buffer))
-        return CALL(clFinish, self->queue) &&
-               memcpy(to, (char *)self->pages[buffer] + offset, size);
+        return map_particles(self, error) && memcpy(to, self->mapped_particles + offset, size);
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
         if (!CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
                   srd_min(size - done, LONGEST_COMMAND), (char *)to + done, 0, NULL, NULL))
@@ -320,14 +351,13 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
     const size_t items[] = {work->launch.portions * work->group_size,
                             work->groups / work->launch.portions};
     const size_t group[] = {work->group_size, 1};
-    return CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
+    return unmap_particles(self, error) && CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
            (!work->local_bytes ||
             CALL(clSetKernelArg, kernel, SRD_BUFFERS + 1, work->local_bytes, NULL)) &&
            CALL(clEnqueueNDRangeKernel, self->queue, kernel, 2, NULL, items, group, 0, NULL, NULL);
 }
 
-static void opencl_close(srd_backend *base) {
-    opencl_backend *self = (opencl_backend *)base;
+static void release_all(opencl_backend *self) {
     release_pinned(self);
     release_buffers(self);
     release_program(self);
@@ -337,7 +367,13 @@ static void opencl_close(srd_backend *base) {
         clReleaseCommandQueue(self->queue);
     if (self->context)
         clReleaseContext(self->context);
-    free(self);
+}
+
+static void opencl_close(srd_backend *base) {
+    srd_workers_free(base->workers);
+    if (!srd_driver_is_inherited())
+        release_all((opencl_backend *)base);
+    free(base);
 }
 
 srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error) {

@@ -111,25 +111,38 @@ static void correct_block(const correction *fix, u32 *block) {
     }
 }
 
+enum { DRAWN_PART = 1024 };
+
+typedef struct {
+    const srd_point *point;
+    const srd_replica *replica;
+    const correction *fix;
+    srd_particle_piece *piece;
+    u32 count;
+} drawing;
+
+static void draw_part(const void *context, u32 part) {
+    const drawing *d = context;
+    srd_particle_piece *piece = d->piece;
+    const u32 first = part * DRAWN_PART, size = (u32)srd_min(DRAWN_PART, d->count - first);
+    u32 *blocks = piece->words + srd_particle_offset(first, piece->features);
+    srd_native_best()->draw(&d->replica->job, d->point, piece->features, d->fix != NULL,
+                            piece->first + first, size, blocks);
+    for (u32 i = 0; d->fix && i < size; i += SRD_PARTICLE_BLOCK)
+        correct_block(d->fix, blocks + srd_particle_offset(i, piece->features));
+}
+
 /* Without a correction, it draws only the velocities. A small box is not worth waking threads for.
  */
 static void draw(const srd_engine *engine, const srd_point *point, const srd_replica *replica,
                  const correction *fix, srd_particle_piece *piece) {
-    enum { PART = 1024, MOST_THREADS = 8 };
-    const srd_native_kernels *kernels = srd_native_best();
-    const u32 count = (u32)srd_round_up(piece->count, SRD_PARTICLE_BLOCK);
+    enum { MOST_THREADS = 8 };
+    const drawing d = {point, replica, fix, piece,
+                       (u32)srd_round_up(piece->count, SRD_PARTICLE_BLOCK)};
     const u32 cores = (u32)srd_min(engine->backend->device.compute_units, srd_core_count());
-    const int threads = piece->total < 16 * SRD_PIECE ? 1 : (int)srd_min(cores, MOST_THREADS);
-    (void)threads;
-#pragma omp parallel for num_threads(threads)
-    for (u32 first = 0; first < count; first += PART) {
-        const u32 size = (u32)srd_min(PART, count - first);
-        u32 *blocks = piece->words + srd_particle_offset(first, piece->features);
-        kernels->draw(&replica->job, point, piece->features, fix != NULL, piece->first + first,
-                      size, blocks);
-        for (u32 i = 0; fix && i < size; i += SRD_PARTICLE_BLOCK)
-            correct_block(fix, blocks + srd_particle_offset(i, piece->features));
-    }
+    const u32 threads = piece->total < 16 * SRD_PIECE ? 1 : (u32)srd_min(cores, MOST_THREADS);
+    srd_workers_run(&engine->backend->workers, threads, (u32)srd_divide_up(d.count, DRAWN_PART),
+                    draw_part, &d);
 }
 
 static correction find_correction(const srd_engine *engine, const srd_point *point,

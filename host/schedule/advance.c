@@ -30,7 +30,8 @@ static void write_steps(srd_member *member, const srd_host_launch *l, u32 i) {
                               srd_engine_row(member->engine, i, l->steps - count));
 }
 
-static void add_steps(const srd_engine *engine, u32 i) {
+static void add_steps(const void *context, u32 i) {
+    const srd_engine *engine = context;
     const srd_running_replica *slot = slot_of(engine->last->replicas, i);
     srd_record_add_steps(&slot->cohort->active->records->layout, slot->record,
                          srd_engine_row(engine, i, 0), engine->last->steps);
@@ -39,15 +40,13 @@ static void add_steps(const srd_engine *engine, u32 i) {
 /* Takes in the sums of the launch that finished last. */
 static void absorb(srd_member *member) {
     const srd_host_launch *l = member->engine->last;
-    /* Idle OpenMP threads spin for a while, which a CPU device's own threads would pay for. */
-    const bool spread =
-        member->device->kind != SRD_DEVICE_CPU && member->options.threads != 1 && l->count > 1;
-    (void)spread;
+    /* Idle workers spin for a while, which a CPU device's own threads would pay for. */
+    const u32 threads = member->device->kind == SRD_DEVICE_CPU ? 1
+                        : member->options.threads              ? member->options.threads
+                                                               : srd_default_threads();
     for (u32 i = 0; i < l->count; i++)
         write_steps(member, l, i);
-#pragma omp parallel for if (spread)
-    for (u32 i = 0; i < l->count; i++)
-        add_steps(member->engine, i);
+    srd_workers_run(&member->backend->workers, threads, l->count, add_steps, member->engine);
     for (u32 i = 0; i < l->count; i++) {
         srd_running_replica *slot = slot_of(l->replicas, i);
         member->own_updates += (double)l->steps * slot->replica.job.constants.core.particles;

@@ -64,7 +64,6 @@ def test_the_library_exports_its_header_and_never_prints_or_exits(package):
         "stdout",
         "stderr",
         "signal",
-        "sigaction",
         "setenv",
         "setlocale",
     }
@@ -130,7 +129,7 @@ def test_find_package_serves_a_cmake_project(package):
     build_user("find_package(srdcl 1 REQUIRED)", f"-DCMAKE_PREFIX_PATH={package[1]}")
 
 
-def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
+def test_fetch_content_with_clang_and_without_mpi():
     commit = shell("git", "-C", ROOT, "rev-parse", "HEAD").strip()
     build_user(
         "include(FetchContent)\n"
@@ -139,7 +138,6 @@ def test_fetch_content_with_clang_and_neither_openmp_nor_mpi():
         "-DCMAKE_C_COMPILER=clang-14",
         "-DCMAKE_BUILD_TYPE=Debug",
         "-DCMAKE_C_FLAGS_DEBUG=",
-        "-DSRDCL_OPENMP=OFF",
         "-DSRDCL_MPI=OFF",
         "-DSRDCL_WERROR=ON",
     )

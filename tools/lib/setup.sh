@@ -69,7 +69,7 @@ need_venv() {
     cp "$root/tools/requirements.txt" "$venv/requirements.txt"
 }
 
-# Tests run side by side, so an idle OpenMP thread must not spin.
+# Tests run side by side, so an idle thread must not spin.
 run_ctest() {
     (cd "$1" && OMP_WAIT_POLICY=passive ctest --output-on-failure --parallel "$test_jobs" "${@:2}")
 }
