@@ -12,6 +12,7 @@ static const struct {
                                 [SRD_ERGODIC] = {"ergodic", HOPELESS},
                                 [SRD_ENOUGH_PARTICLES] = {"enough_particles", HOPELESS},
                                 [SRD_DECAYS] = {"decays", HOPELESS},
+                                [SRD_SOUND_IMAGE] = {"sound_image", OTHER_SETTINGS},
                                 [SRD_OPEN_PATH] = {"open_path", HOPELESS},
                                 [SRD_FIT_EXISTS] = {"fit_exists", OTHER_SETTINGS},
                                 [SRD_TEMPERATURE] = {"temperature", OTHER_SETTINGS},

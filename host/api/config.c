@@ -41,6 +41,17 @@ srdcl_status srdcl_config_set(srdcl_config *config, const char *assignment, srdc
     return srd_call_end(&call, error);
 }
 
+srdcl_status srdcl_config_text(const srdcl_config *config, char **json, srdcl_error *error) {
+    srd_call call;
+    if (srd_call_begin(&call, config && json, NULL)) {
+        const srd_json keys = srd_json_root(cJSON_CreateObject(), &call.error);
+        srd_config_write(keys, config);
+        *json = srd_json_document(keys.node, &call.error);
+        cJSON_Delete(keys.node);
+    }
+    return srd_call_end(&call, error);
+}
+
 srdcl_status srdcl_config_reference(srdcl_format format, char **text, srdcl_error *error) {
     srd_call call;
     if (srd_call_begin(&call, text, NULL))

@@ -2,6 +2,7 @@
 #include "api/call.h"
 
 #include "api/fluid_fluxes.h"
+#include "api/solute_advice.h"
 #include "config/advice.h"
 #include "config/plan.h"
 #include "engine/batch.h"
@@ -10,6 +11,7 @@
 #include "physics/modules.h"
 #include "physics/records.h"
 #include "physics/summary.h"
+#include "schedule/outline.h"
 #include "storage/fluid_file.h"
 
 #include <stdlib.h>
@@ -24,9 +26,9 @@ struct srdcl_fluid {
     u64 advanced;
     srd_solute_space solutes;
     srd_geometries *geometries;
-    cJSON *parameters;   /* as it was made */
-    const char *warning; /* that the caller has yet to take */
-    bool has_warned, broken;
+    cJSON *parameters; /* as it was made */
+    srd_solute_advice advice;
+    bool broken;
 };
 
 static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_options *options,
@@ -57,7 +59,7 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
 static srdcl_fluid *make_fluid(const srdcl_config *config, const srd_fluid_file *saved,
                                const srdcl_options *options, srdcl_error *error) {
     srd_plan plan;
-    srdcl_fluid *fluid = srd_plan_make(&plan, config, SRD_FOR_SIMULATION, error)
+    srdcl_fluid *fluid = srd_plan_if_it_fits(&plan, config, options, error)
                              ? srd_allocate(1, sizeof *fluid, error)
                              : NULL;
     if (fluid) {
@@ -186,6 +188,7 @@ srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positio
                                      fluid->batch.point.particles,
                                      fluid->batch.point.dimensions};
         replace_particles(&fluid->batch, &initial, &call.error);
+        fluid->advice.knows_drift = false;
         fluid->broken = call.error.status == SRDCL_FAILED;
     }
     return srd_call_end(&call, error);
@@ -216,19 +219,6 @@ srdcl_status srdcl_fluid_advance(srdcl_fluid *fluid, uint64_t steps, srdcl_error
     return srd_call_end(&call, error);
 }
 
-static void advise_on_solutes(srdcl_fluid *fluid, size_t count, const double *masses) {
-    if (!fluid->batch.point.traits.is_nearly_maxwellian)
-        return;
-    for (size_t i = 0; i < count && !fluid->has_warned; i++) {
-        fluid->has_warned = masses[i] != 1.0;
-        if (fluid->has_warned)
-            fluid->warning =
-                "in 3D, rotations that keep angular_momentum leave solutes off the fluid's kT, by "
-                "1 % at a density of 5 and by 4 % at 1. That is a flaw of the published rule; rule "
-                "\"andersen\" with angular_momentum does not have it";
-    }
-}
-
 srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const double *positions,
                                    double *velocities, const double *masses, srdcl_error *error) {
     srd_call call;
@@ -240,17 +230,15 @@ srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const doubl
         if (srdcl_fluid_step(fluid) != step) {
             fluid->advanced = 0;
             fluid->broken = !srd_ok(&call.error);
-            advise_on_solutes(fluid, count, masses);
+            if (!fluid->broken)
+                srd_advise_on_solutes(&fluid->advice, &fluid->batch, given, &call.error);
         }
     }
     return srd_call_end(&call, error);
 }
 
 const char *srdcl_fluid_take_warning(srdcl_fluid *fluid) {
-    const char *warning = fluid ? fluid->warning : NULL;
-    if (fluid)
-        fluid->warning = NULL;
-    return warning;
+    return fluid ? srd_solute_advice_take(&fluid->advice) : NULL;
 }
 
 srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json, srdcl_error *error) {

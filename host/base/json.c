@@ -63,15 +63,17 @@ const char *srd_json_string_at(const cJSON *node, const char *path) {
     return value ? value : "";
 }
 
+/* A path need not be UTF-8, but JSON must be. Its stray bytes become U+FFFD. */
 static void print_string(srd_text *text, const char *string) {
     srd_text_add(text, "\"", 1);
-    for (const char *c = string; *c; c++) {
-        if (*c == '"' || *c == '\\')
-            srd_text_print(text, "\\%c", *c);
-        else if ((unsigned char)*c < ' ')
-            srd_text_print(text, "\\u%04x", (unsigned)*c);
+    for (size_t size = 0; *string; string += size ? size : 1) {
+        size = srd_utf8_size(string);
+        if (*string == '"' || *string == '\\')
+            srd_text_print(text, "\\%c", *string);
+        else if (size == 0 || (unsigned char)*string < ' ')
+            srd_text_print(text, "\\u%04x", size ? (unsigned)*string : 0xfffdU);
         else
-            srd_text_add(text, c, 1);
+            srd_text_add(text, string, size);
     }
     srd_text_add(text, "\"", 1);
 }

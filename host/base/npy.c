@@ -115,14 +115,18 @@ bool srd_npy_take(const srd_npy_input *input, void *items, size_t count, srdcl_e
            srd_refuse(error, "it cannot be read to its end");
 }
 
-static double decode(const unsigned char *bytes, const srd_npy_input *input) {
-    u64 bits = 0;
-    for (size_t i = 0; i < input->item_size; i++)
-        bits = bits << 8 | bytes[input->big_endian ? i : input->item_size - 1 - i];
+double srd_npy_value(const srd_npy_input *input, const unsigned char *bytes) {
+    const size_t size = input->item_size;
+    const bool is_negative = input->kind == 'i' && bytes[input->big_endian ? 0 : size - 1] >= 0x80;
+    u64 bits = is_negative ? UINT64_MAX : 0;
+    for (size_t i = 0; i < size; i++)
+        bits = bits << 8 | bytes[input->big_endian ? i : size - 1 - i];
+    if (input->kind != 'f')
+        return is_negative ? -1.0 - (double)~bits : (double)bits;
     const u32 narrow = (u32)bits;
     float single;
     memcpy(&single, &narrow, sizeof single);
-    return input->item_size == 4 ? single : srd_double_from_bits(bits);
+    return size == 4 ? single : srd_double_from_bits(bits);
 }
 
 typedef struct {
@@ -147,7 +151,8 @@ static bool read_table(const srd_npy_input *input, void *result, srdcl_error *er
         unsigned char bytes[8] = {0};
         if (!srd_npy_take(input, bytes, 1, error))
             return false;
-        t->values[input->by_columns ? i % rows * columns + i / rows : i] = decode(bytes, input);
+        t->values[input->by_columns ? i % rows * columns + i / rows : i] =
+            srd_npy_value(input, bytes);
     }
     return true;
 }

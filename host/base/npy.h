@@ -37,6 +37,9 @@ bool srd_npy_read_with(const char *path, srd_npy_reader *reader, void *result, s
 bool srd_npy_is_whole(const srd_npy_input *input, srdcl_error *error);
 bool srd_npy_take(const srd_npy_input *input, void *items, size_t count, srdcl_error *error);
 
+/* One item of any integer type, or of float32 or float64. */
+double srd_npy_value(const srd_npy_input *input, const unsigned char *bytes);
+
 /* Reads a table of two or three columns of float32 or float64, in either byte or index order. */
 double *srd_npy_read(const char *path, size_t row_limit, size_t *rows, size_t *columns,
                      srdcl_error *error);

@@ -82,14 +82,31 @@ srd_label srd_bytes_label(double bytes) {
     return srd_label_print("%.3g %cB", bytes, prefixes[prefix]);
 }
 
+size_t srd_utf8_size(const char *text) {
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (bytes[0] < 0x80)
+        return 1;
+    const size_t size = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    unsigned code = bytes[0] & (0x7fU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if ((bytes[i] & 0xc0U) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3fU);
+    }
+    static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const bool valid = bytes[0] >= 0xc2 && bytes[0] <= 0xf4 && code >= least[size] &&
+                       code <= 0x10ffff && code >> 11 != 0x1b;
+    return valid ? size : 0;
+}
+
 srd_label srd_excerpt(const char *text) {
     enum { LONGEST = 60 };
     size_t size = strnlen(text, LONGEST);
     while (size > 0 && ((unsigned char)text[size] & 0xc0U) == 0x80U)
         size--; /* do not cut a UTF-8 character */
     srd_label label = srd_label_print("%.*s%s", (int)size, text, text[size] ? "..." : "");
-    for (char *c = label.text; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == '\x7f')
+    for (char *c = label.text; *c; c += srd_utf8_size(c))
+        if ((unsigned char)*c < ' ' || *c == '\x7f' || srd_utf8_size(c) == 0)
             *c = '?';
     return label;
 }

@@ -29,6 +29,9 @@ bool srd_number_parse(const char *text, double *number);
 srd_label srd_exact(double x);
 srd_label srd_bytes_label(double bytes);
 
+/* The length of the UTF-8 character at `text`, or 0 if it is not one. */
+size_t srd_utf8_size(const char *text);
+
 /* Users' text, shortened and with control characters replaced, fit to quote in a message. */
 srd_label srd_excerpt(const char *text);
 

@@ -9,7 +9,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-enum { MOST_THREADS = 4096, CACHE_LINE = 64, SPINS_BEFORE_YIELD = 4096 };
+enum { MOST_THREADS = 4096, CACHE_LINE = 64, SPINS_BEFORE_YIELD = 256 };
 
 /* A step of a small box takes microseconds, which is less than it takes to wake a thread. */
 static const double spin_seconds = 1e-3;
@@ -40,7 +40,8 @@ struct srd_workers {
     worker *at[MOST_THREADS];
 };
 
-static const counter fresh_counter = {0, false, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+static const counter fresh_counter = {0, false, PTHREAD_MUTEX_INITIALIZER,
+                                      PTHREAD_COND_INITIALIZER};
 
 static void raise_count(counter *c) {
     c->count++;
@@ -51,10 +52,17 @@ static void raise_count(counter *c) {
     pthread_mutex_unlock(&c->mutex);
 }
 
+/* Leaves a shared core to its other thread. */
+static void relax(void) {
+#ifdef __x86_64__
+    __builtin_ia32_pause();
+#endif
+}
+
 /* Yielding lets the awaited thread run where there are more threads than cores. */
 static bool spin_until(counter *c, u32 count) {
     for (const double end = srd_seconds() + spin_seconds; srd_seconds() < end; sched_yield())
-        for (int spin = 0; spin < SPINS_BEFORE_YIELD; spin++)
+        for (int spin = 0; spin < SPINS_BEFORE_YIELD; spin++, relax())
             if (c->count == count)
                 return true;
     return false;

@@ -20,6 +20,7 @@ typedef enum {
     QUIET,
     DRY_RUN,
     ALONE,
+    DETAILS,
     JSON,
     MARKDOWN,
     FLAGS
@@ -42,6 +43,7 @@ static const struct {
                   {"--quiet", ~0U},
                   {"--dry-run", 1U << RUN},
                   {"--alone", 1U << RUN | 1U << RESUME},
+                  {"--details", 1U << RUN | 1U << RESUME},
                   {"--json", 1U << THEORY | 1U << DEVICES | 1U << BENCH | 1U << KEYS},
                   {"--markdown", 1U << KEYS}};
 
@@ -67,7 +69,7 @@ static int set_number(invocation *call, flag_id flag, const char *value) {
 static int set_flag(invocation *call, flag_id flag, const char *value) {
     const char **texts[] = {&call->options.folder, &call->options.device, &call->options.pipeline,
                             &call->options.shape, &call->report};
-    bool *switches[] = {&call->quiet, &call->dry_run, &call->alone};
+    bool *switches[] = {&call->quiet, &call->dry_run, &call->alone, &call->details};
     if (flag < THREADS)
         *texts[flag] = value;
     else if (flag < QUIET)

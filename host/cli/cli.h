@@ -17,7 +17,7 @@ typedef struct {
     const char *report;   /* a file that the output is added to */
     srdcl_options options;
     srdcl_format format;
-    bool quiet, dry_run, alone;
+    bool quiet, dry_run, alone, details;
 } invocation;
 
 /* Returns -1 to go on, or else the status to exit with. */

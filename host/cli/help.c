@@ -12,6 +12,7 @@
     "  --report FILE       also add the output, and a description of the machine, to a file\n"
 
 #define STUDIES                                                                                    \
+    "  --details           print all of each measurement, also in a scan\n"                        \
     "  --alone             ignore mpirun or srun, and run it all in this process\n"                \
     "  --checkpoint-every SECONDS\n"                                                               \
     "                      60 by default; never writes none, not even at the end\n"

@@ -24,7 +24,7 @@ static int conclude_study(const invocation *call, srdcl_results *results,
     const char *folder = terminal_quoted(call->options.folder, quoted, sizeof quoted);
     srdcl_error error = *outcome;
     if (outcome->status == SRDCL_OK && results)
-        srdcl_results_text(results, SRDCL_TEXT, &table, &error);
+        srdcl_results_text(results, call->details ? SRDCL_TEXT : SRDCL_BRIEF, &table, &error);
     srdcl_results_destroy(results);
     if (error.status == SRDCL_CANCELLED)
         return terminal_error(

@@ -1,9 +1,9 @@
 #include "config/assignment.h"
 
-#include "config/encoding.h"
 #include "config/hints.h"
 #include "config/syntax.h"
 #include "config/values.h"
+#include "geometry/shapes.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -53,9 +53,11 @@ cJSON *srd_range_parse(const char *text, srdcl_error *error) {
 }
 
 static bool takes_path(const srd_key *key, const char *text) {
+    const bool is_file = srd_names_image(text);
     return key && (key->type == SRD_TYPE_PATH ||
-                   (key->type == SRD_TYPE_SHAPES && !strchr("{[", text[0])) ||
-                   (key->type == SRD_TYPE_GROUP && key[1].type == SRD_TYPE_PATH && text[0] != '{'));
+                   (key->type == SRD_TYPE_SHAPES && (is_file || !strchr("{[", text[0]))) ||
+                   (key->type == SRD_TYPE_GROUP && key[1].type == SRD_TYPE_PATH &&
+                    (is_file || text[0] != '{')));
 }
 
 /* The manual's words for a default that null asks for. */
@@ -72,7 +74,7 @@ static void add_item(srd_json list, const srd_key *key, const char *text) {
     const size_t sides = key && key->type == SRD_TYPE_BOX ? split_numbers(text, "xX", numbers) : 0;
     const bool is_path = takes_path(key, text);
     int line = 0;
-    if (text[0] == '{' || text[0] == '[' || text[0] == '"')
+    if (text[0] && strchr("{[\"", text[0]) && !(is_path && srd_names_image(text)))
         srd_json_add(list, NULL, srd_syntax_parse(text, &line, list.error));
     else if (means_null(key, text))
         srd_json_add(list, NULL, cJSON_CreateNull());
@@ -129,7 +131,7 @@ bool srd_assignment_parse(const char *text, srd_assignment *assignment, srdcl_er
     const char *equals = strchr(text, '=');
     if (!equals)
         return srd_refuse(error, "\"%s\" is not of the form key=value", srd_excerpt(text).text);
-    for (const char *c = text; *c; c += srd_utf8_size(c))
+    for (const char *c = text; *c && (c < equals || !srd_names_image(text)); c += srd_utf8_size(c))
         if (srd_utf8_size(c) == 0)
             return srd_refuse(error, "an assignment is not valid UTF-8");
     text += strspn(text, " \t");

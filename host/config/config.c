@@ -127,8 +127,18 @@ static bool take_member(reading *r, const cJSON *member) {
     return key < SRD_KEYS && take(r, key, member, false);
 }
 
+/* As in a point's `parameters`. */
+static bool temperatures_agree(const srd_setting *given) {
+    const srd_setting *kT = &given[SRD_KEY_KT], *path = &given[SRD_KEY_MEAN_FREE_PATH],
+                      *tau = &given[SRD_KEY_TAU];
+    return !kT->scan && !path->scan && !tau->scan &&
+           fabs(cJSON_GetNumberValue(tau->value) * sqrt(cJSON_GetNumberValue(kT->value)) /
+                    cJSON_GetNumberValue(path->value) -
+                1.0) < 1e-12;
+}
+
 /* kT and the mean free path set the same thing: a later source replaces either by the other, but
- * one source may not give both. */
+ * one source may give both only with a tau that makes them agree. */
 static bool check_temperature(const srdcl_config *config, const reading *r, u32 source) {
     bool given[2];
     for (int i = 0; i < 2; i++) {
@@ -137,19 +147,26 @@ static bool check_temperature(const srdcl_config *config, const reading *r, u32 
         given[i] =
             holds_value(fresh) || (!fresh->value && holds_value(old) && old->source == source);
     }
-    return !(given[0] && given[1]) ||
+    return !(given[0] && given[1]) || temperatures_agree(r->fresh.settings) ||
            srd_refuse(r->error, "kT and mean_free_path both set the temperature; give only one");
 }
 
+/* Of both, a new tau keeps kT. */
+static void forget_temperature(srd_setting *old, const srd_setting *fresh) {
+    const bool has_kT = holds_value(&fresh[SRD_KEY_KT]), has_tau = holds_value(&fresh[SRD_KEY_TAU]);
+    if (holds_value(&fresh[SRD_KEY_MEAN_FREE_PATH]))
+        clear_setting(&old[SRD_KEY_KT]);
+    if (has_kT || (has_tau && holds_value(&old[SRD_KEY_KT])))
+        clear_setting(&old[SRD_KEY_MEAN_FREE_PATH]);
+}
+
 static void apply(srdcl_config *config, srdcl_config *fresh, u32 source) {
+    forget_temperature(config->settings, fresh->settings);
     for (srd_key_id key = 0; key < SRD_KEYS; key++) {
         if (!fresh->settings[key].value && !fresh->settings[key].scan)
             continue;
         for (srd_key_id member = key; member < srd_key_group_end(key); member++)
             clear_setting(&config->settings[member]);
-        if ((key == SRD_KEY_KT || key == SRD_KEY_MEAN_FREE_PATH) &&
-            holds_value(&fresh->settings[key]))
-            clear_setting(&config->settings[SRD_KEY_KT + SRD_KEY_MEAN_FREE_PATH - key]);
         config->settings[key] = fresh->settings[key];
         config->settings[key].source = source;
         config->settings[key].order += config->scans;
@@ -173,9 +190,14 @@ bool srd_config_read_json(srdcl_config *config, const cJSON *object, const char 
     if (!cJSON_IsObject(object))
         srd_error_set(error, SRDCL_BAD_INPUT,
                       "a config must be an object, such as {\"alpha\": 130}");
-    for (const cJSON *member = srd_ok(error) ? object->child : NULL; member; member = member->next)
-        if (!take_member(&r, member) || !check_temperature(config, &r, config->sources + 1))
-            break;
+    int clash = 0; /* the line from which on both temperatures are given */
+    for (const cJSON *member = srd_ok(error) ? object->child : NULL;
+         member && take_member(&r, member); member = member->next)
+        if (!clash && holds_value(&r.fresh.settings[SRD_KEY_KT]) &&
+            holds_value(&r.fresh.settings[SRD_KEY_MEAN_FREE_PATH]))
+            clash = r.line;
+    if (srd_ok(error) && !check_temperature(config, &r, config->sources + 1))
+        r.line = clash;
     return conclude(config, &r);
 }
 

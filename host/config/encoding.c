@@ -61,20 +61,3 @@ char *srd_decode(const char *bytes, size_t size, srdcl_error *error) {
     }
     return srd_text_finish(&text, error);
 }
-
-size_t srd_utf8_size(const char *text) {
-    const unsigned char *bytes = (const unsigned char *)text;
-    if (bytes[0] < 0x80)
-        return 1;
-    const size_t size = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
-    u32 code = bytes[0] & (0x7fU >> size);
-    for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xc0U) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3fU);
-    }
-    static const u32 least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const bool valid = bytes[0] >= 0xc2 && bytes[0] <= 0xf4 && code >= least[size] &&
-                       code <= 0x10ffff && code >> 11 != 0x1b;
-    return valid ? size : 0;
-}

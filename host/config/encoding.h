@@ -7,7 +7,4 @@
  * \n. Bytes that are not UTF-8 pass through, since they do no harm in a comment. */
 char *srd_decode(const char *bytes, size_t size, srdcl_error *error);
 
-/* The length of the UTF-8 character at `text`, or 0 if it is not one. */
-size_t srd_utf8_size(const char *text);
-
 #endif

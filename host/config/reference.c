@@ -62,6 +62,10 @@ static void describe_shape(srd_json schema) {
     describe_number(describe_list(srd_json_object(members, "centre"), 2, 3), &place);
     describe_number(describe_list(srd_json_object(members, "center"), 2, 3), &place);
     srd_json_string(srd_json_object(members, "file"), "type", "string");
+    static const char *const of_masks[] = {"pore",       "threshold", "mirror", "voxels_per_cell",
+                                           "voxel_size", "shape",     "dtype"};
+    for (size_t i = 0; i < SRD_COUNT(of_masks); i++)
+        srd_json_object(members, of_masks[i]);
     srd_json_string(srd_json_array(schema, "required"), NULL, "kind");
 }
 
@@ -92,7 +96,7 @@ static void describe_key(srd_json schema, srd_key_id id) {
     if (type == SRD_TYPE_SHAPES) {
         describe_shape(describe_list(srd_json_object(forms, NULL), 0, SRD_MAX_SHAPES));
         describe_shape(srd_json_object(forms, NULL));
-        describe_pattern(srd_json_object(forms, NULL), "[.]npy$");
+        describe_pattern(srd_json_object(forms, NULL), "[.](npy|tiff?|png|bmp|raw|bin|txt)$");
     }
     if (id == SRD_KEY_TARGET_ERROR)
         describe_pattern(srd_json_object(forms, NULL), "^[0-9.]+ ?%$");

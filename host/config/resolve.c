@@ -1,7 +1,11 @@
 #include "config/resolve.h"
 
+#include "geometry/mask.h"
 #include "physics/lengths.h"
 #include "physics/modules.h"
+#include "theory/pores.h"
+
+#include <stdlib.h>
 
 static bool resolve_box(const srd_resolver *r, const srd_draft *draft, srd_purpose purpose) {
     srd_point *p = r->point;
@@ -15,7 +19,7 @@ static bool resolve_box(const srd_resolver *r, const srd_draft *draft, srd_purpo
     if (d == 2)
         p->box[2] = 1;
     const double cells = (double)p->box[0] * p->box[1] * p->box[2];
-    if (purpose == SRD_FOR_SIMULATION && cells > SRD_MAX_CELLS)
+    if (purpose != SRD_FOR_THEORY && cells > SRD_MAX_CELLS)
         return SRD_REFUSE(r, SRD_KEY_BOX,
                           "box is %u x %u x %u, which is %.3g cells; the limit is %d", p->box[0],
                           p->box[1], p->box[2], cells, SRD_MAX_CELLS);
@@ -37,8 +41,8 @@ static bool resolve_particles(const srd_resolver *r, srd_purpose purpose) {
             r, r->is_set[SRD_KEY_BOX] ? SRD_KEY_BOX : SRD_KEY_DENSITY,
             "density %g in a box of %u x %u x %u%s makes %.0f particles, but there must be "
             "from 2 to %d",
-            p->density, p->box[0], p->box[1], p->box[2], p->geometry ? ", less its solids," : "",
-            particles, SRD_MAX_PARTICLES);
+            p->density, p->box[0], p->box[1], p->box[2],
+            srd_has_solids(p) ? ", less its solids," : "", particles, SRD_MAX_PARTICLES);
     p->particles = (u32)particles;
     return true;
 }
@@ -46,7 +50,8 @@ static bool resolve_particles(const srd_resolver *r, srd_purpose purpose) {
 static bool resolve_temperature(const srd_resolver *r) {
     srd_point *p = r->point;
     if (r->is_set[SRD_KEY_MEAN_FREE_PATH]) {
-        p->kT = srd_square(p->mean_free_path / p->tau);
+        if (!r->is_set[SRD_KEY_KT])
+            p->kT = srd_square(p->mean_free_path / p->tau);
         return true;
     }
     const srd_key *limits = srd_key_at(SRD_KEY_MEAN_FREE_PATH);
@@ -93,7 +98,41 @@ static bool adopt_initial(const srd_resolver *r, const srd_initial *initial) {
         }
     }
     *r->blamed = SRD_KEY_INITIAL;
-    return srd_initial_check(initial, p, r->error);
+    if (!srd_geometry_hold(p->geometry, r->error))
+        return false;
+    srd_initial_check(initial, p, r->error);
+    srd_geometry_release(p->geometry);
+    return srd_ok(r->error);
+}
+
+static bool resolve_outline(const srd_resolver *r) {
+    srd_point *p = r->point;
+    if (!srd_has_solids(p) || p->initial.positions ||
+        p->density * p->cells <= SRD_OUTLINED_PARTICLES)
+        return true;
+    p->pores.solid_share = srd_most_solid_share(p);
+    if (p->density * srd_fluid_volume(p) <= SRD_OUTLINED_PARTICLES)
+        return true;
+    if (!resolve_particles(r, SRD_FOR_OUTLINE) || !resolve_temperature(r))
+        return false;
+    p->own[SRD_MODULE_solids][0].shapes = NULL;
+    srd_point_derive(p);
+    return true;
+}
+
+/* Past solids, a constant force is by default as strong as creeping flow allows. A stored run works
+ * that out again, so it comes from the pinned formulas. */
+static void default_force(const srd_resolver *r) {
+    srd_point *p = r->point;
+    const srd_key_id amplitude = srd_key_named("force.amplitude");
+    if (!p->geometry || p->traits.force_kind != SRD_FORCE_CONSTANT || r->is_set[amplitude])
+        return;
+    srd_point pinned = *p;
+    pinned.formulas = p->pinned_formulas;
+    const double gentle = fmax(srd_gentle_force(&pinned), 1.1e-6 * sqrt(p->kT) / p->tau);
+    srd_point_set(p, amplitude, strtod(srd_label_print("%.2g", gentle).text, NULL));
+    r->is_set[amplitude] = true;
+    srd_point_derive(p);
 }
 
 /* The default steps depend on the replicas. */
@@ -113,6 +152,10 @@ bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_geometries **
     srd_point *p = &draft->point;
     const srd_resolver whole = {p, draft->is_set, draft->is_null, draft->is_scanned, blamed, error},
                        *r = &whole;
+    *blamed = SRD_OWN_KEY(solids, 0);
+    if (purpose != SRD_FOR_THEORY &&
+        !srd_mask_suggest(p, !r->is_set[SRD_KEY_MODEL], !r->is_set[SRD_KEY_BOX], error))
+        return false;
     *blamed = SRD_KEYS;
     if (!resolve_box(r, draft, purpose))
         return false;
@@ -122,6 +165,8 @@ bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_geometries **
     if (!srd_reconcile_modules(r))
         return false;
     srd_point_describe(p);
+    if (purpose == SRD_FOR_OUTLINE)
+        return resolve_outline(r);
     if (purpose == SRD_FOR_SIMULATION && srd_has_solids(p) &&
         !srd_geometry_attach(geometries, p, error)) {
         *blamed = SRD_OWN_KEY(solids, 0);
@@ -133,6 +178,7 @@ bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_geometries **
     srd_point_derive(p);
     if (purpose == SRD_FOR_THEORY)
         return true;
+    default_force(r);
     if (!check_resolution(r) || !srd_check_modules(r))
         return false;
     if (p->target_error > 0.0 && p->measure == 0)

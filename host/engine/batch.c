@@ -1,6 +1,7 @@
 #include "engine/batch.h"
 
 #include "base/system.h"
+#include "geometry/geometry.h"
 #include "physics/keys.h"
 #include "physics/modules.h"
 
@@ -12,7 +13,10 @@ bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
     srd_slot_size slot_size = {0};
     srd_slot_size_include(&slot_size, point);
     slot_size.features |= extra_features;
-    *batch = (srd_batch){.point = *point};
+    *batch = (srd_batch){0};
+    if (!srd_geometry_hold(point->geometry, error))
+        return false;
+    batch->point = *point;
     const u32 slots = srd_slots_that_fit(&backend->device, method.pipeline, slot_size, count);
     if (slots == 0)
         return srd_refuse_too_big(&backend->device, method.pipeline, point, error);
@@ -38,6 +42,7 @@ bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
 
 void srd_batch_close(srd_batch *batch) {
     srd_engine_destroy(batch->engine);
+    srd_geometry_release(batch->point.geometry);
     free(batch->replicas);
     free(batch->list);
     free(batch->piece);

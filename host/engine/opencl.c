@@ -24,7 +24,7 @@ typedef struct {
     void *pages[SRD_BUFFERS];
     size_t bytes[SRD_BUFFERS];
     char *mapped_particles; /* while the host works on them in place */
-    cl_mem pinned_buffer; /* NULL where the device works in the host's memory anyway */
+    cl_mem pinned_buffer;   /* NULL where the device works in the host's memory anyway */
     void *pinned;
     cl_event marks[SRD_MARKS];
 } opencl_backend;
@@ -66,14 +66,15 @@ static bool is_usable(srdcl_error *error) {
     return !srd_driver_is_inherited() || srd_fail(error, "%s", SRD_FORK_ADVICE);
 }
 
-#define CALL(function, ...) (is_usable(error) && check(self, function(__VA_ARGS__), #function, error))
+#define CALL(function, ...)                                                                        \
+    (is_usable(error) && check(self, function(__VA_ARGS__), #function, error))
 
 /* A kernel may not use a buffer that is mapped. */
 static bool unmap_particles(opencl_backend *self, srdcl_error *error) {
     void *mapped = self->mapped_particles;
     self->mapped_particles = NULL;
-    return !mapped || CALL(clEnqueueUnmapMemObject, self->queue, self->buffers[SRD_BUFFER_PARTICLES],
-                           mapped, 0, NULL, NULL);
+    return !mapped || CALL(clEnqueueUnmapMemObject, self->queue,
+                           self->buffers[SRD_BUFFER_PARTICLES], mapped, 0, NULL, NULL);
 }
 
 /* Releases go unchecked: nothing could be done about one that fails. */
@@ -200,8 +201,8 @@ static bool rewrite(opencl_backend *self, srd_buffer buffer, size_t offset, size
             memcpy(copy + offset, from, size);
         else
             memset(copy + offset, 0, size);
-        CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_TRUE, 0, whole, copy, 0,
-             NULL, NULL);
+        (void)CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_TRUE, 0, whole,
+                   copy, 0, NULL, NULL);
     }
     free(copy);
     return srd_ok(error);
@@ -310,8 +311,8 @@ static bool map_particles(opencl_backend *self, srdcl_error *error) {
     cl_int code = CL_SUCCESS;
     if (!self->mapped_particles && is_usable(error))
         self->mapped_particles = clEnqueueMapBuffer(
-            self->queue, self->buffers[SRD_BUFFER_PARTICLES], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE, 0,
-            self->bytes[SRD_BUFFER_PARTICLES], 0, NULL, NULL, &code);
+            self->queue, self->buffers[SRD_BUFFER_PARTICLES], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE,
+            0, self->bytes[SRD_BUFFER_PARTICLES], 0, NULL, NULL, &code);
     return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
 }
 
@@ -351,7 +352,8 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
     const size_t items[] = {work->launch.portions * work->group_size,
                             work->groups / work->launch.portions};
     const size_t group[] = {work->group_size, 1};
-    return unmap_particles(self, error) && CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
+    return unmap_particles(self, error) &&
+           CALL(clSetKernelArg, kernel, SRD_BUFFERS, sizeof work->launch, &work->launch) &&
            (!work->local_bytes ||
             CALL(clSetKernelArg, kernel, SRD_BUFFERS + 1, work->local_bytes, NULL)) &&
            CALL(clEnqueueNDRangeKernel, self->queue, kernel, 2, NULL, items, group, 0, NULL, NULL);

@@ -10,6 +10,13 @@ typedef struct srd_geometries srd_geometries;
 bool srd_geometry_attach(srd_geometries **list, srd_point *point, srdcl_error *error);
 void srd_geometries_free(srd_geometries *list);
 
+/* Keeps a geometry's map in memory. Any thread may do so, and NULL is accepted. */
+bool srd_geometry_hold(const srd_geometry *geometry, srdcl_error *error);
+void srd_geometry_release(const srd_geometry *geometry);
+
+/* A bound from the shapes' volumes, which needs no map. */
+double srd_most_solid_share(const srd_point *point);
+
 /* For a finite position in the user's axes, wrapped or not. */
 bool srd_is_in_solid(const srd_point *point, const double *position);
 

@@ -1,6 +1,6 @@
 #include "geometry/map.h"
 
-#include "geometry/mask.h"
+#include "geometry/image.h"
 #include "model/precision.h"
 
 #include <stdlib.h>
@@ -66,7 +66,7 @@ static void add_voxels(const srd_solid_map *map, const srd_mask *mask, size_t ce
                                 mask->sides[1] * (corner[2] + coarse[z]);
             for (size_t x = 0; x < fine; x++, bit++)
                 voxels[bit / 32] |=
-                    (u32)srd_mask_bit(mask, line * mask->sides[0] + corner[0] + coarse[x])
+                    (u32)srd_bit_at(mask->bits, line * mask->sides[0] + corner[0] + coarse[x])
                     << bit % 32;
         }
     }

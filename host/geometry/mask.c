@@ -1,77 +1,178 @@
 #include "geometry/mask.h"
 
-#include "base/npy.h"
+#include "geometry/image.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 static const char digits[] = "0123456789abcdef";
 
-typedef struct {
-    const srd_point *point;
-    srd_mask *mask;
-} reading;
-
-static size_t voxels_of(const srd_mask *mask) {
-    return mask->sides[0] * mask->sides[1] * mask->sides[2];
-}
-
 static void set_size(const srd_point *point, u32 fineness, srd_mask *mask) {
-    *mask = (srd_mask){fineness, {1, 1, 1}};
+    mask->fineness = fineness;
+    mask->sides[1] = 1;
     for (u32 axis = 0; axis < point->dimensions; axis++)
         mask->sides[srd_device_axis(point, axis)] = (size_t)point->box[axis] * fineness;
-    mask->bytes = srd_divide_up(voxels_of(mask), 8);
+    mask->bytes = srd_divide_up(mask->sides[0] * mask->sides[1] * mask->sides[2], 8);
 }
 
-static bool check_format(const srd_npy_input *input, const srd_point *point, srdcl_error *error) {
-    const size_t fineness = input->shape[0] / point->box[0];
-    if (!input->kind || !strchr("biu", input->kind))
-        return srd_refuse(error,
-                          "its type is %s, but a mask must be boolean or integer; for grey values, "
-                          "save array > threshold",
-                          input->type.text);
-    bool fits = input->axes == point->dimensions && fineness >= 1 && fineness <= SRD_FINEST_MASK;
+/* ---- From the image to the box ---- */
+
+/* The image's axis that becomes one of the box. That of the flow moves to the front. */
+static u32 image_axis(const srd_mask_keys *keys, u32 axis) {
+    return axis == 0 ? keys->flow_axis : axis <= keys->flow_axis ? axis - 1 : axis;
+}
+
+/* In voxels, along an axis of the box. */
+static size_t placed_side(const srd_image *image, const srd_mask_keys *keys, u32 axis) {
+    const u32 own = image_axis(keys, axis);
+    return image->sides[own] << (keys->mirrored >> own & 1U);
+}
+
+static srd_label shape_label(const srd_image *image, const srd_mask_keys *keys) {
+    const srd_label third = srd_label_print(", %zu", placed_side(image, keys, 2));
+    return srd_label_print("(%zu, %zu%.24s)%s", placed_side(image, keys, 0),
+                           placed_side(image, keys, 1), image->axes == 3 ? third.text : "",
+                           keys->mirrored || keys->flow_axis ? " after its axis and mirror" : "");
+}
+
+static bool check_axes(const srd_image *image, const srd_mask_keys *keys, srdcl_error *error) {
+    return (keys->flow_axis < image->axes && keys->mirrored >> image->axes == 0) ||
+           srd_refuse(error, "the image is 2D, so its axis and mirror can name only x and y");
+}
+
+static bool check_fit(const srd_image *image, const srd_mask_keys *keys, const srd_point *point,
+                      srdcl_error *error) {
+    const size_t first = placed_side(image, keys, 0), fineness = srd_max(first / point->box[0], 1),
+                 repeats = srd_max(point->box[0] / first, 1);
+    bool fits = image->axes == point->dimensions && fineness <= SRD_FINEST_MASK;
     for (u32 axis = 0; axis < point->dimensions; axis++)
-        fits = fits && input->shape[axis] == fineness * point->box[axis];
-    return fits ||
-           srd_refuse(error,
-                      "its shape is %s, but a mask must have the shape of the box, (%u, %u%s), or "
-                      "that times one whole factor up to %d",
-                      input->shape_text.text, point->box[0], point->box[1],
-                      point->dimensions == 3 ? srd_label_print(", %u", point->box[2]).text : "",
-                      SRD_FINEST_MASK);
+        fits = fits && placed_side(image, keys, axis) * repeats == fineness * point->box[axis];
+    if (!fits)
+        return srd_refuse(
+            error,
+            "its shape is %s, but a mask must have the shape of the box, (%u, %u%s), or that times "
+            "or over one whole factor up to %d. Without box, the mask sets it",
+            shape_label(image, keys).text, point->box[0], point->box[1],
+            point->dimensions == 3 ? srd_label_print(", %u", point->box[2]).text : "",
+            SRD_FINEST_MASK);
+    const double voxels = (double)first / point->box[0];
+    return !(fabs(voxels / keys->voxels_per_cell - 1.0) > 1e-9) ||
+           srd_refuse(error, "its voxels_per_cell is %g, but the box makes that %g; give only one",
+                      keys->voxels_per_cell, voxels);
 }
 
-/* A line of the file runs along x in Fortran's order, and else along z. */
-static void add_line(const srd_npy_input *input, size_t line, const unsigned char *items,
-                     srd_mask *mask) {
-    const size_t *sides = mask->sides, length = sides[input->by_columns ? 0 : 2];
-    const size_t stride = input->by_columns ? 1 : sides[0] * sides[1];
-    size_t index =
-        input->by_columns ? line * sides[0] : line / sides[1] + line % sides[1] * sides[0];
-    for (size_t i = 0; i < length; i++, index += stride) {
-        unsigned any = 0;
-        for (size_t byte = 0; byte < input->item_size; byte++)
-            any |= *items++;
-        mask->bits[index / 8] |= (unsigned char)((any ? 1U : 0U) << index % 8);
+/* For each of the mask's voxels along an axis of the box, how far into the image it lies. */
+static void find_offsets(const srd_image *image, const srd_mask_keys *keys, u32 axis, size_t count,
+                         size_t *offsets) {
+    const u32 own = image_axis(keys, axis);
+    const size_t side = image->sides[own], repeats = count / placed_side(image, keys, axis);
+    for (size_t i = 0; i < count; i++) {
+        const size_t voxel = i / repeats;
+        offsets[i] = (voxel < side ? voxel : 2 * side - 1 - voxel) * image->strides[own];
     }
 }
 
-static bool read_file(const srd_npy_input *input, void *result, srdcl_error *error) {
-    const reading *r = result;
-    srd_mask *mask = r->mask;
-    if (!check_format(input, r->point, error) || !srd_npy_is_whole(input, error))
-        return false;
-    set_size(r->point, (u32)(input->shape[0] / r->point->box[0]), mask);
-    const size_t length = mask->sides[input->by_columns ? 0 : 2];
-    unsigned char *items = srd_allocate(length, input->item_size, error);
-    mask->bits = srd_allocate(mask->bytes, 1, error);
-    for (size_t line = 0; items && mask->bits && line < voxels_of(mask) / length &&
-                          srd_npy_take(input, items, length, error);
-         line++)
-        add_line(input, line, items, mask);
-    free(items);
+static bool place(const srd_image *image, const srd_mask_keys *keys, const srd_point *point,
+                  srd_mask *mask, srdcl_error *error) {
+    set_size(point, (u32)srd_max(placed_side(image, keys, 0) / point->box[0], 1), mask);
+    const size_t *sides = mask->sides;
+    size_t *room = srd_allocate(sides[0] + sides[1] + sides[2], sizeof(size_t), error);
+    if (room && (mask->bits = srd_allocate(mask->bytes, 1, error))) {
+        size_t *offsets[3] = {room, room + sides[0], room + sides[0] + sides[1]}, index = 0;
+        find_offsets(image, keys, 0, sides[0], offsets[0]);
+        find_offsets(image, keys, image->axes == 3 ? 2 : 1, sides[2], offsets[2]);
+        if (image->axes == 3)
+            find_offsets(image, keys, 1, sides[1], offsets[1]);
+        for (size_t z = 0; z < sides[2]; z++)
+            for (size_t y = 0; y < sides[1]; y++)
+                for (size_t x = 0; x < sides[0]; x++)
+                    srd_bit_set(
+                        mask->bits, index++,
+                        srd_bit_at(image->solid, offsets[0][x] + offsets[1][y] + offsets[2][z]));
+    }
+    free(room);
     return srd_ok(error);
 }
+
+/* Whoever gives `mirror` has thought about the sides. With false, that goes for the ends too. */
+static void add_facts(const srd_image *image, const srd_mask_keys *keys, const srd_point *point,
+                      srd_mask_facts *facts) {
+    const u32 flow = 1U << keys->flow_axis,
+              closed = srd_has_walls(point) ? 1U << image_axis(keys, image->axes == 3 ? 2 : 1) : 0;
+    memcpy(facts->shape, image->sides, sizeof facts->shape);
+    facts->voxels_per_cell = (double)placed_side(image, keys, 0) / point->box[0];
+    facts->cell_size = facts->voxels_per_cell * keys->voxel_size;
+    facts->flow_axis = keys->flow_axis;
+    facts->unmet_faces &= ~(keys->mirrored | closed);
+    if (keys->has_mirror)
+        facts->unmet_faces &= keys->mirrored ? flow : 0;
+}
+
+static bool check_name(const char *path, srdcl_error *error) {
+    return !srd_names_image(path) || strcasecmp(strrchr(path, '.'), ".npy") == 0 ||
+           srd_refuse(
+               error,
+               "the program reads only .npy files, and not %s. Python reads it: use "
+               "srdcl.permeability(FILE) or srdcl.run there, or convert it with "
+               "numpy.save(\"mask.npy\", srdcl.read_image(FILE)). Raw bytes need a shape too",
+               path);
+}
+
+static bool read_file(const cJSON *item, const srd_point *point, srd_mask *mask,
+                      srdcl_error *error) {
+    const srd_mask_keys keys = srd_mask_keys_of(item);
+    const char *path = srd_mask_path(item);
+    srd_image image = {0};
+    if (check_name(path, error) && srd_image_peek(path, &image, error) &&
+        !(check_axes(&image, &keys, error) && check_fit(&image, &keys, point, error)))
+        srd_error_prefix(error, "%s: ", srd_json_string_at(item, "file"));
+    if (srd_ok(error) && srd_image_read(path, &keys, &image, &mask->facts, error) &&
+        place(&image, &keys, point, mask, error))
+        add_facts(&image, &keys, point, &mask->facts);
+    free(image.solid);
+    return srd_ok(error);
+}
+
+static bool fits_default_box(const srd_image *image, const srd_point *point) {
+    const srd_mask_keys plain = {.voxels_per_cell = NAN};
+    srd_point cube = *point;
+    cube.dimensions = (u32)image->axes;
+    return image->sides[0] >= point->box[0] && check_fit(image, &plain, &cube, &(srdcl_error){0});
+}
+
+static bool set_box(const srd_image *image, const srd_mask_keys *keys, srd_point *point,
+                    srdcl_error *error) {
+    const double voxels = isnan(keys->voxels_per_cell) ? 1.0 : keys->voxels_per_cell;
+    for (u32 axis = 0; axis < image->axes; axis++) {
+        const double cells = (double)placed_side(image, keys, axis) / voxels;
+        if (fabs(cells - round(cells)) > 1e-6 || cells > 4096.0)
+            return srd_refuse(
+                error,
+                "solids: the mask's shape is %s, which with a voxels_per_cell of %g "
+                "must make whole numbers of cells, up to 4096; change that, or crop it",
+                shape_label(image, keys).text, voxels);
+        point->box[axis] = (u32)round(cells);
+    }
+    return true;
+}
+
+bool srd_mask_suggest(srd_point *point, bool sets_model, bool sets_box, srdcl_error *error) {
+    const cJSON *item = srd_shapes_of(point) ? srd_shapes_of(point)->child : NULL;
+    while (item && (srd_kind_of(item) != SRD_MASK || srd_json_find(item, "bits")))
+        item = item->next;
+    srd_image image;
+    /* What is wrong with the file is said when it is read in full. */
+    if (!item || !srd_image_peek(srd_mask_path(item), &image, &(srdcl_error){0}))
+        return true;
+    const srd_mask_keys keys = srd_mask_keys_of(item);
+    if (sets_model && sets_box && image.axes == 2)
+        point->model = SRD_MODEL_2D;
+    point->has_default_box = sets_box && !keys.has_any && fits_default_box(&image, point);
+    return !sets_box || point->has_default_box || !check_axes(&image, &keys, &(srdcl_error){0}) ||
+           set_box(&image, &keys, point, error);
+}
+
+/* ---- In a saved fluid ---- */
 
 static bool read_embedded(const cJSON *item, const srd_point *point, srd_mask *mask,
                           srdcl_error *error) {
@@ -82,17 +183,23 @@ static bool read_embedded(const cJSON *item, const srd_point *point, srd_mask *m
     mask->bits = srd_allocate(mask->bytes, 1, error);
     for (size_t i = 0; mask->bits && i < 2 * mask->bytes; i++)
         mask->bits[i / 2] |= (unsigned char)((strchr(digits, text[i]) - digits) << (i % 2 ? 0 : 4));
+    mask->facts = (srd_mask_facts){.voxels_per_cell = mask->fineness, NAN, {"0"}, {"1"}};
+    for (u32 axis = 0; axis < point->dimensions; axis++)
+        mask->facts.shape[axis] = (size_t)point->box[axis] * mask->fineness;
     return srd_ok(error);
 }
 
 bool srd_mask_read(const cJSON *item, const srd_point *point, srd_mask *mask, srdcl_error *error) {
-    reading r = {point, mask};
-    return srd_json_find(item, "bits")
-               ? read_embedded(item, point, mask, error)
-               : srd_npy_read_with(srd_mask_path(item), read_file, &r, error);
+    const bool is_read =
+        (srd_json_find(item, "bits") ? read_embedded : read_file)(item, point, mask, error);
+    const char *file = srd_json_string_at(item, "file"), *slash = strrchr(file, '/');
+    mask->facts.name = srd_excerpt(slash && slash[1] ? slash + 1 : file);
+    return is_read;
 }
 
 void srd_mask_embed(srd_json item, const srd_mask *mask) {
+    if (srd_json_find(item.node, "bits"))
+        return;
     char *text = srd_allocate(2 * mask->bytes + 1, 1, item.error);
     for (size_t i = 0; text && i < 2 * mask->bytes; i++)
         text[i] = digits[mask->bits[i / 2] >> (i % 2 ? 0 : 4) & 15];

@@ -9,8 +9,8 @@ bool srd_mask_read(const cJSON *item, const srd_point *point, srd_mask *mask, sr
 /* Adds the mask to its item, which then needs no file. */
 void srd_mask_embed(srd_json item, const srd_mask *mask);
 
-static inline bool srd_mask_bit(const srd_mask *mask, size_t index) {
-    return (mask->bits[index / 8] >> index % 8 & 1U) != 0;
-}
+/* Takes the box, and the model of a 2D image, from the first mask, where the user gave none. A
+ * mask that has none of SRD_MASK_MEMBERS keeps the default box if it fits that. */
+bool srd_mask_suggest(srd_point *point, bool sets_model, bool sets_box, srdcl_error *error);
 
 #endif

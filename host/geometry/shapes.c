@@ -1,6 +1,8 @@
 #include "geometry/shapes.h"
 
 #include "base/files.h"
+#include "geometry/mask_keys.h"
+#include "geometry/members.h"
 
 #include <strings.h>
 
@@ -22,13 +24,6 @@ srd_shape_kind srd_kind_of(const cJSON *item) {
     return (srd_shape_kind)index_among(srd_shape_names, cJSON_GetObjectItem(item, "kind"));
 }
 
-static bool refuse_member(srd_json shape, const char *name, const cJSON *value,
-                          const char *allowed) {
-    return value ? srd_refuse(shape.error, "its %s is %s, but must be %s", name,
-                              srd_json_excerpt(value).text, allowed)
-                 : srd_refuse(shape.error, "it needs a \"%s\": %s", name, allowed);
-}
-
 /* NaN unless it is a number of a sane size. */
 static double number_of(const cJSON *value) {
     double number = cJSON_GetNumberValue(value);
@@ -37,14 +32,9 @@ static double number_of(const cJSON *value) {
     return fabs(number) <= 1e6 ? number + 0.0 : NAN;
 }
 
-/* Null stands for a default, as it does for a key. */
-static const cJSON *member_of(const cJSON *item, const char *name) {
-    const cJSON *member = cJSON_GetObjectItem(item, name);
-    return cJSON_IsNull(member) ? NULL : member;
-}
-
 static bool tidy_centre(srd_json shape, const cJSON *item) {
-    const cJSON *centre = member_of(item, "centre"), *other = member_of(item, "center");
+    const cJSON *centre = srd_shape_member(item, "centre"),
+                *other = srd_shape_member(item, "center");
     if (centre && other)
         return srd_refuse(shape.error, "it has both \"centre\" and \"center\"");
     if (!(centre = centre ? centre : other))
@@ -56,16 +46,17 @@ static bool tidy_centre(srd_json shape, const cJSON *item) {
         is_sound = !isnan(number_of(value));
         srd_json_number(list, NULL, number_of(value));
     }
-    return is_sound || refuse_member(shape, "centre", centre, "a list with a number for each axis");
+    return is_sound ||
+           srd_refuse_member(shape, "centre", centre, "a list with a number for each axis");
 }
 
 static bool tidy_round(srd_json shape, const cJSON *item) {
-    const cJSON *radius = member_of(item, "radius"), *axis = member_of(item, "axis");
+    const cJSON *radius = srd_shape_member(item, "radius"), *axis = srd_shape_member(item, "axis");
     if (!(number_of(radius) >= 0.001))
-        return refuse_member(shape, "radius", radius, "a number of cells, from 0.001 up");
+        return srd_refuse_member(shape, "radius", radius, "a number of cells, from 0.001 up");
     srd_json_number(shape, "radius", number_of(radius));
     if (axis && !axis_names[index_among(axis_names, axis)])
-        return refuse_member(shape, "axis", axis, "\"x\", \"y\" or \"z\"");
+        return srd_refuse_member(shape, "axis", axis, "\"x\", \"y\" or \"z\"");
     if (axis)
         srd_json_string(shape, "axis", axis_names[index_among(axis_names, axis)]);
     return tidy_centre(shape, item);
@@ -78,11 +69,11 @@ static void add_path(srd_json shape, const char *name, const char *path, const c
 
 /* A stored run has a `copy` of the file, and a saved fluid its `bits`. The file is then a label. */
 static bool tidy_mask(srd_json shape, const cJSON *item, const char *folder) {
-    const cJSON *file = cJSON_IsString(item) ? item : member_of(item, "file");
+    const cJSON *file = cJSON_IsString(item) ? item : srd_shape_member(item, "file");
     const char *path = srd_json_string_at(file, ""), *copy = srd_json_string_at(item, "copy"),
                *bits = srd_json_string_at(item, "bits");
     if (!path[0])
-        return refuse_member(shape, "file", file, "the path of a .npy file");
+        return srd_refuse_member(shape, "file", file, "the path of an image");
     add_path(shape, "file", path, copy[0] || bits[0] ? NULL : folder);
     if (copy[0])
         add_path(shape, "copy", copy, folder);
@@ -90,36 +81,43 @@ static bool tidy_mask(srd_json shape, const cJSON *item, const char *folder) {
         srd_json_number(shape, "fineness", srd_json_number_at(item, "fineness"));
         srd_json_string(shape, "bits", bits);
     }
-    return true;
+    return bits[0] || cJSON_IsString(item) || srd_mask_keys_tidy(shape, item);
 }
 
 static bool check_members(const cJSON *item, srd_shape_kind kind, srdcl_error *error) {
-    const char *known = kind == SRD_MASK     ? "kind file copy fineness bits"
+    const char *known = kind == SRD_MASK     ? "kind file copy fineness bits " SRD_MASK_MEMBERS
                         : kind == SRD_SPHERE ? "kind radius centre center"
                                              : "kind radius centre center axis";
     for (const cJSON *member = item->child; member; member = member->next)
         if (!srd_is_among(member->string, known))
             return srd_refuse(error, "a %s has no \"%s\"; it takes %s", srd_shape_names[kind],
                               srd_excerpt(member->string).text,
-                              kind == SRD_MASK     ? "\"file\""
+                              kind == SRD_MASK     ? "these: file " SRD_MASK_MEMBERS
                               : kind == SRD_SPHERE ? "\"radius\" and \"centre\""
                                                    : "\"radius\", \"axis\" and \"centre\"");
     return true;
 }
 
+bool srd_names_image(const char *path) {
+    const char *suffix = strrchr(path, '.');
+    return suffix && srd_is_among(suffix, ".npy .tif .tiff .png .bmp .raw .bin .txt");
+}
+
 static bool names_mask(const cJSON *item) {
-    const char *suffix = strrchr(srd_json_string_at(item, ""), '.');
-    return suffix && strcasecmp(suffix, ".npy") == 0;
+    return srd_names_image(srd_json_string_at(item, ""));
 }
 
 static bool tidy_shape(srd_json shape, const cJSON *item, const char *folder) {
     if (!cJSON_IsObject(item) && !names_mask(item))
         return srd_refuse(shape.error, "it is %s, but must be an object %s",
                           srd_json_excerpt(item).text, example);
-    const srd_shape_kind kind = names_mask(item) ? SRD_MASK : srd_kind_of(item);
+    const srd_shape_kind kind =
+        names_mask(item) || (!srd_shape_member(item, "kind") && srd_shape_member(item, "file"))
+            ? SRD_MASK
+            : srd_kind_of(item);
     if (kind == SRD_SHAPE_KINDS)
-        return refuse_member(shape, "kind", member_of(item, "kind"),
-                             "\"sphere\" (a disc in 2D), \"cylinder\", \"pipe\" or \"mask\"");
+        return srd_refuse_member(shape, "kind", srd_shape_member(item, "kind"),
+                                 "\"sphere\" (a disc in 2D), \"cylinder\", \"pipe\" or \"mask\"");
     srd_json_string(shape, "kind", srd_shape_names[kind]);
     return check_members(item, kind, shape.error) &&
            (kind == SRD_MASK ? tidy_mask(shape, item, folder) : tidy_round(shape, item));
@@ -147,7 +145,7 @@ cJSON *srd_shapes_tidy(const cJSON *given, const char *folder, srdcl_error *erro
 
 /* A pipe lies along the flow, and a cylinder across it. */
 static u32 axis_of(const cJSON *item, const srd_point *point) {
-    const cJSON *axis = member_of(item, "axis");
+    const cJSON *axis = srd_shape_member(item, "axis");
     if (axis)
         return index_among(axis_names, axis);
     return srd_kind_of(item) == SRD_PIPE ? 0 : point->dimensions == 2 ? 2 : 1;
@@ -155,7 +153,7 @@ static u32 axis_of(const cJSON *item, const srd_point *point) {
 
 bool srd_shape_read(const cJSON *item, const srd_point *point, srd_shape *shape,
                     srdcl_error *error) {
-    const cJSON *centre = member_of(item, "centre"), *value = centre ? centre->child : NULL;
+    const cJSON *centre = srd_shape_member(item, "centre"), *value = centre ? centre->child : NULL;
     *shape =
         (srd_shape){srd_kind_of(item), axis_of(item, point), srd_json_number_at(item, "radius")};
     const u32 count = (u32)cJSON_GetArraySize(centre);
@@ -180,7 +178,9 @@ static void write_shape(srd_json object, const cJSON *item, const srd_point *poi
     srd_shape_read(item, point, &shape, &ignored);
     srd_json_string(object, "kind", srd_shape_names[shape.kind]);
     if (shape.kind == SRD_MASK) {
-        srd_json_string(object, "file", srd_json_string_at(item, "file"));
+        for (const cJSON *member = item->child; member; member = member->next)
+            if (!srd_is_among(member->string, "kind copy"))
+                srd_json_add(object, member->string, cJSON_Duplicate(member, true));
         return;
     }
     srd_json_number(object, "radius", shape.radius);

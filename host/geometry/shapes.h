@@ -23,6 +23,9 @@ cJSON *srd_shapes_tidy(const cJSON *given, const char *folder, srdcl_error *erro
 
 srd_shape_kind srd_kind_of(const cJSON *item);
 
+/* By its suffix. Python reads those that are not .npy. */
+bool srd_names_image(const char *path);
+
 /* With the defaults of the point's box. Fails only on a centre with the wrong axes. */
 bool srd_shape_read(const cJSON *item, const srd_point *point, srd_shape *shape,
                     srdcl_error *error);

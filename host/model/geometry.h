@@ -2,6 +2,7 @@
 #ifndef SRD_MODEL_GEOMETRY_H
 #define SRD_MODEL_GEOMETRY_H
 #include "base/numbers.h"
+#include "base/text.h"
 #include "kernels/motion/solid_map.h"
 
 /* What the fluid's space is like. It is all 0 without solids. */
@@ -19,13 +20,26 @@ typedef struct {
     bool is_blocked;  /* no path crosses the box along x */
 } srd_pores;
 
+/* How an image was read, for its owner to check. Axes are the image's own. */
+typedef struct {
+    double voxels_per_cell, cell_size; /* in metres, or NaN */
+    srd_label pore_values, solid_values, name;
+    size_t shape[3];
+    u32 flow_axis;
+    u32 unmet_faces; /* a bit for each axis along which it does not look periodic */
+    bool has_labels; /* several values count as solid, and no key said that they should */
+    bool is_grey;    /* and they look like grey values */
+} srd_mask_facts;
+
 /* A bit for each voxel, x fastest, with so many voxels along a cell. */
 typedef struct {
     u32 fineness;
     size_t sides[3], bytes; /* along the device's axes */
     unsigned char *bits;
+    srd_mask_facts facts;
 } srd_mask;
 
+/* The map's words and the shares are there only between srd_geometry_hold() and _release(). */
 typedef struct {
     srd_solid_map map;
     size_t map_words;
@@ -36,6 +50,18 @@ typedef struct {
     srd_mask *masks;
     size_t mask_count;
 } srd_geometry;
+
+#define FOR_MASKS_OF(geometry, mask)                                                               \
+    for (const srd_mask *(mask) = (geometry) ? (geometry)->masks : NULL;                           \
+         (mask) && (mask) < (geometry)->masks + (geometry)->mask_count; (mask)++)
+
+/* In metres, or NaN unless a mask gives it. */
+static inline double srd_cell_size(const srd_geometry *geometry) {
+    double size = NAN;
+    FOR_MASKS_OF (geometry, mask)
+        size = fmax(size, mask->facts.cell_size);
+    return size;
+}
 
 static inline size_t srd_map_cells(const srd_solid_map *map) {
     return (size_t)map->box[0] * map->box[1] * map->box[2];

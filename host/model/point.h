@@ -113,7 +113,8 @@ typedef struct {
 
     /* Its run was begun in format 1 or 2, whose records have fewer lags and no displacements. */
     bool has_short_records;
-    bool takes_solutes; /* it is a caller's own fluid, on which they may push */
+    bool has_default_box; /* although a mask could have set it */
+    bool takes_solutes;   /* it is a caller's own fluid, on which they may push */
 
     /* What follows from them. */
     u32 dimensions, cells, particles, features;

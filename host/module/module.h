@@ -18,7 +18,7 @@ typedef struct {
     double kick, energy_gain; /* in one collision; the rules set these for the observables */
 } srd_bounds;
 
-enum { SRD_WARNING_SIZE = 400 };
+enum { SRD_WARNING_SIZE = 480 };
 
 /* A warning that can be given before a point runs. It writes its text if the point earns it, and
  * returns how badly: 0 for not at all. */
@@ -150,7 +150,7 @@ typedef struct {
     bool (*reconcile)(const srd_resolver *);
     /* Refuses what it cannot be combined with. */
     bool (*check)(const srd_resolver *);
-    srd_advice *advice[4];
+    srd_advice *advice[5];
 
     /* Adds to the formulas of the modules before it. */
     void (*formulas)(srd_point *);

@@ -101,4 +101,5 @@ const srd_column srd_coefficient_columns[] = {{"measured", "", SRD_ESTIMATE_CELL
                                               {"window", "window", SRD_NUMBER_CELL},
                                               {"kinetic", "kinetic.value", SRD_NUMBER_CELL},
                                               {"collisional", "collisional.value", SRD_NUMBER_CELL},
+                                              {"mixed", "mixed.value", SRD_NUMBER_CELL},
                                               {0}};

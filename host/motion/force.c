@@ -92,8 +92,9 @@ const srd_module srd_force_module = {
                         .takes_null = true},
              [KIND] = {"force.kind", SRD_TYPE_CHOICE, 0, 0, SRD_CHOICES("none", "constant", "sine"),
                        "\"none\"", "A sine force has one period along the last axis."},
-             [AMPLITUDE] = {"force.amplitude", SRD_TYPE_REAL, -1e9, 1e9, NULL, "none",
-                            "Its size, F."}},
+             [AMPLITUDE] =
+                 {"force.amplitude", SRD_TYPE_REAL, -1e9, 1e9, NULL, "none",
+                  "Its size, F. With solids, a constant force gets a gentle one by default."}},
     .describe = describe,
     .check = check,
     .advice = {runaway, long_box},

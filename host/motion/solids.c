@@ -1,6 +1,8 @@
 /* Solids of any shape. host/geometry/ makes their map. */
 #include "module/module.h"
 
+#include "motion/mask_advice.h"
+
 enum { SHAPES };
 
 static void describe(srd_point *point) {
@@ -54,14 +56,17 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
 }
 
 const srd_module srd_solids_module = {
-    .keys = {[SHAPES] = {"solids", SRD_TYPE_SHAPES, 0, 0, NULL, "none",
-                         "Fixed no-slip spheres, cylinders, pipes and masks, as in "
-                         "[{\"kind\": \"sphere\", \"radius\": 3}, {\"kind\": \"mask\", \"file\": "
-                         "\"rock.npy\"}]. "
-                         "A round shape may have a centre, and a cylinder or pipe an axis.",
-                         .takes_null = true}},
+    .keys = {[SHAPES] =
+                 {"solids", SRD_TYPE_SHAPES, 0, 0, NULL, "none",
+                  "Fixed no-slip spheres, cylinders, pipes and masks, as in "
+                  "[{\"kind\": \"sphere\", \"radius\": 3}, {\"kind\": \"mask\", \"file\": "
+                  "\"rock.npy\"}]. "
+                  "A round shape may have a centre, and a cylinder or pipe an axis. "
+                  "A mask may have pore, threshold, axis, mirror, voxels_per_cell and voxel_size.",
+                  .takes_null = true}},
     .describe = describe,
     .check = check,
-    .advice = {slipping, hollow},
+    .advice = {slipping, hollow, srd_mask_values_advice, srd_mask_faces_advice,
+               srd_mask_box_advice},
     .configure = configure,
 };

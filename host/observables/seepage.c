@@ -254,6 +254,17 @@ static void judge_flow(const srd_ensemble *ensemble, result *r) {
                        "force to see why");
 }
 
+static void check_images(const srd_point *point, srd_verdict *verdict) {
+    FOR_MASKS_OF (point->geometry, mask) {
+        const srd_mask_facts *facts = &mask->facts;
+        srd_verdict_report(verdict, SRD_SOUND_IMAGE, !facts->is_grey,
+                           "the mask is a grey image, and needs a \"threshold\"");
+        srd_verdict_report(
+            verdict, SRD_SOUND_IMAGE, !(facts->unmet_faces >> facts->flow_axis & 1U),
+            "the mask's ends do not meet, which lowers it; set the mask's \"mirror\"");
+    }
+}
+
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
                              bool in_full, srdcl_error *error) {
     (void)self, (void)in_full;
@@ -266,6 +277,7 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
     const double plain = point->pores.is_blocked ? 0.0 : NAN;
     r->viscosity = NAN;
     r->outcome = (srd_outcome){{plain, plain}, NAN, .miss = NAN, .is_final = !has_flow(point)};
+    check_images(point, &r->outcome.verdict);
     srd_verdict_report(&r->outcome.verdict, SRD_OPEN_PATH, !point->pores.is_blocked,
                        "no path crosses the box along x, so it is 0");
     srd_verdict_report(
@@ -291,11 +303,23 @@ static void write_vector(srd_json parent, const char *name, const srd_point *poi
     }
 }
 
+static void write_in_units(srd_json object, const srd_point *point, const srd_outcome *outcome) {
+    static const double darcy = 9.869233e-13; /* square metres */
+    const double area = srd_square(srd_cell_size(point->geometry));
+    const char *const names[] = {"square_metres", "darcy"};
+    for (size_t i = 0; i < SRD_COUNT(names) && !isnan(area); i++) {
+        const srd_outcome scaled = srd_outcome_times(outcome, i ? area / darcy : area);
+        srd_write_verdict(srd_write_measured(object, names[i], scaled.estimate, NULL),
+                          &scaled.verdict);
+    }
+}
+
 static void write_entry(const srd_measurement *self, const srd_point *point,
                         const srd_outcome *outcome, srd_json entry, srd_json warnings) {
     (void)warnings;
     const result *r = (const result *)outcome;
     const srd_json object = srd_write_outcome(entry, self->name, outcome);
+    write_in_units(object, point, outcome);
     srd_json_number(object, "porosity", srd_porosity(point));
     write_vector(object, "mean_velocity", point, r->flow, srd_porosity(point));
     write_vector(object, "force_on_solids", point, r->drag, 1.0);
@@ -317,6 +341,8 @@ static void write_entry(const srd_measurement *self, const srd_point *point,
 static const srd_column columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
                                      {"systematic", "", SRD_SYSTEMATIC_CELL},
                                      {"converged", "converged", SRD_VERDICT_CELL},
+                                     {"in m^2", "square_metres", SRD_ESTIMATE_CELL},
+                                     {"in darcy", "darcy", SRD_ESTIMATE_CELL},
                                      {"porosity", "porosity", SRD_NUMBER_CELL},
                                      {"Reynolds", "reynolds_number", SRD_NUMBER_CELL},
                                      {"force on solids", "force_on_solids", SRD_ESTIMATE_CELL},

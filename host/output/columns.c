@@ -65,7 +65,7 @@ void srd_columns_print(srd_columns *table, srd_text *text) {
     if (table->cells.data && !table->cells.failed) {
         measure(table->cells.data, &c);
         for (c.first = c.keys; c.first < c.count; c.first = c.end) {
-            c.end = part_end(&c);
+            c.end = table->stays_whole ? c.count : part_end(&c);
             srd_text_print(text, "%s", c.first > c.keys ? "\n" : "");
             print_part(table->cells.data, &c, text);
         }

@@ -10,6 +10,7 @@ typedef struct {
     srd_text cells;
     size_t
         key_columns; /* name the rows, so a table too wide for a screen repeats them in each part */
+    bool stays_whole; /* even if it is wider than the screen */
 } srd_columns;
 
 void srd_columns_cell(srd_columns *table, const char *text);

@@ -143,6 +143,10 @@ static void choose_columns(column_list *columns, const cJSON *points) {
         add_error_parts(columns, points, quantities[i]);
     add_error_parts(columns, points, "permeability");
     add_quantity(columns, points, "permeability.slip_length");
+    add_quantity(columns, points, "permeability.square_metres");
+    add_quantity(columns, points, "permeability.darcy");
+    if (is_measured_somewhere(points, "voxels_per_cell"))
+        add_column(columns, "", "voxels_per_cell");
 }
 
 /* "parameters.force.kind" becomes force_kind, and "viscosity.kinetic.value" viscosity_kinetic. */

@@ -114,13 +114,32 @@ static void add_measurements(srd_json object, srd_json warnings, const srd_summa
     }
 }
 
+static void add_solids(srd_json object, const srd_point *point) {
+    const srd_geometry *geometry = point->geometry;
+    srd_json_number(object, "porosity", srd_porosity(point));
+    if (geometry->mask_count == 0)
+        return;
+    srd_json_number(object, "voxels_per_cell", geometry->masks->facts.voxels_per_cell);
+    const srd_json list = srd_json_array(object, "masks");
+    FOR_MASKS_OF (geometry, mask) {
+        const srd_json entry = srd_json_object(list, NULL);
+        srd_json_string(entry, "name", mask->facts.name.text);
+        const srd_json shape = srd_json_array(entry, "shape");
+        for (u32 axis = 0; axis < point->dimensions; axis++)
+            srd_json_number(shape, NULL, (double)mask->facts.shape[axis]);
+        srd_json_number(entry, "voxels_per_cell", mask->facts.voxels_per_cell);
+        srd_json_string(entry, "pore_values", mask->facts.pore_values.text);
+        srd_json_string(entry, "solid_values", mask->facts.solid_values.text);
+    }
+}
+
 void srd_point_json(srd_json object, size_t index, const srd_summary *summary) {
     const srd_point *point = summary->point;
     srd_json_number(object, "index", (double)index);
     srd_point_write(srd_json_object(object, "parameters"), point);
     srd_json_number(object, "particles", point->particles);
     if (point->geometry)
-        srd_json_number(object, "porosity", srd_porosity(point));
+        add_solids(object, point);
     srd_json_number(object, "steps", (double)summary->measured);
     srd_json_number(object, "updates",
                     (double)(summary->measured + point->warmup) * point->particles *

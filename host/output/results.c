@@ -91,7 +91,7 @@ char *srd_results_render(const srdcl_results *results, srdcl_format format, srdc
     cJSON *document = assemble(results, error);
     srd_text table = {0};
     if (format != SRDCL_JSON && srd_ok(error))
-        srd_results_table(&table, document);
+        srd_results_table(&table, document, format != SRDCL_BRIEF);
     char *text =
         format == SRDCL_JSON ? srd_json_document(document, error) : srd_text_finish(&table, error);
     cJSON_Delete(document);

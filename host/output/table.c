@@ -1,5 +1,6 @@
 #include "output/table.h"
 
+#include "output/scan_table.h"
 #include "physics/modules.h"
 
 #include <stdlib.h>
@@ -10,11 +11,6 @@ static bool is_scanned(const cJSON *document, const char *key) {
         if (strcmp(name->valuestring, key) == 0)
             return true;
     return false;
-}
-
-static srd_label short_form(const cJSON *value) {
-    const bool fraction = cJSON_IsNumber(value) && value->valuedouble != floor(value->valuedouble);
-    return fraction ? srd_label_print("%.6g", value->valuedouble) : srd_json_plain(value);
 }
 
 /* NULL unless every point has the same. */
@@ -28,7 +24,7 @@ static const cJSON *shared_value(const cJSON *document, const char *path) {
 
 static void add_phrase(srd_text *line, const cJSON *document, const char *key) {
     const cJSON *value = shared_value(document, srd_label_print("parameters.%s", key).text);
-    const srd_label shown = short_form(value);
+    const srd_label shown = srd_table_short_form(value);
     const bool goes_unsaid = cJSON_IsNull(value) || cJSON_IsFalse(value) ||
                              strcmp(shown.text, "none") == 0 || strcmp(shown.text, "rotation") == 0;
     if (value && !is_scanned(document, key) && !goes_unsaid)
@@ -71,16 +67,6 @@ void srd_table_preamble(srd_text *text, const cJSON *document) {
     describe_drive(text, document);
 }
 
-void srd_table_scanned(srd_columns *table, const cJSON *document, const cJSON *point) {
-    const cJSON *name = NULL;
-    table->key_columns = (size_t)cJSON_GetArraySize(srd_json_find(document, "scan"));
-    cJSON_ArrayForEach (name, srd_json_find(document, "scan")) {
-        const srd_label value =
-            short_form(srd_json_find(srd_json_find(point, "parameters"), name->valuestring));
-        srd_columns_cell(table, !point ? name->valuestring : value.text[0] ? value.text : "none");
-    }
-}
-
 /* A value and its error, both to the error's second digit. */
 static srd_label with_error(const cJSON *estimate) {
     const double value = srd_json_number_at(estimate, "value"),
@@ -115,12 +101,7 @@ static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c
     else if (c->kind == SRD_NUMBER_CELL)
         srd_columns_number(table, "%.5g", srd_json_number_at(node, ""));
     else if (c->kind == SRD_DEVIATION_CELL)
-        srd_columns_number(
-            table,
-            srd_json_number_at(node, "error") < 0.002 * srd_json_number_at(node, "value")
-                ? "%+.2f %%"
-                : "%+.1f %%",
-            100.0 * (srd_json_number_at(node, "value") / srd_json_number_at(node, "theory") - 1.0));
+        srd_columns_cell(table, srd_table_deviation(node).text);
     else
         srd_columns_cell(table, cJSON_IsTrue(node) ? "yes" : "NO");
 }
@@ -202,7 +183,18 @@ static void note_temperatures(srd_text *text, const cJSON *results) {
                                  : "");
 }
 
-void srd_results_table(srd_text *text, const cJSON *results) {
+/* A scan over them has the porosity in its table. */
+static void describe_masks(srd_text *text, const cJSON *results) {
+    const cJSON *mask = NULL, *porosity = shared_value(results, "porosity");
+    cJSON_ArrayForEach (mask, shared_value(results, "masks"))
+        srd_text_print(
+            text, "mask %s: a cell holds %g voxels a side; pore: %s; solid: %s%s\n",
+            srd_json_string_at(mask, "name"), srd_json_number_at(mask, "voxels_per_cell"),
+            srd_json_string_at(mask, "pore_values"), srd_json_string_at(mask, "solid_values"),
+            porosity ? srd_label_print("; porosity %.4g", porosity->valuedouble).text : "");
+}
+
+static void add_details(srd_text *text, const cJSON *results) {
     static const srd_column derived[] = {
         {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
         {"conductivity", "thermal_conductivity", SRD_JUDGED_CELL},
@@ -212,14 +204,22 @@ void srd_results_table(srd_text *text, const cJSON *results) {
         {"Schmidt, infinite box", "schmidt_number.infinite_box", SRD_CORRECTED_CELL},
         {"sound attenuation", "sound_attenuation", SRD_JUDGED_CELL},
         {0}};
-    srd_table_preamble(text, results);
-    note_temperatures(text, results);
     for (u32 i = 0; i < SRD_MEASUREMENTS; i++) {
         const srd_measurement *measurement = srd_measurement_at(i);
         if (measurement->name)
             add_section(text, results, measurement->title, measurement->name, measurement->columns);
     }
     add_section(text, results, "Derived", "", derived);
+}
+
+void srd_results_table(srd_text *text, const cJSON *results, bool in_detail) {
+    srd_table_preamble(text, results);
+    describe_masks(text, results);
+    note_temperatures(text, results);
+    if (in_detail || cJSON_GetArraySize(srd_json_find(results, "points")) < 2)
+        add_details(text, results);
+    else
+        srd_scan_table(text, results);
     const double updates = srd_json_number_at(results, "updates"),
                  seconds = srd_json_number_at(results, "seconds");
     srd_text_print(text, "\n%.3g particle updates in %.3g s (%.3g a second)\n", updates, seconds,

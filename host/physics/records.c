@@ -1,5 +1,6 @@
 #include "physics/records.h"
 
+#include "geometry/geometry.h"
 #include "model/precision.h"
 #include "physics/constants.h"
 #include "physics/modules.h"
@@ -91,14 +92,20 @@ void srd_record_add_bins(const srd_record_layout *layout, srd_record *record, co
 srd_records *srd_records_create(const srd_point *point, srdcl_error *error) {
     srd_records *records =
         srd_allocate(1, sizeof *records + point->replicas * sizeof(srd_record *), error);
-    if (records)
-        records->layout = srd_record_layout_of(point);
+    if (!records || !srd_geometry_hold(point->geometry, error)) {
+        free(records);
+        return NULL;
+    }
+    records->layout = srd_record_layout_of(point);
     return records;
 }
 
 void srd_records_free(srd_records *records) {
-    for (size_t r = 0; records && r < records->layout.point->replicas; r++)
+    if (!records)
+        return;
+    for (size_t r = 0; r < records->layout.point->replicas; r++)
         free(records->at[r]);
+    srd_geometry_release(records->layout.point->geometry);
     free(records);
 }
 

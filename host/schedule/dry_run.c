@@ -6,6 +6,7 @@
 #include "output/columns.h"
 #include "physics/lengths.h"
 #include "physics/records.h"
+#include "schedule/outline.h"
 #include "schedule/similar_points.h"
 #include "schedule/solvents.h"
 #include "storage/disk.h"
@@ -122,7 +123,7 @@ char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdc
     srd_method method;
     srd_backend *backend = NULL;
     srd_text text = {0};
-    if (srd_plan_make(&plan, config, SRD_FOR_SIMULATION, error) &&
+    if (srd_plan_if_it_fits(&plan, config, options, error) &&
         srd_schedule_make(&schedule, &plan, NULL, false, error) &&
         srd_devices_from_options(options, &devices, error) &&
         srd_method_from_options(devices.at, options, &method, error) &&

@@ -5,6 +5,7 @@
 #include "engine/batch.h"
 #include "engine/method.h"
 #include "output/warnings.h"
+#include "schedule/outline.h"
 #include "schedule/progress.h"
 #include "schedule/rounds.h"
 #include "schedule/solvents.h"
@@ -212,9 +213,19 @@ static void tell_scan(const srd_study *study) {
     }
 }
 
+static void tell_masks(const srd_study *study) {
+    const srd_geometry *geometry = study->plan->points ? study->plan->points->geometry : NULL;
+    FOR_MASKS_OF (geometry, mask)
+        srd_tell(&study->options, SRDCL_NOTE,
+                 "mask %s: a cell holds %g voxels a side; pore: %s; solid: %s; porosity %.4g",
+                 mask->facts.name.text, mask->facts.voxels_per_cell, mask->facts.pore_values.text,
+                 mask->facts.solid_values.text, 1.0 - geometry->pores.solid_share);
+}
+
 static void run_schedule(srd_member *member, const srd_schedule *schedule) {
     if (srd_leads(member)) {
         tell_scan(member->study);
+        tell_masks(member->study);
         srd_advice_tell(member->study->plan, &member->options);
         if (member->options.folder && schedule->set_count > 0)
             srd_disk_warn(member->study->plan, member->finished, &member->options);
@@ -282,7 +293,7 @@ bool srd_study_run(const srdcl_config *config, const srdcl_options *options,
                    srdcl_results **results, srdcl_error *error) {
     srd_plan plan;
     srd_study study = {*options, config, &plan, .lock = -1};
-    srd_plan_make(&plan, config, SRD_FOR_SIMULATION, error);
+    srd_plan_if_it_fits(&plan, config, options, error);
     carry_out(&study, results, error);
     srd_plan_free(&plan);
     return srd_ok(error);

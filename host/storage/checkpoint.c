@@ -198,6 +198,21 @@ static bool renew_records(srd_records *records, u32 first, srdcl_error *error) {
     return srd_ok(error);
 }
 
+/* Whether a checkpoint is whole, whatever point it belongs to. */
+static bool is_whole(const char *path) {
+    size_t size = 0;
+    char *bytes = srd_file_read(path, SIZE_MAX / 4, &size, &(srdcl_error){0});
+    srd_crc32 crc;
+    bool whole = bytes && size > sizeof(header) + sizeof crc.value;
+    if (whole) {
+        srd_crc32_start(&crc);
+        srd_crc32_add(&crc, bytes, size - sizeof crc.value);
+        whole = memcmp(&crc.value, bytes + size - sizeof crc.value, sizeof crc.value) == 0;
+    }
+    free(bytes);
+    return whole;
+}
+
 bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, size_t point_index,
                             u32 first, srd_particle_piece *piece, srdcl_error *error) {
     const srd_path newest = path_of(options->folder, point_index, first),
@@ -213,6 +228,14 @@ bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, 
         srdcl_error damage = {0};
         if (srd_checkpoint_verify(file, records, first, piece, &damage))
             return true;
+        /* An older run.json has no checksums that would have shown this. */
+        const srd_geometry *geometry = records->layout.point->geometry;
+        if (geometry && geometry->mask_count > 0 && is_whole(newest.text))
+            return srd_refuse(
+                error,
+                "%s is whole, but was made with other solids: the run's copy of the "
+                "mask %s (solids-mask-*.npy) has changed; put the original back to go on",
+                newest.text, geometry->masks->facts.name.text);
         srd_tell(options, SRDCL_WARNING, "%s is damaged (%s); %s", newest.text, damage.message,
                  srd_path_exists(older.text) ? "going back to the checkpoint before it"
                                              : "starting that part of the point again");

@@ -1,8 +1,8 @@
 #include "storage/folder.h"
 
 #include "base/files.h"
-#include "geometry/shapes.h"
 #include "physics/lengths.h"
+#include "storage/copies.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,8 +11,6 @@
 #include <unistd.h>
 
 enum { SHORT_RECORDS_FORMAT = 2, FORMAT = 3, LONGEST_DESCRIPTION = 16 << 20 };
-
-static const char *const initial_names[] = {"initial-positions.npy", "initial-velocities.npy"};
 
 /* The system drops the lock however the process ends. */
 static int take_lock(const srdcl_options *options, srdcl_error *error) {
@@ -37,7 +35,7 @@ static int take_lock(const srdcl_options *options, srdcl_error *error) {
 int srd_folder_create(const srdcl_options *options, srdcl_error *error) {
     static const char *const ours[] = {"run.json",         "results.json", "results.csv",
                                        "correlations.csv", "profile.csv",  "relaxation.csv",
-                                       "checkpoints",      "point-0",      "solids-mask-0.npy"};
+                                       "checkpoints",      "point-0"};
     const char *folder = options->folder;
     if (srd_path_exists(folder) && !srd_path_exists(srd_path_print("%s/.", folder).text)) {
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is not a folder", folder);
@@ -65,62 +63,13 @@ int srd_folder_reopen(const srdcl_options *options, srdcl_error *error) {
     return -1;
 }
 
-static void keep_initial(const char *folder, const srd_point *point, srd_json description) {
-    const char *const sources[] = {point->initial.positions, point->initial.velocities};
-    const srd_json initial = srd_json_object(description, "initial");
-    for (size_t i = 0; i < SRD_COUNT(sources) && sources[i]; i++) {
-        const srd_path copy = srd_path_print("%s/%s", folder, initial_names[i]);
-        if (strcmp(copy.text, sources[i]) != 0)
-            srd_file_copy(sources[i], copy.text, description.error);
-        srd_json_string(initial, i == 0 ? "positions" : "velocities", initial_names[i]);
-    }
-}
-
-/* `copies` gives the name in the folder for each path so far. */
-static void keep_masks(const char *folder, cJSON *shapes, srd_json copies) {
-    cJSON *item = NULL;
-    cJSON_ArrayForEach (item, shapes) {
-        if (srd_kind_of(item) != SRD_MASK || srd_json_find(item, "bits"))
-            continue;
-        const srd_path source = srd_path_print("%s", srd_mask_path(item));
-        if (!cJSON_GetObjectItemCaseSensitive(copies.node, source.text)) {
-            const srd_label name =
-                srd_label_print("solids-mask-%d.npy", cJSON_GetArraySize(copies.node));
-            const srd_path copy = srd_path_print("%s/%s", folder, name.text);
-            if (strcmp(copy.text, source.text) != 0)
-                srd_file_copy(source.text, copy.text, copies.error);
-            srd_json_string(copies, source.text, name.text);
-        }
-        cJSON_DeleteItemFromObjectCaseSensitive(item, "copy");
-        srd_json_string(
-            (srd_json){item, copies.error}, "copy",
-            cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(copies.node, source.text)));
-    }
-}
-
-static void keep_solids(const char *folder, srd_json settings) {
-    const srd_json copies = srd_json_root(cJSON_CreateObject(), settings.error);
-    cJSON *scan = cJSON_GetObjectItem(cJSON_GetObjectItem(settings.node, "scan"), "solids"),
-          *shapes = NULL;
-    if (!scan)
-        keep_masks(folder, cJSON_GetObjectItem(settings.node, "solids"), copies);
-    cJSON_ArrayForEach (shapes, scan)
-        keep_masks(folder, shapes, copies);
-    cJSON_Delete(copies.node);
-}
-
 /* The lengths are stored resolved, so that a later release may change their defaults. */
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error) {
     const srd_json root = srd_json_root(cJSON_CreateObject(), error);
     srd_json_number(root, "format", config->has_short_records ? SHORT_RECORDS_FORMAT : FORMAT);
-    const srd_json settings = srd_json_object(root, "config");
-    srd_config_write(settings, config);
-    for (srd_key_id key = SRD_KEY_INITIAL; key < srd_key_group_end(SRD_KEY_INITIAL); key++)
-        cJSON_DeleteItemFromObjectCaseSensitive(settings.node, srd_key_at(key)->name);
-    if (srd_plan_initial(plan))
-        keep_initial(folder, &plan->points[0], settings);
-    keep_solids(folder, settings);
+    srd_config_write(srd_json_object(root, "config"), config);
+    srd_copies_keep(folder, plan, root);
     const srd_json lengths = srd_json_array(root, "lengths");
     for (const srd_point *point = plan->points; point < plan->points + plan->count; point++) {
         const srd_json entry = srd_json_object(lengths, NULL);
@@ -208,7 +157,8 @@ bool srd_folder_restore(const char *folder, const char *description, const srdcl
                       "%s has format %g, from a later srdcl; this one reads formats up to %d",
                       path.text, format, FORMAT);
     else if (!(format >= 1 && format == floor(format)) ||
-             (srd_config_read_json(config, srd_json_find(root, "config"), path.text, folder,
+             (srd_copies_check(folder, root, error) &&
+              srd_config_read_json(config, srd_json_find(root, "config"), path.text, folder,
                                    error) &&
               migrate(config, format, error) && apply_changes(config, changes, error) &&
               srd_plan_make(plan, config, SRD_FOR_SIMULATION, error) &&

@@ -3,9 +3,10 @@
  * There are two levels. A *study* runs every point of a config and estimates its transport
  * coefficients. A *fluid* is one box of particles that you step yourself.
  *
- * The library never exits, prints or installs a signal handler, and keeps no global state:
- * different handles may be used from different threads at once. A function that can fail returns a
- * status and describes the failure in `error`, which may be NULL. Text is UTF-8. */
+ * The library never exits, prints or installs a signal handler, and takes away those that a
+ * driver's compiler installs. Different handles may be used from different threads at once. A
+ * process that is forked after OpenCL has started has only the native device. A function that can
+ * fail returns a status and describes the failure in `error`, which may be NULL. Text is UTF-8. */
 #ifndef SRDCL_H
 #define SRDCL_H
 
@@ -42,7 +43,7 @@ SRDCL_API const char *srdcl_version(void);
 /* Frees text that a function returned through a `char **`. */
 SRDCL_API void srdcl_free(char *text);
 
-typedef enum { SRDCL_TEXT, SRDCL_JSON, SRDCL_MARKDOWN } srdcl_format;
+typedef enum { SRDCL_TEXT, SRDCL_JSON, SRDCL_MARKDOWN, SRDCL_BRIEF } srdcl_format;
 
 /* ---- Configs: what is computed ---- */
 
@@ -62,6 +63,10 @@ SRDCL_API srdcl_status srdcl_config_read_text(srdcl_config *config, const char *
 /* Sets one key as the command line does: "alpha=130", "alpha=30,60,90", "alpha=30:150:15". */
 SRDCL_API srdcl_status srdcl_config_set(srdcl_config *config, const char *assignment,
                                         srdcl_error *error);
+
+/* The keys that have been set, as JSON text that srdcl_config_read_text() reads back. */
+SRDCL_API srdcl_status srdcl_config_text(const srdcl_config *config, char **json,
+                                         srdcl_error *error);
 
 /* Describes every key: as help text, as a JSON Schema, or as a Markdown table. */
 SRDCL_API srdcl_status srdcl_config_reference(srdcl_format format, char **text, srdcl_error *error);
@@ -144,7 +149,8 @@ SRDCL_API size_t srdcl_results_count(const srdcl_results *results);
  * "viscosity.kinetic.error". True and false are 1 and 0; null or no such path is NaN. */
 SRDCL_API double srdcl_results_number(const srdcl_results *results, size_t point, const char *path);
 
-/* The results as a table (SRDCL_TEXT) or as the text of results.json (SRDCL_JSON). */
+/* The results as a table for each measurement (SRDCL_TEXT), the same with one table for a whole
+ * scan (SRDCL_BRIEF), or the text of results.json (SRDCL_JSON). */
 SRDCL_API srdcl_status srdcl_results_text(const srdcl_results *results, srdcl_format format,
                                           char **text, srdcl_error *error);
 SRDCL_API void srdcl_results_destroy(srdcl_results *results);

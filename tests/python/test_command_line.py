@@ -47,8 +47,8 @@ def test_bad_arguments_name_their_cause_and_leave_nothing(words, cause):
 
 def test_the_table_is_on_stdout_and_the_rest_on_stderr():
     done = srdcl("run", *SMALL, "alpha=60,90")
-    assert "Viscosity" in done.stdout
-    assert "2003" in done.stdout
+    assert "viscosity" in done.stdout
+    assert "2003" in srdcl("run", *SMALL, "alpha=60,90", "--details", *NATIVE).stdout
     assert "because" in done.stderr
     assert "progress:" in done.stderr
     assert "\r" not in done.stderr
@@ -134,3 +134,22 @@ def test_warnings_reach_the_terminal_and_the_results(words, warning):
 
 def test_a_sound_run_has_no_warning():
     assert srdcl("run", "box=6", "mean_free_path=2", "steps=3000", *NATIVE, "--quiet").stderr == ""
+
+
+def test_a_scan_prints_one_table_and_details_add_up():
+    words = ("density=5", "tau=0.1", "alpha=30:150:30", "box=4", "steps=3000", "--device", "native")
+    lines = srdcl("run", *words, "--out", "a").stdout.splitlines()
+    (start,) = (i for i, line in enumerate(lines) if line.startswith("alpha"))
+    assert lines[start].split()[:4] == ["alpha", "nu", "infinite", "box"]
+    for line, point in zip(lines[start + 1 :], results("a")["points"]):
+        viscosity = point["viscosity"]
+        for cell, own in zip(line.split()[1:], (viscosity, viscosity["infinite_box"])):
+            value, digits = cell.rstrip(")").split("(")
+            unit = 10.0 ** -len(value.split(".")[1])
+            assert [float(value), int(digits) * unit] == pytest.approx(
+                [own["value"], own["error"]], abs=unit
+            )
+    lines = srdcl("resume", "a", "--details", "--device", "native").stdout.splitlines()
+    first = next(i for i, line in enumerate(lines) if line.endswith("mixed"))
+    parts = map(float, lines[first + 1].split()[-3:])
+    assert sum(parts) == pytest.approx(results("a")["points"][0]["viscosity"]["value"], abs=1e-4)

@@ -131,7 +131,7 @@ def test_a_complete_run_without_checkpoints_is_left_alone(length):
     before = stamps("a")
     done = srdcl("resume", "a")
     assert "the run is complete" in done.stderr
-    assert "Viscosity" in done.stdout
+    assert "viscosity" in done.stdout
     assert "only be extended" in refusal("resume", "a", "steps=100")
     assert stamps("a") == before
     longer = ("steps=1200", "target_error=none", *NATIVE)

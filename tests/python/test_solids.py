@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import signal
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -216,3 +218,80 @@ def test_a_signal_stops_the_run_while_it_measures_the_viscosity():
     assert process.returncode == 1
     srdcl("resume", "a", "target_error=0.3", *NATIVE)
     assert results("a")["points"][0]["permeability"]["viscosity"]["value"] > 0
+
+
+@pytest.mark.parametrize("has_checksums", [True, False])
+def test_a_changed_copy_of_a_mask_is_named_and_nothing_is_lost(has_checksums):
+    voxels = np.random.default_rng(2).random((4, 4, 4)) < 0.2
+    run("a", "box=4", *BRIEF, solids(mask(voxels)))
+    if not has_checksums:
+        stored = json.loads(Path("a/run.json").read_text())
+        del stored["checksums"]
+        Path("a/run.json").write_text(json.dumps(stored))
+    voxels[0, 0, 0] ^= True
+    np.save("a/solids-mask-0.npy", voxels)
+    before = {path: path.read_bytes() for path in Path("a").rglob("*") if path.is_file()}
+    assert "solids-mask" in refusal("resume", "a", "steps=40", *NATIVE)
+    assert {path: path.read_bytes() for path in Path("a").rglob("*") if path.is_file()} == before
+
+
+def test_a_start_that_left_only_its_copies_can_be_made_again():
+    words = ("box=4", *BRIEF, solids(mask(np.eye(4, dtype=int)[:, :, None] * [1, 0, 0, 0])))
+    for folder, content in (("a", Path("m.npy").read_bytes()), ("b", b"the user's own")):
+        Path(folder).mkdir()
+        Path(folder, "solids-mask-0.npy").write_bytes(content)
+        run(folder, *words)
+        assert Path(folder, "solids-mask-0.npy").read_bytes() == content
+    Path("m.npy").unlink()
+    assert resume("a", "steps=40", *NATIVE) == resume("b", "steps=40", *NATIVE)
+
+
+def peak_megabytes(*words, status=0):
+    script = (
+        "import resource, subprocess, sys; done = subprocess.run(sys.argv[1:], stdout=sys.stderr); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(done.returncode)"
+    )
+    return int(srdcl(*words, status=status, before=(sys.executable, "-c", script)).stdout) / 1024
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("shape", [sphere(100), {"kind": "pipe", "radius": 240}])
+def test_a_box_that_is_too_large_is_refused_before_its_solids_are_drawn(shape):
+    assert peak_megabytes("run", "box=500", solids(shape), *NATIVE, status=2) < 100
+
+
+@pytest.mark.slow
+def test_a_scan_holds_only_the_geometries_in_use():
+    words = ("box=48", "density=0.05", "steps=1", "warmup=0", "measure=[]", "fields=false", *NATIVE)
+    shapes = [[sphere(2 + i / 50)] for i in range(60)]
+    peaks = {}
+    for count in (20, 60):
+        Path("c.json").write_text(json.dumps({"scan": {"solids": shapes[:count]}}))
+        peaks[count] = peak_megabytes("run", "c.json", *words, "--out", str(count))
+    assert peaks[60] < peaks[20] + 20  # each takes over 1 MB
+    (alone,) = run("a", *words, solids(*shapes[-1]))
+    assert results("60")["points"][-1]["state_hash"] == alone["state_hash"]
+
+
+def test_a_mask_may_have_any_name():
+    folder = Path(os.fsdecode(b"caf\xe9"))
+    folder.mkdir()
+    for path in (folder / "m.npy", "[x].npy"):
+        np.save(path, np.eye(4, dtype=int)[:, :, None] * [1, 0, 0, 0])
+    (folder / "c.json").write_text('{"solids": "m.npy"}')
+    forms = (folder / "c.json", "solids=[x].npy", f"solids={folder}/m.npy")
+    hashes = {run(str(i), form, "box=4", *BRIEF)[0]["state_hash"] for i, form in enumerate(forms)}
+    assert len(hashes) == 1
+    assert resume("0", "steps=40", *NATIVE)[0]["porosity"] == 15 / 16
+
+
+def test_the_program_takes_the_keys_of_an_image():
+    grey = np.random.default_rng(3).normal(size=(3, 4, 5))
+    keys = {"threshold": 0.8, "axis": "z", "mirror": "xz", "voxels_per_cell": 0.5}
+    (point,) = run("a", *BRIEF, solids({**mask(grey), **keys, "voxel_size": "3 nm"}))
+    placed = np.moveaxis(np.pad(grey >= 0.8, [(0, 3), (0, 0), (0, 5)], "symmetric"), 2, 0)
+    (same,) = run(
+        "b", *BRIEF, "box=20x12x8", solids(mask(np.kron(placed, np.ones((2, 2, 2), int))))
+    )
+    assert point["state_hash"] == same["state_hash"]
+    assert resume("a", "steps=30", *NATIVE)[0]["parameters"]["box"] == [20, 12, 8]

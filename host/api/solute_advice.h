@@ -1,0 +1,19 @@
+/* The warnings that a fluid's steps with solutes can earn. Each is given once. */
+#ifndef SRD_API_SOLUTE_ADVICE_H
+#define SRD_API_SOLUTE_ADVICE_H
+#include "engine/solutes.h"
+
+typedef struct {
+    u32 earned, taken; /* a bit for each warning */
+    bool knows_drift;
+    size_t count; /* of the solutes when it was found */
+} srd_solute_advice;
+
+/* After a step with these solutes. */
+bool srd_advise_on_solutes(srd_solute_advice *advice, srd_batch *batch, srd_given_solutes given,
+                           srdcl_error *error);
+
+/* NULL if there is none. */
+const char *srd_solute_advice_take(srd_solute_advice *advice);
+
+#endif

@@ -1,0 +1,149 @@
+#include "output/scan_table.h"
+
+#include "output/cells.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *path, *symbol, *meaning;
+    bool is_derived;
+} quantity;
+
+static const quantity quantities[] = {
+    {"viscosity", "nu", "kinematic viscosity"},
+    {"thermal_diffusivity", "D_T", "thermal diffusivity"},
+    {"self_diffusion", "D", "self-diffusion"},
+    {"bulk_viscosity", "nu_V", "bulk viscosity"},
+    {"longitudinal_viscosity", "nu_L", "longitudinal viscosity", true},
+    {"sound_attenuation", "Gamma", "sound attenuation", true},
+    {"schmidt_number", "Sc", "Schmidt number", true},
+    {"prandtl_number", "Pr", "Prandtl number", true},
+    {"relaxation", "tau_R", "relaxation time"},
+    {"shear.viscosity", "nu_shear", "kinematic viscosity under shear"},
+    {"profile.viscosity", "nu_flow", "kinematic viscosity from the profile"},
+    {"profile.slip_length", "slip", "slip length"},
+    {"porosity", "porosity"},
+    {"permeability", "k", "permeability"},
+    {"permeability.square_metres", "k / m^2"},
+    {"permeability.darcy", "k / darcy"},
+    {0}};
+
+/* What a table has room for. */
+typedef struct {
+    bool theory, deviation, derived;
+} extras;
+
+typedef struct {
+    srd_columns table;
+    const cJSON *results;
+    extras room;
+} builder;
+
+static const cJSON *member_of(const cJSON *point, const quantity *q, const char *member) {
+    return srd_json_find(srd_json_find(point, q->path), member);
+}
+
+static bool is_given(const builder *b, const quantity *q, const char *member) {
+    const cJSON *point = srd_json_find(b->results, "points")->child;
+    while (point && !cJSON_IsNumber(member_of(point, q, member)))
+        point = point->next;
+    return point != NULL;
+}
+
+static bool is_shown(const builder *b, const quantity *q) {
+    return (b->room.derived || !q->is_derived) &&
+           (is_given(b, q, "value") || is_given(b, q, "") ||
+            (!strchr(q->path, '.') && is_given(b, q, "theory")));
+}
+
+/* 0.7883(13) is 0.7883 +- 0.0013. */
+static srd_label concise(const cJSON *estimate) {
+    const double value = srd_json_number_at(estimate, cJSON_IsNumber(estimate) ? "" : "value"),
+                 error = srd_json_number_at(estimate, "error");
+    if (isnan(value) || !(error > 0.0))
+        return isnan(value) ? (srd_label){"-"} : srd_label_print("%.5g", value);
+    const char *mark = cJSON_IsFalse(srd_json_find(estimate, "converged")) ? "*" : "";
+    const int last = (int)floor(log10(error / 0.995)) - 1;
+    const double digits = round(error / pow(10.0, last));
+    if (last >= -8 && last <= 0)
+        return srd_label_print("%.*f(%.0f)%s", -last, value, digits, mark);
+    const int power = (int)fmax(floor(log10(fabs(value))), last + 1);
+    return srd_label_print("%.*f(%.0f)e%d%s", (int)fmin(power - last, 17), value / pow(10.0, power),
+                           digits, power, mark);
+}
+
+/* Without a point, it adds the headings. */
+static void add_cells(builder *b, const cJSON *point, const quantity *q) {
+    const cJSON *own = member_of(point, q, "");
+    const bool has_theory = !q->is_derived && is_given(b, q, "theory");
+    srd_columns_cell(&b->table, point ? concise(own).text : q->symbol);
+    if (is_given(b, q, "infinite_box.value"))
+        srd_columns_cell(&b->table, point ? concise(member_of(point, q, "infinite_box")).text
+                                          : "infinite box");
+    if (has_theory && b->room.theory)
+        srd_columns_cell(&b->table, point ? concise(member_of(point, q, "theory")).text : "theory");
+    if (has_theory && b->room.deviation)
+        srd_columns_cell(&b->table, point ? srd_table_deviation(own).text : "off by");
+}
+
+static void add_row(builder *b, const cJSON *point, const bool *shown) {
+    srd_table_scanned(&b->table, b->results, point);
+    for (size_t i = 0; quantities[i].path; i++)
+        if (shown[i])
+            add_cells(b, point, &quantities[i]);
+    srd_columns_end_row(&b->table);
+}
+
+static void add_legend(srd_text *text, const bool *shown) {
+    const char *table = text->data ? text->data : "";
+    srd_text legend = {0};
+    for (size_t i = 0; quantities[i].path; i++)
+        if (shown[i] && quantities[i].meaning)
+            srd_text_print(&legend, "%s: %s. ", quantities[i].symbol, quantities[i].meaning);
+    srd_text_print(&legend, "Brackets hold the error of the last digits.%s%s %s",
+                   strstr(table, "off by") ? " \"off by\" is how far the value lies from theory."
+                                           : "",
+                   strchr(table, '*') ? " *: not converged." : " All values are converged.",
+                   "--details shows more.");
+    srd_text_add(text, "\n", 1);
+    srd_text_add_wrapped(text, legend.data ? legend.data : "");
+    text->failed |= legend.failed;
+    free(legend.data);
+}
+
+/* Returns whether it fits the screen. */
+static bool print_table(srd_text *text, const cJSON *results, extras room) {
+    builder b = {{.stays_whole = true}, results, room};
+    bool shown[sizeof quantities / sizeof *quantities] = {0}, any = false;
+    for (size_t i = 0; quantities[i].path; i++)
+        any |= shown[i] = is_shown(&b, &quantities[i]);
+    if (!any)
+        return true;
+    add_row(&b, NULL, shown);
+    for (const cJSON *point = srd_json_find(results, "points")->child; point; point = point->next)
+        add_row(&b, point, shown);
+    srd_text_add(text, "\n", 1);
+    srd_columns_print(&b.table, text);
+    const bool fits = !text->data || strcspn(text->data + 1, "\n") <= SRD_SCREEN_WIDTH;
+    add_legend(text, shown);
+    return fits;
+}
+
+void srd_scan_table(srd_text *text, const cJSON *results) {
+    static const extras choices[] = {{true, true, true},   {true, true, false},
+                                     {false, true, true},  {false, true, false},
+                                     {false, false, true}, {false, false, false}};
+    enum { CHOICES = sizeof choices / sizeof *choices };
+    srd_text table = {0};
+    for (size_t i = 0; i < CHOICES; i++) {
+        free(table.data);
+        table = (srd_text){0};
+        if (print_table(&table, results, choices[i]))
+            break;
+    }
+    srd_text_print(text, "%s", table.data ? table.data : "");
+    text->failed |= table.failed;
+    free(table.data);
+}

@@ -1,0 +1,10 @@
+/* Drawing the solids of a large box takes seconds and gigabytes, so its size is checked first. */
+#ifndef SRD_SCHEDULE_OUTLINE_H
+#define SRD_SCHEDULE_OUTLINE_H
+#include "config/plan.h"
+
+/* As srd_plan_make() for a simulation. */
+bool srd_plan_if_it_fits(srd_plan *plan, const srdcl_config *config, const srdcl_options *options,
+                         srdcl_error *error);
+
+#endif
