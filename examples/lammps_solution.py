@@ -1,6 +1,5 @@
 """1600 WCA particles moved by LAMMPS, in the commonest solvent."""
 
-import lammps
 import numpy as np
 from solutes import diffusion, effort
 
@@ -8,7 +7,7 @@ import srdcl
 
 SIDE, COUNT, EVERY = 20, 1600, 10
 
-md = lammps.lammps(cmdargs=["-log", "none", "-screen", "none"])
+md = srdcl.start_lammps("-log", "none", "-screen", "none")
 md.commands_string(f"""
     units lj
     atom_modify map array sort 0 0

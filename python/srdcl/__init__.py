@@ -8,12 +8,15 @@ Keyword arguments are the config keys that `srdcl keys` lists.
 
 from ._design import Design, OutOfReach, design
 from ._fluid import Fluid
-from ._lammps import LammpsCoupling
+from ._images import read_image
+from ._lammps.coupling import LammpsCoupling
+from ._lammps.system import start_lammps
 from ._library import BadInput, Error, Failure, SrdclWarning
 from ._library import version as _version
-from ._particles import Particles, read_particles
-from ._results import Results, Table
-from ._study import devices, load, resume, run, theory
+from ._particles import Particles, read_frames, read_particles
+from ._results import Results
+from ._study import Interrupted, devices, dry_run, load, permeability, resume, run, theory
+from ._table import Table
 
 __version__ = _version()
 __all__ = [
@@ -22,6 +25,7 @@ __all__ = [
     "Error",
     "Failure",
     "Fluid",
+    "Interrupted",
     "LammpsCoupling",
     "OutOfReach",
     "Particles",
@@ -30,9 +34,14 @@ __all__ = [
     "Table",
     "design",
     "devices",
+    "dry_run",
     "load",
+    "permeability",
+    "read_frames",
+    "read_image",
     "read_particles",
     "resume",
     "run",
+    "start_lammps",
     "theory",
 ]

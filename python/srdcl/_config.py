@@ -1,4 +1,7 @@
-"""From keyword arguments to a config of the C library."""
+"""From a file, a dict and keyword arguments to a config of the C library.
+
+The file or dict is set first and the keywords over it, as on the command line.
+"""
 
 from __future__ import annotations
 
@@ -6,33 +9,50 @@ import ctypes as c
 import json
 import math
 import os
-import tempfile
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, Union
 
 import numpy as np
 
-from ._library import BadInput, call, library, path_bytes
+from ._folders import Scratch
+from ._library import BadInput, call, call_for_json, call_for_text, library, path_bytes
+from ._masks import LostFile, convert_images, store_arrays
 from ._particles import Particles
 
 Source = Union[str, "os.PathLike[str]", Mapping[str, Any], None]
 
+KEYS = call_for_json("config_reference", 1)["properties"]
+KEYS_HELP = call_for_text("config_reference", 0)
 
-def plain(value: Any) -> Any:
+
+def plain(value: Any, scratch: Scratch) -> Any:
     """As JSON holds it. What it cannot hold becomes text, which the library refuses by its key."""
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
+        return {str(key): plain(item, scratch) for key, item in value.items()}
+    if isinstance(value, LostFile):
+        return value.copy
+    if isinstance(value, (str, os.PathLike)):
+        return in_utf_8(os.fsdecode(value), scratch)
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
-    if value is None or isinstance(value, (str, int, float)):
+    if value is None or isinstance(value, (int, float)):
         return value
-    return [plain(item) for item in value] if hasattr(value, "__iter__") else repr(value)
+    if isinstance(value, np.dtype) or (isinstance(value, type) and issubclass(value, np.generic)):
+        return np.dtype(value).str
+    return [plain(item, scratch) for item in value] if hasattr(value, "__iter__") else repr(value)
+
+
+def in_utf_8(text: str, scratch: Scratch) -> str:
+    """A config is UTF-8, so a file whose path is not is reached through a link."""
+    if not re.search("[\udc80-\udcff]", text) or not os.path.exists(text):
+        return text
+    link = scratch.new_file("link") + os.path.splitext(text)[1]
+    os.symlink(os.path.abspath(text), link)
+    return link
 
 
 def is_scan(key: str, value: Any, dimensions: int) -> bool:
@@ -48,16 +68,15 @@ def listed_members(value: Any) -> list[str]:
     return [m for m in value if isinstance(value[m], list)] if isinstance(value, dict) else []
 
 
-def split_scans(keys: dict[str, Any]) -> dict[str, Any]:
-    dimensions = 2 if str(keys.get("model")).upper() == "2D" else 3
+def split_scans(keys: dict[str, Any], dimensions: int) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     scans = {}
     for key, value in keys.items():
-        if key == "scan" and isinstance(value, dict):
+        if key.lower() == "scan" and isinstance(value, dict):
             scans.update(value)
-        elif is_scan(key, value, dimensions):
+        elif is_scan(key.lower(), value, dimensions):
             scans[key] = value
-        elif key != "solids" and (listed := listed_members(value)):
+        elif key.lower() != "solids" and (listed := listed_members(value)):
             scans.update({f"{key}.{member}": value[member] for member in listed})
             settings.update({f"{key}.{m}": item for m, item in value.items() if m not in listed})
         else:
@@ -65,8 +84,8 @@ def split_scans(keys: dict[str, Any]) -> dict[str, Any]:
     return {**settings, "scan": scans} if scans else settings
 
 
-def store_initial(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The library reads its starting particles from files."""
+def store_initial(keys: Mapping[str, Any], scratch: Scratch) -> Mapping[str, Any]:
+    """Particles bring their box, unless the same keys have one."""
     initial = keys.get("initial")
     if isinstance(initial, Particles):
         keys = {"box": initial.cells(), **keys}
@@ -75,50 +94,75 @@ def store_initial(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
         initial = {"positions": initial.positions, "velocities": initial.velocities}
     if not isinstance(initial, Mapping):
         return keys
-    paths = {}
-    for name, array in initial.items():
-        if array is None or isinstance(array, (str, os.PathLike)):
-            paths[name] = array
-        else:
-            path = paths[name] = folder / f"{len(paths)}.npy"
-            np.save(path, np.asarray(array, dtype=float))
+    paths = {
+        name: array
+        if array is None or isinstance(array, (str, os.PathLike))
+        else scratch.store("initial", np.asarray(array, dtype=float))
+        for name, array in initial.items()
+    }
     return {**keys, "initial": paths}
 
 
-def store_masks(value: Any, folder: Path, holds_solids: bool = False) -> Any:
-    """The library reads masks from files too. An array can stand for a mask, or for its file."""
-    if holds_solids and isinstance(value, np.ndarray) and value.ndim > 1:
-        path = folder / f"mask-{len(list(folder.iterdir()))}.npy"
-        np.save(path, value)
-        return path
-    if isinstance(value, Mapping):
-        return {k: store_masks(v, folder, holds_solids or k == "solids") for k, v in value.items()}
-    if holds_solids and isinstance(value, (list, tuple)):
-        return [store_masks(item, folder, True) for item in value]
-    return value
+def without_origin(error: BadInput) -> BadInput:
+    """Keys that did not come from a file have no line to point at."""
+    return BadInput(re.sub(r"^config:\d+: ", "", str(error)))
 
 
-def read_keys(handle: c.c_void_p, keys: dict[str, Any], folder: Path) -> None:
-    stored = store_masks(store_initial(keys, folder), folder)
-    text = json.dumps(split_scans(plain(stored)), ensure_ascii=False)
-    encoded = text.encode(errors="replace")
+def read_keys(handle: c.c_void_p, keys: dict[str, Any]) -> None:
+    encoded = json.dumps(keys, ensure_ascii=False).encode(errors="replace")
     call("config_read_text", handle, encoded, c.c_size_t(len(encoded)))
 
 
+def dimensions_of(layers: list[dict[str, Any]]) -> int:
+    """By the last model that is given."""
+    models = [
+        value
+        for layer in layers
+        for keys in (layer, layer.get("scan"))
+        for key, value in (keys.items() if isinstance(keys, dict) else ())
+        if key.lower() == "model"
+    ] or ["A"]
+    last = models[-1] if isinstance(models[-1], list) else [models[-1]]
+    return 2 if {str(model).upper() for model in last} == {"2D"} else 3
+
+
+def fill(handle: c.c_void_p, source: Source, keys: dict[str, Any], scratch: Scratch) -> None:
+    given: list[Mapping[str, Any]] = [keys]
+    if isinstance(source, (str, os.PathLike)):
+        call("config_read_file", handle, path_bytes(source))
+    elif isinstance(source, Mapping):
+        # A value that is replaced need not be valid. Tau is what lets both temperatures stand.
+        gone = {
+            k for k in keys if k != "tau" or "kT" not in source or "mean_free_path" not in source
+        }
+        given.insert(
+            0, {k: v for k, v in source.items() if k not in gone or isinstance(v, Mapping)}
+        )
+    elif source is not None:
+        raise BadInput(f"a config is a path or a dict, not {source!r}")
+    layers = [plain(store_arrays(store_initial(g, scratch), scratch), scratch) for g in given]
+    dimensions = dimensions_of([call_for_json("config_text", handle), *layers])
+    for layer in layers:
+        read_keys(handle, split_scans(layer, dimensions))
+    whole = call_for_json("config_text", handle)
+    if convert_images(whole, scratch):
+        changed = "scan" if "solids" in whole["scan"] else "solids"
+        read_keys(handle, {changed: whole[changed]})
+
+
 @contextmanager
-def config_of(source: Source, keys: dict[str, Any]) -> Iterator[c.c_void_p]:
-    """A config file or a dict, and over it the keys."""
-    handle = c.c_void_p()
+def config_of(
+    source: Source, keys: dict[str, Any], scratch: Scratch | None = None
+) -> Iterator[c.c_void_p]:
+    """Arrays and images go into files in `scratch`, or last only as long as the config."""
+    handle, folder = c.c_void_p(), scratch or Scratch()
     call("config_create", c.byref(handle))
     try:
-        with tempfile.TemporaryDirectory(prefix="srdcl-") as folder:
-            if isinstance(source, (str, os.PathLike)):
-                call("config_read_file", handle, path_bytes(source))
-            elif isinstance(source, Mapping):
-                keys = {**source, **keys}
-            elif source is not None:
-                raise BadInput(f"a config is a path or a dict, not {source!r}")
-            read_keys(handle, keys, Path(folder))
-            yield handle
+        fill(handle, source, keys, folder)
+        yield handle
+    except BadInput as error:
+        raise without_origin(error) from error.__cause__
     finally:
         library.srdcl_config_destroy(handle)
+        if not scratch:
+            folder.remove()

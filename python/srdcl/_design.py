@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
+import shutil
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ._library import BadInput, SrdclWarning, warn
+from ._library import OPTIONS, BadInput, SrdclWarning, warn
 from ._particles import Array
-from ._results import Json, Results, shown
+from ._results import Results
 from ._study import run, theory
+from ._table import Json, shown
 
 # What each wish is measured from.
 WISHES = {
@@ -28,11 +32,19 @@ WISHES = {
 PATHS = (0.003, 10.0)  # the mean free paths that are searched
 BOXES = (8, 12, 16, 24, 32)
 MOST_ROUNDS = 8
-RUN_ONLY = ("device", "pipeline", "shape", "threads", "work_group_size", "progress")
+RUN_ONLY = (*OPTIONS, "progress", "checkpoint_every")
+VARIABLE = ("tau", "kT", "density", "alpha")
 
 
 class OutOfReach(BadInput):
-    """No value of the varied keys gives what is wished for."""
+    """No value of the varied keys gives what is wished for.
+
+    By the formulas, `nearest` is the config that comes closest, and `alternatives` lists other
+    values of `vary` that would do.
+    """
+
+    nearest: dict[str, Any] | None = None
+    alternatives: Sequence[list[str]] = ()
 
 
 @dataclass
@@ -64,7 +76,7 @@ class Formulas:
     """The logarithms of the wished quantities, against those of the varied keys."""
 
     def __init__(self, wishes: Sequence[str], vary: Sequence[str], keys: Json) -> None:
-        self.wishes, self.vary = wishes, vary
+        self.wishes, self.vary, self.keys = wishes, vary, keys
         self.fixed = {key: value for key, value in keys.items() if key not in vary}
         given = self.point({"tau": 0.1, **keys} if "tau" in vary else keys)
         ranges = [self.range_of(key, given["parameters"]) for key in vary]
@@ -118,37 +130,78 @@ class Formulas:
             x = np.clip(x + step / max(1, np.max(np.abs(step))), self.low, self.high)
         return x if np.max(np.abs(miss)) < 1e-6 else None
 
+    def grid(self) -> tuple[Array, Array]:
+        axes = np.linspace(self.low, self.high, round(60 ** (1 / len(self.vary))) + 4).T
+        places = np.array(list(itertools.product(*axes)))
+        return places, np.array([self(x) for x in places])
+
+    def roots(self, goal: Array, tries: int = 8) -> list[Array]:
+        places, values = self.grid()
+        starts = places[np.argsort(np.sum((values - goal) ** 2, axis=1))[:tries]]
+        return [x for start in starts if (x := self.refine(start, goal)) is not None]
+
     def solve(self, goal: Array, factors: Array, near: Array | None = None) -> Array:
         """Where the formulas, times their measured factors, meet the goal. Of several such places,
         it takes the nearest to the given keys."""
         if near is not None and (x := self.refine(near, goal - factors)) is not None:
             return x
-        axes = np.linspace(self.low, self.high, round(60 ** (1 / len(goal))) + 4).T
-        grid = np.array(list(itertools.product(*axes)))
-        values = np.array([self(x) for x in grid]) + factors
+        if roots := self.roots(goal - factors):
+            return min(roots, key=lambda x: float(np.sum((x - self.preferred) ** 2)))
+        raise self.out_of_reach(goal, factors)
+
+    def nearest(self, x: Array, goal: Array) -> Array:
+        """By trying ever smaller steps in every direction."""
+        directions = np.array(list(itertools.product((0, -1, 1), repeat=len(x))))
+        for size in np.repeat(0.5 ** np.arange(9), 3):
+            tries = np.clip(x + size * directions, self.low, self.high)
+            x = tries[np.nanargmin([np.sum((self(place) - goal) ** 2) for place in tries])]
+        return x
+
+    def alternatives(self, goal: Array) -> list[list[str]]:
+        keys = {key: value for key, value in self.keys.items() if key != "mean_free_path"}
+        others = [
+            v
+            for v in map(list, itertools.combinations(VARIABLE, len(goal)))
+            if set(v) != set(self.vary)
+        ]
+        if self.point({"tau": 0.1, **keys})["parameters"]["alpha"] is None:
+            others = [vary for vary in others if "alpha" not in vary]
+        return [vary for vary in others if Formulas(self.wishes, vary, keys).roots(goal, tries=2)]
+
+    def out_of_reach(self, goal: Array, factors: Array) -> BadInput:
+        places, values = self.grid()
         if not np.isfinite(values).any(axis=0).all():
-            raise BadInput(
+            return BadInput(
                 f"this fluid does not have all of {', '.join(self.wishes)}: "
                 "a held temperature lets no heat diffuse"
             )
-        starts = grid[np.argsort(np.sum((values - goal) ** 2, axis=1))[:8]]
-        if roots := [
-            x for start in starts if (x := self.refine(start, goal - factors)) is not None
-        ]:
-            return min(roots, key=lambda x: float(np.sum((x - self.preferred) ** 2)))
-        spans = [
-            f"{key} from {math.exp(a):.3g} to {math.exp(b):.3g}"
-            for key, a, b in zip(self.vary, self.low, self.high)
-        ]
-        reach = [
-            f"{wish} from {math.exp(a):.3g} to {math.exp(b):.3g}"
-            for wish, a, b in zip(self.wishes, np.nanmin(values, 0), np.nanmax(values, 0))
-        ]
-        wished = " and ".join(f"{wish} = {math.exp(g):.6g}" for wish, g in zip(self.wishes, goal))
-        raise OutOfReach(
-            f"{wished} is out of reach: {' and '.join(spans)} gives {' and '.join(reach)}"
+
+        def listed(form: str, names: Sequence[str], *logs: Any) -> str:
+            return " and ".join(form.format(n, *np.exp(own)) for n, *own in zip(names, *logs))
+
+        start = places[np.nanargmin(np.sum((values + factors - goal) ** 2, axis=1))]
+        x, alternatives = self.nearest(start, goal - factors), self.alternatives(goal - factors)
+        span, equal = "{} from {:.3g} to {:.3g}", "{} = {:.3g}"
+        reach = np.nanmin(values, 0) + factors, np.nanmax(values, 0) + factors
+        ranges = listed(span, self.vary, self.low, self.high), listed(span, self.wishes, *reach)
+        nearest = listed(equal, self.wishes, self(x) + factors), listed(equal, self.vary, x)
+        others = " or ".join(f"vary={vary}" for vary in alternatives)
+        error = OutOfReach(
+            f"{listed('{} = {:.6g}', self.wishes, goal)} is out of reach: {' gives '.join(ranges)}"
             + (", but not every combination of those" if len(goal) > 1 else "")
+            + f". The nearest is {', at '.join(nearest)}. "
+            + (f"It can be reached with {others}" if others else "No other keys reach it either")
         )
+        error.nearest, error.alternatives = self.keys_at(x), alternatives
+        return error
+
+
+def share_of(target_error: float | str) -> float:
+    text = str(target_error).strip()
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise BadInput(f'target_error is {text!r}, but must be a number, or as in "3%"') from None
 
 
 def check_wishes(want: Mapping[str, float], vary: Sequence[str], target_error: float) -> None:
@@ -168,17 +221,17 @@ def check_wishes(want: Mapping[str, float], vary: Sequence[str], target_error: f
 def measure(
     keys: Json, wishes: Sequence[str], error: float, options: Json
 ) -> tuple[Results, dict[str, Json]]:
-    needed = sorted({name for wish in wishes for name in WISHES[wish]})
+    also = keys.get("measure") or []
+    needed = sorted(
+        {*([also] if isinstance(also, str) else also), *(n for w in wishes for n in WISHES[w])}
+    )
     share = math.sqrt(max(len(WISHES[wish]) for wish in wishes))
     # The length of its window sets the cost of D, and each replica pays it.
     few = {"replicas": 16} if "self_diffusion" in needed else {}
     results = run(
         {**few, **keys, "measure": needed, "target_error": 0.8 * error / share},
-        checkpoint_every=math.inf,
-        **options,
+        **{"checkpoint_every": math.inf, **options, "on_interrupt": "raise"},
     )
-    if not results.complete:
-        raise KeyboardInterrupt
     point = results.points[0]
     is_plane = point["parameters"]["model"] == "2D"
     return results, {
@@ -186,8 +239,24 @@ def measure(
     }
 
 
+def claim(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            raise BadInput(
+                f"{folder} is not empty, and no run overwrites another; choose a new folder"
+            )
+    except OSError as error:
+        raise BadInput(f"cannot make the folder {folder}: {error.strerror}") from error
+
+
 def design(
-    want: Mapping[str, float], vary: Sequence[str] | str, target_error: float = 0.01, **keys: Any
+    want: Mapping[str, float],
+    vary: Sequence[str] | str,
+    target_error: float | str = 0.01,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    **keys: Any,
 ) -> Design:
     """The values of the keys in `vary` at which a solvent has the properties in `want`.
 
@@ -197,16 +266,25 @@ def design(
     several answers. Without `box`, it takes the least that is precise enough.
 
     It solves the formulas, measures that fluid, corrects them by what it found, and repeats. It
-    raises `OutOfReach`, with the range that can be reached, if there is no answer.
+    raises `OutOfReach`, with the nearest fluid and keys that would do, if there is no answer.
+    `out` is a new folder, in which the last run is kept.
     """
     vary = [vary] if isinstance(vary, str) else list(vary)
+    target_error = share_of(target_error)
     check_wishes(want, vary, target_error)
+    if out is not None:
+        claim(Path(out))
     options = {name: keys.pop(name) for name in RUN_ONLY if name in keys}
+    if out is not None:
+        options.setdefault("checkpoint_every", None)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SrdclWarning)  # they are about the fluids on the way
         found = search(
             Formulas(list(want), vary, keys), np.log(list(want.values())), target_error, options
         )
+    if out is not None:
+        shutil.copytree(found.results.folder, out, dirs_exist_ok=True)
+        found.results = Results(Path(out))
     if not found.reached:
         warn(f"design did not reach its target_error:\n{found!r}")
     return found

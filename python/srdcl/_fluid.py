@@ -3,22 +3,57 @@
 from __future__ import annotations
 
 import ctypes as c
-import operator
 import os
 import threading
 import time
 import weakref
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._config import Source, config_of
+from ._config import KEYS, Source, config_of
+from ._exit import gate
+from ._folders import Scratch, ScratchFile
 from ._library import BadInput, Setting, Status, call, call_for_json, library, path_bytes, warn
+from ._masks import replace_paths, unpack_bits
 from ._particles import Array, Particles
 
 _step_with = library.srdcl_fluid_step_with
 _step_with.argtypes = (c.c_void_p, c.c_size_t, c.c_void_p, c.c_void_p, c.c_void_p, c.c_void_p)
+
+FOR_STUDIES = (
+    "steps",
+    "warmup",
+    "replicas",
+    "target_error",
+    "window",
+    "estimator",
+    "snapshot",
+    "fields",
+    "save_series",
+)
+
+
+def count_of(steps: Any) -> int:
+    """Whole numbers such as 1e3 are accepted."""
+    if not isinstance(steps, Real) and not hasattr(steps, "__index__") or steps % 1 != 0:
+        raise BadInput(f"steps is {steps!r}, but must be a whole number")
+    if steps < 0:
+        raise BadInput(f"steps is {steps}, but cannot be negative")
+    return int(steps)
+
+
+def destroy(handle: c.c_void_p) -> None:
+    with gate:
+        library.srdcl_fluid_destroy(handle)
+
+
+def unpickle(content: bytes, options: dict[str, Any]) -> Fluid:
+    scratch = Scratch({"saved": content})
+    return Fluid.load(scratch.path / "saved", **options)
 
 
 def numbers(name: str, values: ArrayLike) -> Array:
@@ -32,24 +67,75 @@ class Fluid:
     """A solvent on its device. It takes the arguments of `run`, without a scan.
 
     It is replica 0 of that config, and has the same bits on every device. Arrays that it gives are
-    copies, in which each particle keeps its row.
+    copies, in which each particle keeps its row. `close()`, or the end of a `with` block, frees its
+    memory. Pickling and copying give a fluid that goes on exactly as this one would.
     """
 
+    dimensions: int
+    tau: float
+    box: Array
+    parameters: dict[str, Any]
+    """Every config key, resolved. `Fluid(fluid.parameters)` starts the same fluid again."""
+
     def __init__(self, config: Source = None, /, **keys: Any) -> None:
-        setting, handle = Setting(keys), c.c_void_p()
-        with config_of(config, keys) as made:
+        setting, handle, scratch = Setting(keys), c.c_void_p(), Scratch()
+        with config_of(config, keys, scratch) as made:
             call("fluid_create", made, c.byref(setting.options), c.byref(handle))
-        self._adopt(handle)
+        self._adopt(handle, setting, scratch)
+        # A whole set of parameters has these too, and is no request.
+        unused = [
+            key for key in FOR_STUDIES if keys.get(key) and keys.keys() < set(self.parameters)
+        ]
+        if unused:
+            warn(
+                f"{', '.join(unused)}: this is for run(), and a Fluid ignores it; call advance() "
+                "to make steps"
+            )
+
+    def _adopt(self, handle: c.c_void_p, setting: Setting, scratch: Scratch) -> None:
+        self._handle, self._lock, self._status = handle, threading.Lock(), Status()
+        self._destroy = weakref.finalize(self, destroy, handle)
+        self._destroy.atexit = False  # other exit handlers may still use it
+        self._options = setting.given
+        parameters = call_for_json("fluid_parameters", handle)
+        replace_paths(
+            parameters,
+            lambda p: ScratchFile(scratch, Path(p).name) if Path(p).parent == scratch.path else p,
+        )
+        unpack_bits(parameters, scratch)
+        box = np.array(parameters["box"], dtype=float)
+        vars(self).update(
+            parameters=parameters, dimensions=len(box), tau=parameters["tau"], box=box
+        )
         setting.pass_on_warnings()
 
-    def _adopt(self, handle: c.c_void_p) -> None:
-        self._handle, self._lock, self._status = handle, threading.Lock(), Status()
-        weakref.finalize(self, library.srdcl_fluid_destroy, handle)
-        self.parameters: dict[str, Any] = call_for_json("fluid_parameters", handle)
-        """Every config key, resolved."""
-        self.dimensions: int = library.srdcl_fluid_dimensions(handle)
-        self.tau: float = self.parameters["tau"]
-        self.box: Array = np.array(self.parameters["box"], dtype=float)
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in (*KEYS, "parameters", "dimensions"):
+            current: Any = self.parameters.get(name, getattr(self, name, None))
+            if not np.array_equal(value, current):
+                warn(
+                    f"setting fluid.{name} does not change the solvent. Make a new one from it: "
+                    "srdcl.Fluid(fluid.parameters, initial=fluid.particles, "
+                    f"first_step=fluid.step, {name}=...)"
+                )
+        if name not in ("parameters", "dimensions", "tau", "box"):
+            super().__setattr__(name, value)
+
+    def close(self) -> None:
+        """Frees the fluid's memory now. It cannot be used afterwards."""
+        with gate, self._lock:
+            self._destroy()
+
+    def __enter__(self) -> Fluid:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open_handle(self) -> c.c_void_p:
+        if not self._destroy.alive:
+            raise BadInput("this fluid has been closed")
+        return self._handle
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], /, **options: Any) -> Fluid:
@@ -61,7 +147,7 @@ class Fluid:
             )
         call("fluid_load", path_bytes(path), c.byref(setting.options), c.byref(handle))
         fluid = cls.__new__(cls)
-        fluid._adopt(handle)
+        fluid._adopt(handle, setting, Scratch())
         return fluid
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -69,23 +155,27 @@ class Fluid:
         self._call("save", path_bytes(path))
 
     def _call(self, name: str, *arguments: Any) -> None:
-        with self._lock:
-            call(f"fluid_{name}", self._handle, *arguments)
+        with gate, self._lock:
+            call(f"fluid_{name}", self._open_handle(), *arguments)
 
     def __len__(self) -> int:
-        return int(library.srdcl_fluid_particle_count(self._handle))
+        return int(library.srdcl_fluid_particle_count(self._open_handle()))
 
     def __repr__(self) -> str:
+        if not self._destroy.alive:
+            return "<srdcl.Fluid: closed>"
         box = " x ".join(map(str, self.parameters["box"]))
         return f"<srdcl.Fluid: {len(self)} particles in {box} cells, at step {self.step}>"
 
-    def __reduce__(self) -> str:
-        raise TypeError("a Fluid lives on its device; use save() and Fluid.load()")
+    def __reduce__(self) -> tuple[Any, ...]:
+        scratch = Scratch()
+        self.save(scratch.path / "saved")
+        return unpickle, ((scratch.path / "saved").read_bytes(), self._options)
 
     @property
     def step(self) -> int:
         """The steps made so far, from `first_step`."""
-        return int(library.srdcl_fluid_step(self._handle))
+        return int(library.srdcl_fluid_step(self._open_handle()))
 
     @property
     def state_hash(self) -> str:
@@ -131,9 +221,7 @@ class Fluid:
 
     def advance(self, steps: int = 1) -> None:
         """Makes steps without solutes. Ctrl-C leaves it between two of them; see `step`."""
-        left, stride = operator.index(steps), max(1, 10**7 // len(self))
-        if left < 0:
-            raise BadInput(f"steps is {steps}, but cannot be negative")
+        left, stride = count_of(steps), max(1, 10**7 // len(self))
         while left > 0:
             start, now = time.monotonic(), min(left, stride)
             self._call("advance", c.c_uint64(now))
@@ -163,9 +251,9 @@ class Fluid:
             m = np.full(len(r), m)
         if m.shape != (len(r),):
             raise BadInput(f"masses has the shape {m.shape}, but must be one number or {len(r)}")
-        with self._lock:
+        with gate, self._lock:
             _step_with(
-                self._handle,
+                self._open_handle(),
                 len(r),
                 r.ctypes.data,
                 v.ctypes.data,
@@ -173,7 +261,7 @@ class Fluid:
                 c.byref(self._status),
             )
             self._status.check()
-            warning = library.srdcl_fluid_take_warning(self._handle)
-        if warning:
+            warnings = list(iter(lambda: library.srdcl_fluid_take_warning(self._handle), None))
+        for warning in warnings:
             warn(warning.decode())
         return v

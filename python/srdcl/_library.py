@@ -7,14 +7,20 @@ import json
 import os
 import sys
 import warnings
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
-NATIVE = Path(__file__).parent / "native"
+from ._exit import gate
+
+# An editable install has the package's sources in one folder, and what was built in another.
+PLACES = [Path(place, "native") for place in sys.modules[__package__].__path__]
+NATIVE = next((place for place in PLACES if place.is_dir()), PLACES[0])
 OK, FAILED, BAD_INPUT, CANCELLED = range(4)
 JSON = 1
 CONTINUE, CANCEL = 0, 1
 WARNING = 1
+OPTIONS = ("device", "pipeline", "shape", "threads", "work_group_size")
 
 
 class Error(Exception):
@@ -97,17 +103,22 @@ def version() -> str:
 def call(name: str, *arguments: Any) -> None:
     """Any function whose last argument is the error. Numbers must be given as ctypes."""
     status = Status()
-    getattr(library, f"srdcl_{name}")(*arguments, c.byref(status))
+    with gate:
+        getattr(library, f"srdcl_{name}")(*arguments, c.byref(status))
     status.check()
 
 
-def call_for_json(name: str, *arguments: Any) -> Any:
+def call_for_text(name: str, *arguments: Any) -> str:
     text = c.c_char_p()
     try:
         call(name, *arguments, c.byref(text))
-        return json.loads(text.value or b"null")
+        return (text.value or b"").decode(errors="replace")
     finally:
         library.srdcl_free(text)
+
+
+def call_for_json(name: str, *arguments: Any) -> Any:
+    return json.loads(call_for_text(name, *arguments))
 
 
 def path_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -127,6 +138,8 @@ class Setting:
 
     def __init__(self, keys: dict[str, Any]) -> None:
         self.warnings: list[str] = []
+        self.has_warned = False
+        self.given = {name: keys[name] for name in OPTIONS if name in keys}
         self.options = Options(size=c.sizeof(Options), cache_folder=cache_folder())
         self.options.on_message = ON_MESSAGE(self.hear)
         for name in ("device", "pipeline", "shape"):
@@ -134,9 +147,9 @@ class Setting:
                 setattr(self.options, name, str(word).encode())
         for name in ("threads", "work_group_size"):
             count = keys.pop(name, None) or 0
-            if count not in range(2**31):
+            if not isinstance(count, Real) or not 0 <= float(count) < 2**31 or count % 1:
                 raise BadInput(f"{name} is {count!r}, but must be a positive whole number")
-            setattr(self.options, name, int(count))
+            setattr(self.options, name, int(float(count)))
 
     def hear(self, _: object, severity: int, message: bytes) -> None:
         if severity == WARNING:
@@ -144,12 +157,13 @@ class Setting:
 
     def pass_on_warnings(self) -> None:
         while self.warnings:
+            self.has_warned = True
             warn(self.warnings.pop(0))
 
 
 def warn(message: str) -> None:
     """As from the first line outside this package."""
     level, frame = 2, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, SrdclWarning, stacklevel=level)

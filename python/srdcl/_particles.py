@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import collections
+import lzma
+import operator
 import os
 import zipfile
-from dataclasses import dataclass
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _formats
+from ._formats.choice import frames_in, writer_for
+from ._formats.common import LINKS
 from ._library import BadInput
 
+Rows = NDArray[np.int64]
 Array = NDArray[np.float64]
 
 
@@ -22,16 +30,36 @@ class Particles:
     """Positions, measured from the box's lower corner and wrapped or not, and what goes with them.
 
     `positions` and `velocities` have the shape (N, d), `box` has d lengths, and `bonds` holds pairs
-    of rows. `types` numbers kinds of particle from 0.
+    of rows. `types` numbers kinds of particle from 0, and `type_names` names them. Angles,
+    dihedrals, impropers, and HOOMD-blue's special pairs and constraints are held as bonds are.
+    `extras` has other arrays with a row for each particle, such as "charge" and "molecule".
     """
 
     positions: Array
     velocities: Array | None
     box: Array
     masses: Array | None = None
-    bonds: NDArray[np.int64] | None = None
-    types: NDArray[np.int64] | None = None
+    bonds: Rows | None = None
+    types: Rows | None = None
     step: int = 0
+    type_names: list[str] | None = None
+    bond_types: Rows | None = None
+    bond_type_names: list[str] | None = None
+    angles: Rows | None = None
+    angle_types: Rows | None = None
+    angle_type_names: list[str] | None = None
+    dihedrals: Rows | None = None
+    dihedral_types: Rows | None = None
+    dihedral_type_names: list[str] | None = None
+    impropers: Rows | None = None
+    improper_types: Rows | None = None
+    improper_type_names: list[str] | None = None
+    pairs: Rows | None = None
+    pair_types: Rows | None = None
+    pair_type_names: list[str] | None = None
+    constraints: Rows | None = None
+    constraint_lengths: Array | None = None
+    extras: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.positions = np.asarray(self.positions, dtype=float)
@@ -41,13 +69,41 @@ class Particles:
         self._conform("velocities", (count, dimensions), float)
         self._conform("box", (dimensions,), float)
         self._conform("masses", (count,), float)
-        self._conform("types", (count,), np.int64)
+        self._conform_types("", count)
         if self.box is None or not np.all(self.box > 0) or not np.all(np.isfinite(self.positions)):
             raise BadInput("the box's lengths must be positive, and every position finite")
-        if self.bonds is not None:
-            self.bonds = np.asarray(self.bonds, dtype=np.int64).reshape(-1, 2)
-            if np.any((self.bonds < 0) | (self.bonds >= count)):
-                raise BadInput(f"bonds must join rows from 0 to {count - 1}")
+        for kind, members in LINKS.items():
+            self._conform_types(f"{kind}_", self._conform_links(f"{kind}s", members))
+        self._conform("constraint_lengths", (self._conform_links("constraints", 2),), float)
+        self.extras = {name: np.array(values) for name, values in self.extras.items()}
+        for name in (name for name, values in self.extras.items() if values.shape[:1] != (count,)):
+            raise BadInput(f"extras[{name!r}] must have a row for each of the {count} particles")
+
+    def _conform_links(self, name: str, members: int) -> int:
+        """Returns how many there are."""
+        if (given := getattr(self, name)) is None:
+            return 0
+        links = np.array(given, dtype=np.int64)
+        is_shaped = links.size % members == 0 and (links.ndim < 2 or links.shape[-1] == members)
+        if not is_shaped or np.any((links < 0) | (links >= len(self.positions))):
+            raise BadInput(
+                f"{name} must each join {members} rows from 0 to {len(self.positions) - 1}"
+            )
+        setattr(self, name, links.reshape(-1, members))
+        return int(links.size // members)
+
+    def _conform_types(self, start: str, count: int) -> None:
+        self._conform(f"{start}types", (count,), np.int64)
+        types, names = getattr(self, f"{start}types"), getattr(self, f"{start}type_names")
+        if names is not None:
+            setattr(self, f"{start}type_names", [str(name) for name in names])
+        if types is not None and np.any(
+            (types < 0) | (types >= (np.inf if names is None else len(names)))
+        ):
+            raise BadInput(
+                f"{start}types must count from 0, and each have a name if there are "
+                f"{start}type_names"
+            )
 
     def _conform(self, name: str, shape: tuple[int, ...], kind: Any) -> None:
         if (value := getattr(self, name)) is None:
@@ -63,22 +119,52 @@ class Particles:
         return [round(side) for side in self.box.tolist()]
 
     def write(self, path: str | os.PathLike[str], append: bool = False) -> None:
-        """Writes a .gsd, a LAMMPS dump (.lammpstrj or .dump) or an .npz.
+        """Writes a .gsd, a LAMMPS dump (.lammpstrj or .dump) or data file (.data), or an .npz.
 
-        `append` adds a frame to either of the first two. A dump has no bonds.
+        LAMMPS's files are compressed if .gz, .bz2, .xz or .zst follows. `append` adds a frame to a
+        .gsd or a dump; unless it has a `step`, it gets the one after the last. A dump has no bonds.
         """
-        _formats.format_of(Path(path)).write(Path(path), vars(self), append)
+        writer_for(Path(path))(Path(path), vars(self), append)
 
 
-def read_particles(path: str | os.PathLike[str], frame: int = -1) -> Particles:
-    """One frame of a .gsd, a LAMMPS dump or an .npz; by default the last.
-
-    Positions are moved to start from the box's lower corner, and are unwrapped where the file has
-    images. Pass the result as `initial=` to start a solvent from it.
-    """
+@contextmanager
+def reading(path: str | os.PathLike[str], dimensions: int | None) -> Iterator[Any]:
+    if dimensions not in (None, 2, 3):
+        raise BadInput(f"dimensions is {dimensions!r}, but must be 2 or 3")
+    damage = (KeyError, IndexError, ValueError, RuntimeError, EOFError, zipfile.BadZipFile)
     try:
-        return Particles(**_formats.format_of(Path(path)).read(Path(path), frame))
-    except IndexError as error:
-        raise BadInput(f"{path} has no frame {frame}") from error
-    except (KeyError, ValueError, RuntimeError, EOFError, zipfile.BadZipFile) as error:
-        raise BadInput(f"cannot read {path}: {error}") from error
+        with closing(frames_in(Path(path))) as frames:
+            yield frames
+    except (*damage, zlib.error, lzma.LZMAError, OSError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        raise BadInput(f"cannot read {os.fspath(path)}: {error}") from error
+
+
+def read_frames(path: str | os.PathLike[str], dimensions: int | None = None) -> Iterator[Particles]:
+    """Each frame of a file in turn, as `read_particles` gives it. The file is read once."""
+    with reading(path, dimensions) as frames:
+        for parse in frames:
+            yield Particles(**parse(dimensions))
+
+
+def read_particles(
+    path: str | os.PathLike[str], frame: int = -1, dimensions: int | None = None
+) -> Particles:
+    """One frame of a GSD file, a LAMMPS dump or data file, or an .npz; by default the last.
+
+    The file may be compressed, and have any name. Positions are moved to start from the box's lower
+    corner, and are unwrapped where the file has images. LAMMPS's files are taken for 2D if their
+    atoms rest in the plane z = 0; `dimensions` overrules that. Pass the result as `initial=` to
+    start a solvent from it.
+    """
+    index = operator.index(frame)
+    with reading(path, dimensions) as frames:
+        last: collections.deque[Any] = collections.deque(maxlen=max(-index, 0))
+        for number, parse in enumerate(frames):
+            if number == index:
+                return Particles(**parse(dimensions))
+            last.append(parse)
+        if index < 0 and len(last) == -index:
+            return Particles(**last[0](dimensions))
+        raise ValueError(f"it has no frame {frame}")

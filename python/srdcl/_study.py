@@ -2,110 +2,96 @@
 
 from __future__ import annotations
 
-import contextlib
 import ctypes as c
+import inspect
 import math
 import os
-import shutil
-import tempfile
-import threading
-import weakref
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ._config import Source, config_of
-from ._library import (
-    CANCEL,
-    CANCELLED,
-    CONTINUE,
-    JSON,
-    ON_PROGRESS,
-    BadInput,
-    Progress,
-    Setting,
-    Status,
-    call_for_json,
-    library,
-    path_bytes,
-    warn,
-)
+from ._config import KEYS_HELP, Source, config_of
+from ._folders import Scratch
+from ._interrupts import Study
+from ._library import JSON, BadInput, Setting, call_for_json, call_for_text, path_bytes, warn
 from ._progress import Bar
-from ._results import Results, Table
+from ._results import Results
+from ._table import Table
+
+MASK_KEYS = (
+    "pore",
+    "threshold",
+    "axis",
+    "mirror",
+    "voxels_per_cell",
+    "voxel_size",
+    "shape",
+    "dtype",
+)
 
 
-class Study(threading.Thread):
-    """The library works on this thread, so that the main one can hear Ctrl-C."""
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has stopped a study. `results` has its finished points, and can be resumed."""
 
-    def __init__(self, function: str, config: c.c_void_p, setting: Setting) -> None:
-        super().__init__(name="srdcl")
-        self.function, self.config, self.setting = function, config, setting
-        self.status = Status()
-        self.progress: Progress | None = None
-        self.action = CONTINUE
-        self.ended = threading.Event()
-        setting.options.on_progress = ON_PROGRESS(self.hear)
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.results = results
 
-    def hear(self, _: object, progress: Any) -> int:
-        self.progress = Progress.from_buffer_copy(progress.contents)
-        return self.action
+    def __str__(self) -> str:
+        return f"go on with srdcl.resume({str(self.results.folder)!r})"
 
-    def run(self) -> None:
-        getattr(library, self.function)(
-            self.config, c.byref(self.setting.options), None, c.byref(self.status)
+
+def setting_of(keys: dict[str, Any], folder: Path, checkpoint_every: float | None) -> Setting:
+    setting = Setting(keys)
+    setting.options.folder = path_bytes(folder)
+    if checkpoint_every is not None:
+        if isinstance(checkpoint_every, str) or not checkpoint_every > 0:
+            raise BadInput(
+                f"checkpoint_every is {checkpoint_every!r}, but must be a positive number"
+            )
+        setting.options.checkpoint_seconds = (
+            -1 if math.isinf(checkpoint_every) else checkpoint_every
         )
-        self.ended.set()
-
-    def watch(self, bar: Bar) -> None:
-        while not self.ended.wait(0.1):
-            bar.draw(self.progress)
-            if self.setting.warnings:
-                bar.clear()
-                self.setting.pass_on_warnings()
-
-    def stop(self) -> None:
-        """The library is using our memory, so nothing may leave before it has."""
-        self.action = CANCEL
-        while self.ident is not None and not self.ended.is_set():
-            with contextlib.suppress(KeyboardInterrupt):
-                self.ended.wait(0.1)
-
-    def carry_out(self, bar: Bar) -> bool:
-        """Returns whether it ran to its end."""
-        try:
-            self.start()
-            self.watch(bar)
-        except KeyboardInterrupt:
-            pass
-        finally:
-            self.stop()
-            bar.clear()
-        self.status.check()
-        return self.ended.is_set() and self.status.status != CANCELLED
+    return setting
 
 
 def carry_out(
     function: str,
     source: Source,
     keys: dict[str, Any],
-    folder: Path,
+    place: Path | Scratch,
     progress: bool | None,
     checkpoint_every: float | None,
+    on_interrupt: str,
 ) -> Results:
-    setting = Setting(keys)
-    setting.options.folder = path_bytes(folder)
-    if checkpoint_every is not None:
-        if not checkpoint_every > 0:
-            raise BadInput(f"checkpoint_every is {checkpoint_every}, but must be positive")
-        setting.options.checkpoint_seconds = (
-            -1 if math.isinf(checkpoint_every) else checkpoint_every
-        )
-    with config_of(source, keys) as config:
-        finished = Study(function, config, setting).carry_out(Bar(progress))
+    if on_interrupt not in ("return", "raise"):
+        raise BadInput(f'on_interrupt is {on_interrupt!r}, but must be "return" or "raise"')
+    folder = place if isinstance(place, Path) else place.path
+    setting, must_keep = setting_of(keys, folder, checkpoint_every), True
+    try:
+        with config_of(source, keys) as config:
+            study = Study(function, config, setting)
+            finished = study.carry_out(Bar(progress))
+        must_keep = not finished
+    except BadInput:
+        must_keep = False
+        raise
+    finally:
+        if isinstance(place, Scratch) and must_keep and (folder / "run.json").exists():
+            place.remove.detach()  # its checkpoints may be worth hours
     setting.pass_on_warnings()
-    if finished:
-        return Results(folder)
-    warn(f"stopped by Ctrl-C; go on with srdcl.resume({str(folder)!r})")
-    return Results(folder, stopped=True)
+    is_temporary = isinstance(place, Scratch) and place.remove.alive
+    results = Results(
+        place if is_temporary else folder, stopped=not finished, has_warned=setting.has_warned
+    )
+    if study.was_pressed_twice or (study.was_pressed and on_interrupt == "raise"):
+        raise Interrupted(results)
+    if not finished:
+        warn(
+            f"stopped by Ctrl-C; go on with srdcl.resume({str(folder)!r}). To stop a loop of runs, "
+            'press it twice, or give them on_interrupt="raise"'
+        )
+    return results
 
 
 def run(
@@ -115,29 +101,27 @@ def run(
     out: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     checkpoint_every: float | None = None,
+    on_interrupt: str = "return",
     **keys: Any,
 ) -> Results:
     """Simulates every point of a config, and measures it.
 
-    `config` is a JSON file or a dict, and `keys` are set over it. A list scans its key, unless it
-    is what the key takes: `box=[8, 8, 20]` is one box, and `scan={"box": [4, 6, 8]}` three. Among
-    `solids`, a numpy array is a mask. `device`, `pipeline`, `shape`, `threads` and
-    `work_group_size` say where it runs, and change no result.
+    `config` is a JSON file or a dict, and `keys` are set over it: each replaces that key's value or
+    scan, and leaves the others. A list scans its key, unless it is what the key takes:
+    `box=[8, 8, 20]` is one box, and `scan={"box": [4, 6, 8]}` three. Among `solids`, a numpy array
+    or an image file is a mask. `device`, `pipeline`, `shape`, `threads` and `work_group_size` say
+    where it runs, and change no result.
 
     `out` is a new folder for results and checkpoints; without it they last as long as the results
     do. `checkpoint_every` is in seconds, or `math.inf` for never. Ctrl-C writes a checkpoint, keeps
-    the folder, and returns the finished points with `complete` false.
+    the folder, and returns the finished points with `complete` false. With `on_interrupt="raise"`,
+    or if it is pressed again within two seconds, it raises `Interrupted` instead.
     """
-    folder = Path(tempfile.mkdtemp(prefix="srdcl-") if out is None else out)
-    try:
-        results = carry_out("srdcl_run", config, keys, folder, progress, checkpoint_every)
-    except BadInput:
-        if out is None:
-            shutil.rmtree(folder)
-        raise
-    if out is None and results.complete:
-        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
-    return results
+    place = Scratch() if out is None else Path(out)
+    return carry_out("srdcl_run", config, keys, place, progress, checkpoint_every, on_interrupt)
+
+
+run.__doc__ = f"{inspect.getdoc(run)}\n\nThe keys:\n\n{KEYS_HELP}"
 
 
 def resume(
@@ -146,16 +130,54 @@ def resume(
     *,
     progress: bool | None = None,
     checkpoint_every: float | None = None,
+    on_interrupt: str = "return",
     **keys: Any,
 ) -> Results:
     """Goes on with a stopped run, or extends a finished one by new `steps` or `target_error`.
 
     It ends with the results of an unbroken run. The other arguments are those of `run`.
     """
-    path = folder.folder if isinstance(folder, Results) else Path(folder)
-    results = carry_out("srdcl_resume", None, keys, path, progress, checkpoint_every)
-    results.origin = folder
-    return results
+    place = (folder.origin or folder.folder) if isinstance(folder, Results) else Path(folder)
+    return carry_out("srdcl_resume", None, keys, place, progress, checkpoint_every, on_interrupt)
+
+
+def permeability(image: Any, config: Source = None, /, **keys: Any) -> Results:
+    """The permeability of a porous sample, from an array or a file that `read_image` reads.
+
+    These keys describe the image: `pore` (its value or values, by default 0), `threshold`, `axis`
+    (of the flow), `mirror`, `voxels_per_cell` (by default 1), `voxel_size` (in metres, or as
+    "2.5 um"), and for raw bytes `shape` and `dtype`. The others are those of `run`. Without a
+    `config`, the fluid is density=5, tau=0.1, thermostat="cell" under a gentle force, and
+    target_error is 0.05 unless `steps` is given.
+
+    The answer is `results[0]["permeability"]`, in square cells. With a `voxel_size`, that holds it
+    in `square_metres` and `darcy` too.
+    """
+    mask = {"kind": "mask", "file": image}
+    for name in MASK_KEYS:
+        if name in keys and not (name == "shape" and isinstance(keys[name], str)):
+            mask[name] = keys.pop(name)
+    if "solids" in keys:
+        raise BadInput("the image is the solid; to add others, use run(solids=[...])")
+    if config is None:
+        config = {"density": 5, "tau": 0.1, "thermostat": "cell", "force": "constant"}
+        config.update({} if "steps" in keys else {"target_error": 0.05})
+    if "box" not in keys and isinstance(config, Mapping) and "box" not in config:
+        mask.setdefault("voxels_per_cell", 1)
+    return run(config, solids=mask, **keys)
+
+
+def dry_run(config: Source = None, /, **keys: Any) -> str:
+    """Text that says what `run` would do: its points, their memory, and an estimate of its time."""
+    for name in ("progress", "on_interrupt"):
+        keys.pop(name, None)
+    setting = setting_of(
+        keys, Path(keys.pop("out", None) or "."), keys.pop("checkpoint_every", None)
+    )
+    with config_of(config, keys) as handle:
+        text = call_for_text("dry_run", handle, c.byref(setting.options))
+    setting.pass_on_warnings()
+    return text
 
 
 def load(folder: str | os.PathLike[str]) -> Results:

@@ -11,7 +11,16 @@ os.environ.update(
 
 # Python cannot load a sanitized library.
 if "ASAN_OPTIONS" in os.environ:
-    collect_ignore = ["test_figures.py", "test_package.py", "test_coupling.py"]
+    collect_ignore = [
+        "test_figures.py",
+        "test_package.py",
+        "test_coupling.py",
+        "test_lammps.py",
+        "test_habits.py",
+        "test_particle_files.py",
+        "test_images.py",
+        "test_wheel.py",
+    ]
 
 
 @pytest.fixture(autouse=True)

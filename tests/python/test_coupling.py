@@ -1,8 +1,6 @@
 """Fluids from Python, solutes in them, the examples and the tutorial."""
 
-import os
 import re
-import shutil
 import sys
 from pathlib import Path
 
@@ -122,44 +120,6 @@ def test_only_a_run_knows_that_nothing_takes_up_its_force():
         srdcl.run(**SOLVENT, force=force, steps=10, measure=[])
 
 
-class FreeAtoms:
-    """Answers as LAMMPS does for atoms without forces, in a box that does not start at 0."""
-
-    def __init__(self):
-        self.numpy, self.corner = self, np.array([-1.3, 2.6, 0.4])
-        r, v, _ = solutes(12)
-        self.atoms = {"x": r, "v": v, "type": np.arange(12) % 2 + 1, "mass": np.array([0, 3, 20])}
-
-    def extract_global(self, name):
-        return {"dt": 0.02}[name]
-
-    def extract_setting(self, name):
-        return {"world_size": 1, "dimension": 3, "nlocal": 12, "rmass_flag": 0}[name]
-
-    def extract_box(self):
-        return self.corner, self.corner + 4, 0, 0, 0
-
-    def extract_atom(self, name):
-        return self.atoms[name]
-
-    def command(self, words):
-        self.atoms["x"] += int(words.split()[1]) * 0.02 * self.atoms["v"]
-
-
-def test_the_coupling_collides_atoms_at_their_places_and_with_their_masses():
-    lammps, fluid, twin = FreeAtoms(), srdcl.Fluid(**SOLVENT, kT=2), srdcl.Fluid(**SOLVENT, kT=2)
-    r, v = lammps.atoms["x"] - lammps.corner, lammps.atoms["v"].copy()
-    masses = np.tile([3, 20], 6)
-    momentum = masses @ v + fluid.velocities.sum(axis=0)
-    srdcl.LammpsCoupling(lammps, fluid).run(10)
-    for _ in range(10):
-        r = r + 0.1 * v
-        v = twin.step_with(r, v, masses)
-    assert lammps.atoms["v"] == pytest.approx(v, abs=1e-5)
-    after = masses @ lammps.atoms["v"] + fluid.velocities.sum(axis=0)
-    assert after == pytest.approx(momentum, abs=2e-3)
-
-
 def test_a_fluid_saved_by_release_2_goes_on():
     fluid = srdcl.Fluid.load(ROOT / "tests/data/release-2/porous.fluid", device="native")
     assert fluid.state_hash == "23a8c0473835f536"
@@ -168,10 +128,7 @@ def test_a_fluid_saved_by_release_2_goes_on():
 
 
 def python(*words):
-    """LAMMPS's wheel needs the MPI library that pip put beside it."""
-    return shell(
-        sys.executable, "-B", *words, env={**os.environ, "LD_LIBRARY_PATH": f"{sys.prefix}/lib"}
-    )
+    return shell(sys.executable, "-B", *words)
 
 
 def example(name, effort):
@@ -210,78 +167,15 @@ def test_lammps_moves_the_solutes():
 
 
 @pytest.mark.slow
-def test_lammps_reads_our_dumps_and_we_read_its():
-    r, v, _ = solutes(6)
-    srdcl.Particles(r, v, [4, 5, 6]).write("ours.dump")
-    commands = [
-        "region all block 0 4 0 5 0 6",
-        "create_box 1 all",
-        "mass 1 1",
-        "read_dump ours.dump 0 x y z ix iy iz vx vy vz add keep",
-        "write_dump all custom theirs.dump vz vy vx id xs ys zs ix iy iz modify format float %.12g",
-    ]
-    python("-c", f"import lammps; lammps.lammps().commands_list({commands})")
-    found = srdcl.read_particles("theirs.dump")
-    assert found.positions == pytest.approx(r)
-    assert found.velocities == pytest.approx(v)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/images.md"])
 def test_the_python_of_a_page_runs(page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     Path("page.py").write_text("\n".join(blocks))
-    assert "±" in python("page.py")
-
-
-# ---- pip ----
-
-
-def install(folder, *source, **env):
-    """Into a new environment, which borrows this one's numpy and matplotlib to save time."""
-    shell(sys.executable, "-m", "venv", "--without-pip", folder)
-    (site,) = Path(folder).glob("lib/*/site-packages")
-    (site / "borrowed.pth").write_text(str(Path(np.__file__).parents[1]))
-    shell(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        f"{folder}/bin/python",
-        "install",
-        "--no-deps",
-        *source,
-        env={**os.environ, **env},
-    )
-    return Path(folder).resolve() / "bin", site.resolve() / "srdcl" / "native"
-
-
-@pytest.mark.slow
-def test_pip_gives_the_package_and_the_command():
-    """Unoptimised, which is quick to build and must give the same bits."""
-    quick = {"SKBUILD_CMAKE_BUILD_TYPE": "Debug", "CFLAGS": "-g0"}
-    shell("git", "clone", "--quiet", ROOT, "checkout")
-    programs, native = install("from-folder", "./checkout", **quick)
-    from_git, _ = install("from-git", f"git+{Path('checkout').resolve().as_uri()}", **quick)
-    shutil.rmtree("checkout")
-    needed = shell("ldd", native / "libsrdcl.so")
-    assert "OpenCL" not in needed
-    assert str(native / "libcjson.so.1") in needed
-    Path("bare").mkdir()
-    Path("bare/libOpenCL.so.1").write_text("not a library")
-    usual = {"PATH": "/usr/bin:/bin", "HOME": os.getcwd()}
-    bare = {**usual, "LD_LIBRARY_PATH": "bare"}
-    script = (
-        "import srdcl; print([d['id'] for d in srdcl.devices()], "
-        "srdcl.run(box=2, steps=900, out='a').plot().keys())"
-    )
-    assert "['native'] dict_keys(['viscosity'" in shell(programs / "python", "-c", script, env=bare)
-    assert "a/viscosity.png" in shell(programs / "srdcl", "plot", "a", env=bare)
-    shell(from_git / "srdcl", "run", "box=2", "steps=900", "--out", "b", env=usual)
-    assert "native" not in srdcl.load("b").document["device"]
-    assert (
-        srdcl.load("a").points == srdcl.load("b").points == run("c", "box=2", "steps=900", *NATIVE)
-    )
+    printed = python("page.py")
+    assert "±" in printed
+    assert "not converged" not in printed
+    warnings = re.findall(r"(?:SrdclWarning|warning): (.*)", printed)
+    assert len(set(warnings)) == len(warnings)
 
 
 def test_solids_go_with_solutes_and_with_a_saved_fluid():

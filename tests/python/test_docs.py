@@ -73,6 +73,6 @@ def test_the_man_page_has_every_command_and_flag():
 
 
 def test_the_version_is_cited():
-    assert (
-        f"version: {srdcl('--version').stdout.split()[1]}\n" in (ROOT / "CITATION.cff").read_text()
-    )
+    version = srdcl("--version").stdout.split()[1]
+    assert f"version: {version}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f'\nversion = "{version}"\n' in (ROOT / "pyproject.toml").read_text()

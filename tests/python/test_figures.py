@@ -33,7 +33,7 @@ def test_profiles_show_the_verdict_and_the_slip(tmp_path):
     for name in ("profile_viscosity", "profile_slip_length"):
         (mark,) = figures[name].axes[0].texts
         assert (mark.get_text(), mark.xy[0]) == ("not converged", 0.2)
-    assert figures["profile_slip_length"].axes[0].get_xlabel() == "force.amplitude"
+    assert figures["profile_slip_length"].axes[0].get_xlabel() == "acceleration $F$ ($a/t_0^2$)"
     profile = figures["profile"]
     assert ["not converged" in label for label in labels_of(profile)[1:]] == [False, True]
     assert not legend_of(profile).get_window_extent().overlaps(profile.axes[0].bbox)
@@ -114,7 +114,7 @@ def test_the_flow_is_sliced_where_the_solids_show(solid, across, place):
     keys = {"box": 9, "tau": 0.1, "steps": 200, "measure": [], "fields": True, "device": "native"}
     keys["thermostat"], force = "cell", {"kind": "constant", "amplitude": 0.05}
     axes = srdcl.run(solids={**solid, "radius": 3}, force=force, **keys).plot("flow").axes[0]
-    assert axes.get_ylabel() == across
+    assert axes.get_ylabel() == f"{across} ($a$)"
     assert axes.get_title().startswith(place)
     speeds, streamlines, solids = axes.collections
     assert len(streamlines.get_segments()) > 5
@@ -137,3 +137,37 @@ def test_a_scan_of_solids_is_drawn_against_the_porosity():
     assert set(figures) == {"permeability", "flow_0", "flow_1"}
     assert figures["permeability"].axes[0].get_xlabel() == "porosity"
     assert list(results.to_pandas().porosity) == pytest.approx([1 - np.pi / 16, 61 / 64], abs=1e-3)
+
+
+def test_one_point_is_shown_beside_the_other_ways_to_get_it(tmp_path):
+    words = "box=6 density=5 tau=0.1 thermostat=cell steps=6000 measure=viscosity,self_diffusion"
+    figures, (point,) = figures_of(words, tmp_path), Run(tmp_path / "a").points
+    (axes,) = figures["schmidt_number"].axes
+    shown = {row.get_label(): row[0].get_xdata()[0] for row in axes.containers}
+    own = point["schmidt_number"]
+    assert shown == {
+        "measured": own["value"],
+        "infinite box": own["infinite_box"]["value"],
+        "theory": own["theory"],
+    }
+    assert "thermostat" in figures["viscosity"]._suptitle.get_text()
+    assert "residual" in figures["viscosity_correlation"].axes[1].get_ylabel()
+
+
+def test_a_scan_shows_the_infinite_box_and_is_not_swamped_by_the_2003_formula(tmp_path):
+    figures = figures_of("box=4 density=5 tau=0.1 alpha=90:150:30 steps=4000", tmp_path)
+    top = figures["thermal_diffusivity"].axes[0]
+    found = [point["thermal_diffusivity"] for point in Run(tmp_path / "a").points]
+    (row,) = (row for row in top.containers if row.get_label() == "infinite box")
+    assert list(row[0].get_ydata()) == [own["infinite_box"]["value"] for own in found]
+    assert max(own["theory_2003"] for own in found) < top.get_ylim()[0] < found[0]["theory"]
+    assert top.get_ylabel().endswith("($a^2/t_0$)")
+
+
+def test_solids_that_differ_only_in_their_places_have_their_own_labels(tmp_path):
+    discs = ",".join(f'[{{"kind":"sphere","radius":2,"centre":[{x},3]}}]' for x in (3, 5))
+    words = f"model=2D box=8 thermostat=cell force=constant steps=200 fields=true solids={discs}"
+    figures = figures_of(words, tmp_path)
+    assert "at (3, 3)" in figures["flow_0"].axes[0].get_title()
+    assert "at (5, 3)" in figures["flow_1"].axes[0].get_title()
+    assert "constant force" in figures["flow_0"]._suptitle.get_text()

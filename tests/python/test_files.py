@@ -247,7 +247,7 @@ def test_odd_names_stay_text():
     [
         (
             "alpha=0,60,120 density=4,8 measure=viscosity,self_diffusion,relaxation",
-            "viscosity self_diffusion relaxation "
+            "viscosity self_diffusion schmidt_number relaxation "
             "viscosity_correlation self_diffusion_correlation relaxation_curves",
         ),
         (

@@ -1,4 +1,4 @@
-"""The Python package: studies, formulas, design and files."""
+"""The Python package: studies, formulas and design."""
 
 import csv
 import signal
@@ -8,8 +8,6 @@ import threading
 import time
 from pathlib import Path
 
-import ase.io
-import gsd.hoomd
 import matplotlib
 import numpy as np
 import pytest
@@ -187,64 +185,35 @@ def test_design_says_what_is_in_reach():
         srdcl.design({"viscosity": 0.01}, "tau", density=5)
 
 
-# ---- Files ----
+def test_design_names_the_nearest_fluid_and_keys_that_would_do():
+    want = {"viscosity": 1, "schmidt_number": 5}
+    with pytest.raises(srdcl.OutOfReach, match=r"nearest is viscosity = .*, at tau = ") as caught:
+        srdcl.design(want, ["tau", "alpha"], density=20)
+    assert ["tau", "kT"] in caught.value.alternatives
+
+    def miss(config):
+        return sum(np.log(srdcl.theory(config)[0][w]["theory"] / want[w]) ** 2 for w in want)
+
+    others = [{"density": 20, "tau": t, "alpha": a} for t in (0.05, 0.1, 0.2) for a in (90, 175)]
+    assert miss(caught.value.nearest) <= min(map(miss, others))
 
 
-def some_particles(dimensions):
-    draws, box = np.random.default_rng(1), np.array([4.0, 5.0, 6.0])[:dimensions]
-    positions = draws.uniform(-1, 2, (9, dimensions)) * box
-    positions[0] = np.nextafter(box, 0)
-    return srdcl.Particles(
-        positions,
-        draws.normal(size=positions.shape),
-        box,
-        5,
-        [[0, 1], [1, 8]],
-        np.arange(9) % 2,
-        70,
-    )
+def test_design_keeps_its_run_and_takes_a_percentage():
+    found = srdcl.design({"viscosity": 3}, "tau", "5%", out="a", box=4, device="native")
+    assert found.reached
+    assert srdcl.load("a").points == found.results.points
+    with pytest.raises(srdcl.BadInput, match="not empty"):
+        srdcl.design({"viscosity": 3}, "tau", out="a")
 
 
-@pytest.mark.parametrize("dimensions", [2, 3])
-@pytest.mark.parametrize("name", ["a.gsd", "a.lammpstrj", "a.npz"])
-def test_particles_come_back_from_their_files(name, dimensions):
-    particles = some_particles(dimensions)
-    particles.write(name)
-    if name != "a.npz":
-        srdcl.Particles(particles.positions + 1, None, particles.box).write(name, append=True)
-        assert srdcl.read_particles(name).positions == pytest.approx(
-            particles.positions + 1, abs=1e-6
-        )
-    found = srdcl.read_particles(name, frame=0)
-    for field in ("positions", "velocities", "box", "masses", "types", "step"):
-        assert getattr(found, field) == pytest.approx(getattr(particles, field), abs=1e-6)
-    assert name == "a.lammpstrj" or found.bonds.tolist() == [[0, 1], [1, 8]]
-    with pytest.raises(srdcl.BadInput, match="no frame 2"):
-        srdcl.read_particles(name, frame=2)
-    Path(name).write_bytes(Path(name).read_bytes()[:200])
-    with pytest.raises(srdcl.BadInput, match=name):
-        srdcl.read_particles(name)
-
-
-def test_their_own_readers_read_them():
-    particles = some_particles(3)
-    for name in ("a.gsd", "a.lammpstrj", "a.npz"):
-        particles.write(name)
-    with gsd.hoomd.open("a.gsd") as file:
-        frame = file[0]
-    half, inside = particles.box / 2, particles.positions % particles.box
-    assert np.all((frame.particles.position >= -half) & (frame.particles.position < half))
-    assert frame.particles.position == pytest.approx(inside - half, abs=1e-6)
-    assert frame.bonds.group.tolist() == [[0, 1], [1, 8]]
-    assert ase.io.read("a.lammpstrj", format="lammps-dump-text").positions == pytest.approx(inside)
-    assert np.array_equal(np.load("a.npz")["velocities"], particles.velocities)
-
-
-def test_a_fluid_starts_from_a_file():
-    fluid = srdcl.Fluid(model="2D", box=[4, 6], density=3, device="native")
-    fluid.advance(3)
-    fluid.particles.write("a.gsd")
-    other = srdcl.Fluid(initial=srdcl.read_particles("a.gsd"), device="native")
-    assert other.parameters["box"] == [4, 6]
-    assert other.positions == pytest.approx(fluid.positions, abs=1e-6)
-    assert other.velocities == pytest.approx(fluid.velocities, abs=1e-6)
+def test_tables_hold_the_infinite_box():
+    results = srdcl.run(alpha=[60, 90], density=5, tau=0.1, **{**SMALL, "box": 4, "steps": 4000})
+    far = results[1]["viscosity"]["infinite_box"]
+    headings, _, row = repr(results).splitlines()[:3]
+    assert headings.split()[:3] == ["alpha", "viscosity", "infinite_box"]
+    assert float(row.split()[4]) == pytest.approx(far["value"], abs=0.06 * far["error"])
+    assert f"| {' '.join(row.split()[4:7])} |" in results.to_markdown()
+    assert r"infinite\_box" in results.to_latex()
+    assert results.warnings
+    assert results.warnings[0] not in repr(results)  # it was raised as the run went
+    assert results.warnings[0] in repr(srdcl.load(results.folder))

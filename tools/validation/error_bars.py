@@ -35,7 +35,7 @@ def mean_error(found: list[Json], part: str) -> float:
 def scatter_in_own_errors(found: list[Json]) -> float:
     """Unlike the plain scatter, this is not ruled by a few runs that have large errors."""
     middle = statistics.median(estimate["value"] for estimate in found)
-    return statistics.stdev((e["value"] - middle) / e["statistical_error"] for e in found)
+    return float(statistics.stdev((e["value"] - middle) / e["statistical_error"] for e in found))
 
 
 def add_rows(report: Report, name: str, method: str, seeds: list[Json], truth: Json) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from .data import Json, Run, describe, find, is_converged, number, setting, theory_along
 from .no_shear import limit_of
+from .single import single_figure
 from .style import NAMES, colour_of, doubtful, legend_beside, look, new_figure
 
 QUANTITIES = (
@@ -19,13 +20,16 @@ QUANTITIES = (
     "bulk_viscosity",
     "longitudinal_viscosity",
     "sound_attenuation",
+    "schmidt_number",
+    "prandtl_number",
     "relaxation",
     "shear.viscosity",
     "profile.viscosity",
     "profile.slip_length",
     "permeability",
+    "permeability.darcy",
 )
-WITHOUT_THEORY = ("profile.slip_length", "permeability")
+WITHOUT_THEORY = ("profile.slip_length", "permeability", "permeability.darcy")
 MOST_NAMED = 36
 
 
@@ -67,6 +71,27 @@ class Series:
         for point, value in zip(self.points, values):
             if not part and not is_converged(point, self.quantity):
                 self.mark(axes, point, value, style["color"])
+
+    def draw_infinite_box(self, axes: Any, colour: Any) -> None:
+        values, errors = (self.values(self.points, f"infinite_box.{f}") for f in ("value", "error"))
+        rows = [
+            row for row in zip(map(self.x, self.points), values, errors) if math.isfinite(row[1])
+        ]
+        if rows:
+            is_new = "infinite box" not in axes.get_legend_handles_labels()[1]
+            style = {
+                "marker": "D",
+                "markersize": 6,
+                "markerfacecolor": "none",
+                "markeredgewidth": 0.7,
+            }
+            axes.errorbar(
+                *zip(*rows),
+                linestyle="none",
+                color=colour,
+                label="infinite box" if is_new else None,
+                **style,
+            )
 
     def mark(self, axes: Any, point: Json, value: float, colour: Any) -> None:
         """A point with no value keeps its place, as a cross on the axis."""
@@ -148,6 +173,20 @@ def spans_decades(values: list[float]) -> bool:
     return bool(finite) and min(finite) > 0 and max(finite) > 25 * min(finite)
 
 
+def keep_to_data(axes: Any, points: list[Json], quantity: str) -> None:
+    """The 2003 formula can be ten times off, and is then let run out of the frame."""
+    fields = ("value", "theory", "infinite_box.value")
+    values = [v for p in points for f in fields if math.isfinite(v := number(p, f"{quantity}.{f}"))]
+    errors = [e for p in points if math.isfinite(e := number(p, f"{quantity}.error"))]
+    if not values or not any(find(p, f"{quantity}.theory_2003") for p in points):
+        return
+    (bottom, top), low, high = axes.get_ylim(), min(values), max(values)
+    if axes.get_yscale() == "log" and low > 0:
+        axes.set_ylim(max(bottom, low / 2), min(top, 2 * high))
+    elif room := 0.25 * (high - low) + 2 * max(errors, default=0):
+        axes.set_ylim(max(bottom, low - room), min(top, high + room))
+
+
 def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list[float]) -> None:
     axes.set(xlabel=NAMES.get(key, key) or ("point" if len(points) > 12 else ""))
     if key not in ("", "alpha", "seed", "shear_rate") and spans_decades(places):
@@ -176,6 +215,7 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
         series, style = Series(sorted(members, key=x), key, quantity, x), look(index, len(groups))
         named = index % math.ceil(len(groups) / MOST_NAMED) == 0
         series.draw_measured(top, index, (name or "measured") if named else "", **style)
+        series.draw_infinite_box(top, style["color"])
         if has_theory:
             colour = colour_of(index, len(groups)) if len(groups) > 1 else "0.25"
             series.draw_theories(top, colour)
@@ -184,11 +224,13 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
             series.draw_limit(top, style)
     if has_theory and spans_decades([number(point, f"{quantity}.value") for point in points]):
         top.set_yscale("log")
+    keep_to_data(top, points, quantity)
     if missing := sum(find(point, f"{quantity}.value") is None for point in points):
         top.plot([], [], "x", color="0.25", label=f"no value: {missing} of {len(points)} points")
     label_x_axis(bottom, run, key, points, [x(point) for point in points])
     top.set(ylabel=NAMES[quantity], title=run.title())
-    bottom.axhline(0, color="0.25")
+    if has_theory or quantity == "profile.slip_length":
+        bottom.axhline(0, color="0.25")
     legend_beside(figure, top)
     return figure
 
@@ -197,4 +239,5 @@ def coefficient_figures(run: Run) -> Iterator[tuple[str, Any]]:
     for quantity in QUANTITIES:
         points = [point for point in run.points if find(point, quantity) is not None]
         if any(find(point, f"{quantity}.value") is not None for point in points):
-            yield quantity.replace(".", "_"), coefficient_figure(run, quantity, points)
+            draw = coefficient_figure if len(points) > 1 else single_figure
+            yield quantity.replace(".", "_"), draw(run, quantity, points)

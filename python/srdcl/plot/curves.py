@@ -32,6 +32,7 @@ def finish(figure: Any, axes: Any, run: Run, drawn: Drawn) -> Any:
 
 
 SUM_COLUMNS = {"residual": "residual_sum", "displacement": "displacement_slope"}
+SUM_NAMES = {"residual": "theory + residual sum", "displacement": "displacement slope"}
 
 
 def band(axes: Any, x: list[float], middle: list[float], errors: list[float], colour: str) -> None:
@@ -70,12 +71,16 @@ def correlation_figure(run: Run, quantity: str, drawn: Drawn) -> Any:
     left.set(
         xlabel="lag (steps)",
         ylabel="correlation / value at lag 0",
-        title=NAMES[quantity],
+        title=NAMES[quantity].split(" (")[0],
         xlim=(0, None),
     )
     right.axhline(1, color="0.25", linewidth=0.6)
+    kinds = {SUM_NAMES.get(find(p, f"{quantity}.estimator"), "running sum") for p, _ in drawn}
+    name = " or ".join(sorted(kinds))
     right.set(
-        xlabel="lag (steps)", ylabel="running sum / estimate", title="markers show the window"
+        xlabel="lag (steps)",
+        ylabel=f"({name}) / estimate" if " + " in name or " or " in name else f"{name} / estimate",
+        title="markers show the window",
     )
     return finish(figure, right, run, drawn)
 
@@ -87,7 +92,9 @@ def relaxation_figure(run: Run, drawn: Drawn) -> Any:
         style = named(run, point, "relaxation", index)
         axes.plot(curve["time"], curve["s4"], linestyle="none", markersize=2, **style)
         axes.plot(curve["time"], curve["s4_fit"], color=COLOURS[index])
-    axes.set(xlabel="time", ylabel=r"$S_4 \,/\, 3dN(k_BT)^2$", title="lines show the fits")
+    times = [time for point, _ in drawn if (time := number(point, "relaxation.value")) > 0]
+    axes.set_xlim(0, min(axes.get_xlim()[1], 6 * max(times, default=math.inf)))
+    axes.set(xlabel="time ($t_0$)", ylabel=r"$S_4 \,/\, 3dN(k_BT)^2$", title="lines show the fits")
     return finish(figure, axes, run, drawn)
 
 
@@ -108,9 +115,9 @@ def profile_figure(run: Run, drawn: Drawn) -> Any:
             axes.plot(
                 z, [100 * (v / point["parameters"][key] - 1) for v in curve[column]], **look(index)
             )
-    flow.set(ylabel="velocity $u_x$")
+    flow.set(ylabel="velocity $u_x$ ($a/t_0$)")
     density.set(ylabel="density\noff $M$ (%)")
-    heat.set(ylabel="temperature\noff $k_BT$ (%)", xlabel="position along the last axis (cells)")
+    heat.set(ylabel="temperature\noff $k_BT$ (%)", xlabel="position along the last axis ($a$)")
     return finish(figure, flow, run, drawn)
 
 

@@ -7,6 +7,8 @@ import json
 import math
 import os
 import subprocess
+import sys
+import zlib
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -40,14 +42,31 @@ def setting(point: Json, key: str) -> Any:
     return value[0] if key == "box" and len(set(value)) == 1 else value
 
 
-def name_solids(shapes: list[Json]) -> str:
-    """Briefly. A file's name is the user's text, and not mathematics."""
+def name_shape(shape: Json, box: list[int]) -> str:
+    """With what is not its default. A file's name is the user's text, and not mathematics."""
+    if "file" in shape:
+        keys = [
+            f"{k} {shape[k]}"
+            for k in ("axis", "mirror", "pore", "threshold", "voxels_per_cell")
+            if k in shape
+        ]
+        return Path(shape["file"]).name.replace("$", r"\$") + (
+            f" ({', '.join(keys)})" if keys else ""
+        )
+    name = f"{shape['kind']} {shape['radius']:g}"
+    if shape.get("axis") not in (None, "x" if shape["kind"] == "pipe" else "zy"[len(box) - 2]):
+        name += f" along {shape['axis']}"
+    if shape["centre"] != [side / 2 for side in box]:
+        name += f" at ({', '.join(f'{x:g}' for x in shape['centre'])})"
+    return name
+
+
+def name_solids(point: Json) -> str:
+    """Too many to list are told apart by a mark."""
+    shapes, box = setting(point, "solids"), point["parameters"]["box"]
     if len(shapes) > 2:
-        return f"{len(shapes)} shapes"
-    return " + ".join(
-        Path(s["file"]).name.replace("$", r"\$") if "file" in s else f"{s['kind']} {s['radius']:g}"
-        for s in shapes
-    )
+        return f"{len(shapes)} shapes ({zlib.crc32(json.dumps(shapes).encode()) % 0x10000:04x})"
+    return " + ".join(name_shape(shape, box) for shape in shapes)
 
 
 def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
@@ -55,7 +74,7 @@ def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
         if key == "box" and isinstance(value, list):
             return "×".join(map(str, value))
         if key == "solids" and value:
-            return name_solids(value)
+            return name_solids(point)
         if isinstance(value, (list, dict)):
             items = value.values() if isinstance(value, dict) else value
             return "(" + ", ".join(text(item) for item in items) + ")"
@@ -74,25 +93,49 @@ def describe(point: Json, keys: list[str], joint: str = ", ") -> str:
 class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        results = json.loads((folder / "results.json").read_text(encoding="utf-8"))
+        results = json.loads(
+            (folder / "results.json").read_text(encoding="utf-8", errors="replace")
+        )
         if results["format"] != 1:
             raise ValueError(f"format {results['format']} is from a later srdcl")
         self.points: list[Json] = results["points"]
         self.scanned: list[str] = results["scan"]
 
+    def shares(self, key: str) -> bool:
+        first = setting(self.points[0], key)
+        return first is not None and all(setting(p, key) == first for p in self.points)
+
     def title(self) -> str:
+        """What all the points have: the fluid, and on a second line what holds and drives it."""
         first = self.points[0]
-        shared = [
-            key
-            for key in ("model", "box", "density", "alpha", "mean_free_path", "tau")
-            if all(setting(p, key) == setting(first, key) for p in self.points)
-            and setting(first, key) is not None
-        ]
-        rules = (("rule", "andersen", "Andersen"), ("angular_momentum", True, "angular momentum"))
-        named = [
-            name for key, value, name in rules if all(setting(p, key) == value for p in self.points)
-        ]
-        return ", ".join([*named, describe(first, shared)])
+
+        def named(*names: tuple[str, Any, str]) -> list[str]:
+            return [
+                n for key, value, n in names if self.shares(key) and setting(first, key) == value
+            ]
+
+        def values(*keys: str) -> list[str]:
+            return [describe(first, [key]) for key in keys if self.shares(key)]
+
+        fluid = named(
+            ("rule", "andersen", "Andersen"), ("angular_momentum", True, "angular momentum")
+        )
+        fluid += values("model", "box", "density", "alpha", "mean_free_path", "tau")
+        drive = named(
+            ("thermostat", "cell", "thermostat"),
+            ("grid_shift", False, "no grid shift"),
+            ("walls.kind", "plates", "plates"),
+            ("force.kind", "constant", "constant force"),
+            ("force.kind", "sine", "sine force"),
+        )
+        drive += values(
+            *(
+                k
+                for k in ("force.amplitude", "walls.velocity", "shear_rate", "solids")
+                if setting(first, k)
+            )
+        )
+        return "\n".join(", ".join(line) for line in (fluid, drive) if line)
 
     def curves(self, name: str, quantity: str | None = None) -> dict[int, Columns]:
         """The columns of a CSV file, for each point that has rows in it."""
@@ -108,8 +151,9 @@ class Run:
 
 def program() -> str:
     """The one that SRDCL names, or the wheel's own, or any on PATH."""
-    own = Path(__file__).parents[1] / "native" / "srdcl"
-    return os.environ.get("SRDCL") or (str(own) if own.exists() else "srdcl")
+    places = getattr(sys.modules.get("srdcl"), "__path__", [Path(__file__).parents[1]])
+    own = (path for place in places if (path := Path(place, "native", "srdcl")).exists())
+    return os.environ.get("SRDCL") or str(next(own, "srdcl"))
 
 
 def theory_along(points: list[Json], key: str) -> list[Json]:

@@ -89,7 +89,7 @@ def draw_slice(axes: Any, cut: Slice, is_closed: bool) -> Any:
         axes.streamplot(x, y, u, v, color="white", linewidth=0.6, arrowsize=0.7, density=0.9)
     if np.any(solid > 0.5):
         axes.contourf(x, y, solid, [0.5, 2], colors="0.75", zorder=3)
-    axes.set(xlim=(0, columns), ylim=(0, rows), xlabel="x", ylabel=cut.across)
+    axes.set(xlim=(0, columns), ylim=(0, rows), xlabel="x ($a$)", ylabel=f"{cut.across} ($a$)")
     axes.set_aspect("equal" if 1 / 8 < rows / columns < 8 else "auto")
     return picture
 
@@ -102,7 +102,9 @@ def flow_figure(run: Run, point: Json, path: Path) -> Any:
     axes = figure.subplots()
     axes.grid(False)
     is_closed = setting(point, "walls") is not None and cut.across == "xyz"[len(box) - 1]
-    figure.colorbar(draw_slice(axes, cut, is_closed), ax=axes, label="mean speed in the slice")
+    figure.colorbar(
+        draw_slice(axes, cut, is_closed), ax=axes, label="mean speed in the slice ($a/t_0$)"
+    )
     figure.suptitle(run.title(), size=9)
     axes.set_title(", ".join(filter(None, (describe(point, run.scanned), cut.place))))
     return figure

@@ -25,25 +25,33 @@ COLOURS = [
 ]
 MARKERS = "os^DvP<X>"
 
+# Lengths are in cells, a, and times in the unit of tau and kT, t_0.
+DIFFUSIVITY = r"($a^2/t_0$)"
 NAMES = {
-    "viscosity": r"kinematic viscosity $\nu$",
-    "thermal_diffusivity": r"thermal diffusivity $D_T$",
-    "self_diffusion": r"self-diffusion $D$",
-    "bulk_viscosity": r"kinematic bulk viscosity $\nu_V$",
-    "longitudinal_viscosity": r"kinematic longitudinal viscosity $\nu_L$",
-    "sound_attenuation": r"sound attenuation $\Gamma$",
-    "shear.viscosity": r"kinematic viscosity $\nu$ under shear",
-    "shear_rate": r"shear rate $\dot\gamma$",
-    "relaxation": r"relaxation time $\tau_R$",
-    "profile.viscosity": r"kinematic viscosity $\nu$ from the profile",
-    "profile.slip_length": "slip length (cells)",
-    "permeability": r"permeability $k$ (square cells)",
+    "viscosity": rf"kinematic viscosity $\nu$ {DIFFUSIVITY}",
+    "thermal_diffusivity": rf"thermal diffusivity $D_T$ {DIFFUSIVITY}",
+    "self_diffusion": rf"self-diffusion $D$ {DIFFUSIVITY}",
+    "bulk_viscosity": rf"bulk viscosity $\nu_V$ {DIFFUSIVITY}",
+    "longitudinal_viscosity": rf"longitudinal viscosity $\nu_L$ {DIFFUSIVITY}",
+    "sound_attenuation": rf"sound attenuation $\Gamma$ {DIFFUSIVITY}",
+    "schmidt_number": r"Schmidt number $\mathrm{Sc} = \nu/D$",
+    "prandtl_number": r"Prandtl number $\mathrm{Pr} = \nu/D_T$",
+    "shear.viscosity": rf"viscosity $\nu$ under shear {DIFFUSIVITY}",
+    "shear_rate": r"shear rate $\dot\gamma$ ($1/t_0$)",
+    "relaxation": r"relaxation time $\tau_R$ ($t_0$)",
+    "profile.viscosity": rf"viscosity $\nu$ from the profile {DIFFUSIVITY}",
+    "profile.slip_length": "slip length ($a$)",
+    "permeability": r"permeability $k$ ($a^2$)",
+    "permeability.darcy": r"permeability $k$ (darcy)",
     "alpha": r"rotation angle $\alpha$ (degrees)",
     "density": r"particles per cell $M$",
-    "mean_free_path": r"mean free path $\lambda$",
-    "tau": r"time step $\tau$",
-    "kT": r"temperature $k_BT$",
-    "box": r"cells a side $L$",
+    "mean_free_path": r"mean free path $\lambda$ ($a$)",
+    "tau": r"time step $\tau$ ($t_0$)",
+    "kT": r"temperature $k_BT$ ($m a^2/t_0^2$)",
+    "box": r"side of the box $L$ ($a$)",
+    "force.amplitude": r"acceleration $F$ ($a/t_0^2$)",
+    "walls.velocity": r"velocity of the plates ($a/t_0$)",
+    "window": "window (steps)",
 }
 SYMBOLS = {
     "alpha": r"$\alpha$",
@@ -52,6 +60,7 @@ SYMBOLS = {
     "tau": r"$\tau$",
     "kT": "$k_BT$",
     "shear_rate": r"$\dot\gamma$",
+    "force.amplitude": "$F$",
 }
 
 SETTINGS = {
@@ -98,12 +107,15 @@ def doubtful(style: dict[str, Any]) -> dict[str, Any]:
 
 def legend_beside(figure: Any, axes: Any) -> None:
     """Outside the axes, where it can cover no data. The figure grows to make room."""
-    labels = axes.get_legend_handles_labels()[1]
-    if not labels:
+    entries = sorted(zip(*axes.get_legend_handles_labels()), key=lambda e: e[1] == "infinite box")
+    if not entries:
         return
+    handles, labels = zip(*entries)
     columns = -(-len(labels) // 18)
     figure.set_figwidth(figure.get_figwidth() + columns * (0.6 + 0.045 * max(map(len, labels))))
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncol=columns, borderaxespad=0)
+    axes.legend(
+        handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), ncol=columns, borderaxespad=0
+    )
 
 
 def png_of(figure: Any) -> bytes:

@@ -1,0 +1,1 @@
+"""Files of particles. Each format reads and writes the fields of `Particles`, as a dict."""

@@ -1,0 +1,78 @@
+"""Runs a study beside the main thread, so that Ctrl-C and other signals are heard."""
+
+from __future__ import annotations
+
+import ctypes as c
+import threading
+import time
+from typing import Any
+
+from ._exit import gate
+from ._library import CANCEL, CANCELLED, CONTINUE, ON_PROGRESS, Progress, Setting, Status, library
+from ._progress import Bar
+
+DOUBLE_PRESS_SECONDS = 2.0
+
+
+class Study(threading.Thread):
+    last_press = -DOUBLE_PRESS_SECONDS  # of Ctrl-C, in any study
+
+    def __init__(self, function: str, config: c.c_void_p, setting: Setting) -> None:
+        super().__init__(name="srdcl")
+        self.function, self.config, self.setting = function, config, setting
+        self.status = Status()
+        self.progress: Progress | None = None
+        self.action, self.caller = CONTINUE, threading.get_ident()
+        self.was_pressed = self.was_pressed_twice = False
+        self.ended = threading.Event()
+        setting.options.on_progress = ON_PROGRESS(self.hear)
+
+    def hear(self, _: object, progress: Any) -> int:
+        self.progress = Progress.from_buffer_copy(progress.contents)
+        return CANCEL if gate.shuts_out(self.caller) else self.action
+
+    def run(self) -> None:
+        getattr(library, self.function)(
+            self.config, c.byref(self.setting.options), None, c.byref(self.status)
+        )
+        self.ended.set()
+
+    def note_press(self) -> None:
+        now = time.monotonic()
+        self.was_pressed_twice |= self.was_pressed or now - Study.last_press < DOUBLE_PRESS_SECONDS
+        self.was_pressed, Study.last_press = True, now
+
+    def watch(self, bar: Bar) -> None:
+        while not self.ended.wait(0.1):
+            bar.draw(self.progress)
+            if self.setting.warnings:
+                bar.clear()
+                self.setting.pass_on_warnings()
+
+    def stop(self) -> None:
+        """The library is using our memory, so nothing may leave before it has."""
+        self.action, raised = CANCEL, None
+        while self.ident is not None and not self.ended.is_set():
+            try:
+                self.ended.wait(0.1)
+            except KeyboardInterrupt:
+                self.note_press()
+            except BaseException as error:  # from a signal's handler
+                raised = error
+        if raised:
+            raise raised
+
+    def carry_out(self, bar: Bar) -> bool:
+        """Returns whether it ran to its end."""
+        with gate:
+            try:
+                self.start()
+                self.watch(bar)
+            except KeyboardInterrupt:
+                self.note_press()
+            finally:
+                self.stop()
+                bar.clear()
+        with gate:  # where a daemon thread stays, if Python's exit has stopped its study
+            self.status.check()
+        return self.ended.is_set() and self.status.status != CANCELLED

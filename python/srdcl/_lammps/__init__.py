@@ -1,0 +1,1 @@
+"""LAMMPS moves the solutes, and srdcl is their solvent."""
