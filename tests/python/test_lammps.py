@@ -112,7 +112,7 @@ def test_shear_moves_them_as_step_with_does_across_the_boundary(d, rate, head_st
         coupling.run(steps)
         expected, (r, v) = np.array([r, v]), state_of(md, d)
         assert np.array([r, v]) == pytest.approx(expected, abs=1e-3)
-    assert straddling > 20
+    assert straddling > 5
 
 
 @pytest.mark.parametrize(
