@@ -188,7 +188,7 @@ srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positio
                                      fluid->batch.point.particles,
                                      fluid->batch.point.dimensions};
         replace_particles(&fluid->batch, &initial, &call.error);
-        fluid->advice.knows_drift = false;
+        fluid->advice.checked = 0;
         fluid->broken = call.error.status == SRDCL_FAILED;
     }
     return srd_call_end(&call, error);

@@ -41,11 +41,10 @@ bool srd_advise_on_solutes(srd_solute_advice *advice, srd_batch *batch, srd_give
                            srdcl_error *error) {
     if (!(advice->earned & 1U << OFF_TEMPERATURE) && are_off_temperature(&batch->point, given))
         advice->earned |= 1U << OFF_TEMPERATURE;
-    if (batch->point.traits.shear_rate == 0.0 || advice->earned & 1U << DRIFT || given.count == 0 ||
-        (advice->knows_drift && given.count <= advice->count))
+    if (batch->point.traits.shear_rate == 0.0 || advice->earned & 1U << DRIFT ||
+        given.count <= advice->checked)
         return true;
-    advice->knows_drift = true;
-    advice->count = given.count;
+    advice->checked = given.count;
     advice->earned |= drifts(batch, given, error) ? 1U << DRIFT : 0;
     return srd_ok(error);
 }

@@ -5,8 +5,7 @@
 
 typedef struct {
     u32 earned, taken; /* a bit for each warning */
-    bool knows_drift;
-    size_t count; /* of the solutes when it was found */
+    size_t checked;    /* the most solutes with which the drift has been checked */
 } srd_solute_advice;
 
 /* After a step with these solutes. */

@@ -35,27 +35,29 @@ typedef struct {
     bool theory, deviation, derived;
 } extras;
 
+/* The columns that a quantity has in a table. */
 typedef struct {
-    srd_columns table;
-    const cJSON *results;
-    extras room;
-} builder;
+    bool value, infinite_box, theory, deviation;
+} layout;
 
 static const cJSON *member_of(const cJSON *point, const quantity *q, const char *member) {
     return srd_json_find(srd_json_find(point, q->path), member);
 }
 
-static bool is_given(const builder *b, const quantity *q, const char *member) {
-    const cJSON *point = srd_json_find(b->results, "points")->child;
+static bool is_given(const cJSON *results, const quantity *q, const char *member) {
+    const cJSON *point = srd_json_find(results, "points")->child;
     while (point && !cJSON_IsNumber(member_of(point, q, member)))
         point = point->next;
     return point != NULL;
 }
 
-static bool is_shown(const builder *b, const quantity *q) {
-    return (b->room.derived || !q->is_derived) &&
-           (is_given(b, q, "value") || is_given(b, q, "") ||
-            (!strchr(q->path, '.') && is_given(b, q, "theory")));
+static layout layout_of(const cJSON *results, const quantity *q, extras room) {
+    const bool has_theory = is_given(results, q, "theory"), compares = has_theory && !q->is_derived;
+    const bool has_value = is_given(results, q, "value") || is_given(results, q, "") ||
+                           (!strchr(q->path, '.') && has_theory);
+    return (layout){has_value && (room.derived || !q->is_derived),
+                    is_given(results, q, "infinite_box.value"), compares && room.theory,
+                    compares && room.deviation};
 }
 
 /* 0.7883(13) is 0.7883 +- 0.0013. */
@@ -75,32 +77,32 @@ static srd_label concise(const cJSON *estimate) {
 }
 
 /* Without a point, it adds the headings. */
-static void add_cells(builder *b, const cJSON *point, const quantity *q) {
+static void add_cells(srd_columns *table, const cJSON *point, const quantity *q, layout shown) {
     const cJSON *own = member_of(point, q, "");
-    const bool has_theory = !q->is_derived && is_given(b, q, "theory");
-    srd_columns_cell(&b->table, point ? concise(own).text : q->symbol);
-    if (is_given(b, q, "infinite_box.value"))
-        srd_columns_cell(&b->table, point ? concise(member_of(point, q, "infinite_box")).text
-                                          : "infinite box");
-    if (has_theory && b->room.theory)
-        srd_columns_cell(&b->table, point ? concise(member_of(point, q, "theory")).text : "theory");
-    if (has_theory && b->room.deviation)
-        srd_columns_cell(&b->table, point ? srd_table_deviation(own).text : "off by");
+    srd_columns_cell(table, point ? concise(own).text : q->symbol);
+    if (shown.infinite_box)
+        srd_columns_cell(table, point ? concise(member_of(point, q, "infinite_box")).text
+                                      : "infinite box");
+    if (shown.theory)
+        srd_columns_cell(table, point ? concise(member_of(point, q, "theory")).text : "theory");
+    if (shown.deviation)
+        srd_columns_cell(table, point ? srd_table_deviation(own).text : "off by");
 }
 
-static void add_row(builder *b, const cJSON *point, const bool *shown) {
-    srd_table_scanned(&b->table, b->results, point);
+static void add_row(srd_columns *table, const cJSON *results, const cJSON *point,
+                    const layout *shown) {
+    srd_table_scanned(table, results, point);
     for (size_t i = 0; quantities[i].path; i++)
-        if (shown[i])
-            add_cells(b, point, &quantities[i]);
-    srd_columns_end_row(&b->table);
+        if (shown[i].value)
+            add_cells(table, point, &quantities[i], shown[i]);
+    srd_columns_end_row(table);
 }
 
-static void add_legend(srd_text *text, const bool *shown) {
+static void add_legend(srd_text *text, const layout *shown) {
     const char *table = text->data ? text->data : "";
     srd_text legend = {0};
     for (size_t i = 0; quantities[i].path; i++)
-        if (shown[i] && quantities[i].meaning)
+        if (shown[i].value && quantities[i].meaning)
             srd_text_print(&legend, "%s: %s. ", quantities[i].symbol, quantities[i].meaning);
     srd_text_print(&legend, "Brackets hold the error of the last digits.%s%s %s",
                    strstr(table, "off by") ? " \"off by\" is how far the value lies from theory."
@@ -115,17 +117,20 @@ static void add_legend(srd_text *text, const bool *shown) {
 
 /* Returns whether it fits the screen. */
 static bool print_table(srd_text *text, const cJSON *results, extras room) {
-    builder b = {{.stays_whole = true}, results, room};
-    bool shown[sizeof quantities / sizeof *quantities] = {0}, any = false;
-    for (size_t i = 0; quantities[i].path; i++)
-        any |= shown[i] = is_shown(&b, &quantities[i]);
+    srd_columns table = {.stays_whole = true};
+    layout shown[sizeof quantities / sizeof *quantities] = {0};
+    bool any = false;
+    for (size_t i = 0; quantities[i].path; i++) {
+        shown[i] = layout_of(results, &quantities[i], room);
+        any |= shown[i].value;
+    }
     if (!any)
         return true;
-    add_row(&b, NULL, shown);
+    add_row(&table, results, NULL, shown);
     for (const cJSON *point = srd_json_find(results, "points")->child; point; point = point->next)
-        add_row(&b, point, shown);
+        add_row(&table, results, point, shown);
     srd_text_add(text, "\n", 1);
-    srd_columns_print(&b.table, text);
+    srd_columns_print(&table, text);
     const bool fits = !text->data || strcspn(text->data + 1, "\n") <= SRD_SCREEN_WIDTH;
     add_legend(text, shown);
     return fits;

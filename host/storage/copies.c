@@ -11,7 +11,6 @@ typedef struct {
     const char *folder;
     srd_json checksums; /* by name in the folder */
     srd_json names;     /* by the path that was copied */
-    int masks;
 } copier;
 
 static u32 checksum_of(const char *path, srdcl_error *error) {
@@ -62,10 +61,9 @@ static void keep_masks(copier *c, cJSON *shapes) {
         if (srd_kind_of(item) != SRD_MASK || srd_json_find(item, "bits"))
             continue;
         const srd_path source = srd_path_print("%s", srd_mask_path(item));
+        const srd_label stem = srd_label_print("solids-mask-%d", cJSON_GetArraySize(c->names.node));
         if (!cJSON_GetObjectItemCaseSensitive(c->names.node, source.text))
-            srd_json_string(
-                c->names, source.text,
-                keep_file(c, source.text, srd_label_print("solids-mask-%d", c->masks++).text).text);
+            srd_json_string(c->names, source.text, keep_file(c, source.text, stem.text).text);
         cJSON_DeleteItemFromObjectCaseSensitive(item, "copy");
         srd_json_string(
             (srd_json){item, c->names.error}, "copy",

@@ -23,13 +23,13 @@ static srd_damping damping_of(const srd_point *point, srd_coefficient q, double 
                                                       : point->formulas.loss[SRD_SELF_DIFFUSION]};
 }
 
-/* The viscosity goes as M f = M - 1 + exp(-M). The conductivity's response falls from 2 in a dilute
- * fluid to 0 in a dense one. */
 bool srd_has_damped_waves(const srd_point *point) {
     return isnormal(srd_theory(point, SRD_VISCOSITY) *
                     srd_theory(point, SRD_LONGITUDINAL_VISCOSITY));
 }
 
+/* The viscosity goes as M f = M - 1 + exp(-M). The conductivity's response falls from 2 in a dilute
+ * fluid to 0 in a dense one. */
 srd_medium srd_medium_of(const srd_point *point, srd_coefficient coefficient, double value) {
     const double m = srd_occupancy(point), scale = value / srd_theory(point, coefficient);
     const bool has_heat = !point->traits.holds_temperature;

@@ -17,14 +17,14 @@ from typing import Any, Union
 import numpy as np
 
 from ._folders import Scratch
-from ._library import BadInput, call, call_for_json, call_for_text, library, path_bytes
+from ._library import JSON, TEXT, BadInput, call, call_for_json, call_for_text, library, path_bytes
 from ._masks import LostFile, convert_images, store_arrays
 from ._particles import Particles
 
 Source = Union[str, "os.PathLike[str]", Mapping[str, Any], None]
 
-KEYS = call_for_json("config_reference", 1)["properties"]
-KEYS_HELP = call_for_text("config_reference", 0)
+KEYS = call_for_json("config_reference", JSON)["properties"]
+KEYS_HELP = call_for_text("config_reference", TEXT)
 
 
 def plain(value: Any, scratch: Scratch) -> Any:

@@ -9,6 +9,7 @@ import shutil
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -130,13 +131,14 @@ class Formulas:
             x = np.clip(x + step / max(1, np.max(np.abs(step))), self.low, self.high)
         return x if np.max(np.abs(miss)) < 1e-6 else None
 
+    @cached_property
     def grid(self) -> tuple[Array, Array]:
         axes = np.linspace(self.low, self.high, round(60 ** (1 / len(self.vary))) + 4).T
         places = np.array(list(itertools.product(*axes)))
         return places, np.array([self(x) for x in places])
 
     def roots(self, goal: Array, tries: int = 8) -> list[Array]:
-        places, values = self.grid()
+        places, values = self.grid
         starts = places[np.argsort(np.sum((values - goal) ** 2, axis=1))[:tries]]
         return [x for start in starts if (x := self.refine(start, goal)) is not None]
 
@@ -169,7 +171,7 @@ class Formulas:
         return [vary for vary in others if Formulas(self.wishes, vary, keys).roots(goal, tries=2)]
 
     def out_of_reach(self, goal: Array, factors: Array) -> BadInput:
-        places, values = self.grid()
+        places, values = self.grid
         if not np.isfinite(values).any(axis=0).all():
             return BadInput(
                 f"this fluid does not have all of {', '.join(self.wishes)}: "
@@ -272,10 +274,9 @@ def design(
     vary = [vary] if isinstance(vary, str) else list(vary)
     target_error = share_of(target_error)
     check_wishes(want, vary, target_error)
-    if out is not None:
-        claim(Path(out))
     options = {name: keys.pop(name) for name in RUN_ONLY if name in keys}
     if out is not None:
+        claim(Path(out))
         options.setdefault("checkpoint_every", None)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SrdclWarning)  # they are about the fluids on the way

@@ -17,7 +17,7 @@ from ._exit import gate
 PLACES = [Path(place, "native") for place in sys.modules[__package__].__path__]
 NATIVE = next((place for place in PLACES if place.is_dir()), PLACES[0])
 OK, FAILED, BAD_INPUT, CANCELLED = range(4)
-JSON = 1
+TEXT, JSON = 0, 1
 CONTINUE, CANCEL = 0, 1
 WARNING = 1
 OPTIONS = ("device", "pipeline", "shape", "threads", "work_group_size")

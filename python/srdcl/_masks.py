@@ -13,8 +13,7 @@ import numpy as np
 
 from ._folders import PREFIX, Scratch
 from ._images import read_image
-
-Json = dict[str, Any]
+from ._table import Json
 
 
 def store_arrays(value: Any, scratch: Scratch, holds_solids: bool = False) -> Any:

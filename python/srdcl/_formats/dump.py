@@ -17,8 +17,8 @@ from .common import Fields, in_three_columns, is_plane, lammps_labels, numbered,
 TEXT_COLUMNS = ("element", "typelabel", "type")
 EXTRAS = {"q": "charge", "mol": "molecule", "diameter": "diameter"}
 
-# The last file that was written, as it then was, and its last step. Appending need not read it.
-last_written: dict[tuple[int, ...], int] = {}
+# For each file that was written, how it then was and its last step. Appending need not read it.
+last_written: dict[Path, tuple[tuple[int, ...], int]] = {}
 
 
 def identity_of(path: Path) -> tuple[int, ...]:
@@ -29,7 +29,8 @@ def identity_of(path: Path) -> tuple[int, ...]:
 def next_step(path: Path) -> int:
     if not path.exists():
         return 0
-    if (step := last_written.get(identity_of(path))) is None:
+    identity, step = last_written.get(path, ((), -1))
+    if identity != identity_of(path):
         with open_text(path) as file:
             step = -1
             while header := read_header(file):
@@ -63,8 +64,7 @@ def write(path: Path, fields: Fields, append: bool) -> None:
     with open_text(path, "a" if append else "w") as file:
         file.write("\n".join(header))
         file.writelines(" ".join(map(str, row)) + "\n" for row in rows)
-    last_written.clear()
-    last_written[identity_of(path)] = step
+    last_written[path] = identity_of(path), step
 
 
 def read_header(file: TextIO) -> Fields | None:

@@ -69,9 +69,8 @@ class Shear:
         set_up = f"run 0 start {system.step} stop {system.step + 1} post no"
         system.lammps.command(set_up)
         ids, velocities = system.atoms("id").copy(), system.atoms("v").copy()
-        bits = 10 if system.lammps.extract_setting("imageint") == 4 else 21
         system.atoms("x")[:, [0, axis]] += self.tilt(), self.height
-        system.atoms("image")[:] -= 1 << bits * axis
+        system.atoms("image")[:] -= 1 << system.image_bits * axis
         system.lammps.command(set_up)
         before = velocities[np.argsort(ids)][np.argsort(np.argsort(system.atoms("id")))]
         rates = (before[:, 0] - system.atoms("v")[:, 0]) / self.height

@@ -105,7 +105,12 @@ class System:
     def members(self, bit: int) -> Any:
         return (self.atoms("mask").astype(np.int64) & bit) != 0
 
+    @property
+    def image_bits(self) -> int:
+        """Of one axis, in the number that holds an atom's images along all three."""
+        return 10 if self.lammps.extract_setting("imageint") == 4 else 21
+
     def images(self, axis: int) -> Any:
-        """How many boxes away each atom's unwrapped place is. One number holds all three."""
-        bits = 10 if self.lammps.extract_setting("imageint") == 4 else 21
+        """How many boxes away each atom's unwrapped place is."""
+        bits = self.image_bits
         return (self.atoms("image") >> bits * axis & (1 << bits) - 1) - (1 << bits - 1)
