@@ -64,9 +64,11 @@ static layout layout_of(const cJSON *results, const quantity *q, extras room) {
 static srd_label concise(const cJSON *estimate) {
     const double value = srd_json_number_at(estimate, cJSON_IsNumber(estimate) ? "" : "value"),
                  error = srd_json_number_at(estimate, "error");
-    if (isnan(value) || !(error > 0.0))
-        return isnan(value) ? (srd_label){"-"} : srd_label_print("%.5g", value);
     const char *mark = cJSON_IsFalse(srd_json_find(estimate, "converged")) ? "*" : "";
+    if (isnan(value))
+        return srd_label_print("-%s", mark);
+    if (!(error > 0.0))
+        return srd_label_print("%.5g%s", value, mark);
     const int last = (int)floor(log10(error / 0.995)) - 1;
     const double digits = round(error / pow(10.0, last));
     if (last >= -8 && last <= 0)

@@ -153,3 +153,9 @@ def test_a_scan_prints_one_table_and_details_add_up():
     first = next(i for i, line in enumerate(lines) if line.endswith("mixed"))
     parts = map(float, lines[first + 1].split()[-3:])
     assert sum(parts) == pytest.approx(results("a")["points"][0]["viscosity"]["value"], abs=1e-4)
+
+
+def test_a_scan_marks_a_point_that_has_no_value():
+    printed = srdcl("run", "box=3", "alpha=0,90", "steps=2000", "measure=viscosity", *NATIVE).stdout
+    assert ["0", "-*"] in [line.split()[:2] for line in printed.splitlines()]
+    assert "All values" not in " ".join(printed.split())
