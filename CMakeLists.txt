@@ -68,7 +68,7 @@ embed_kernels(srd_source_direct_gpu resident.cl,direct_gpu.cl,tile_sort.cl,stage
 embed_kernels(srd_source_sorted sorted.cl,stage.cl,bandwidth.cl)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
-list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/(native_kernels|native_suspension|lag_sums).c$")
+list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/(native_(kernels|suspension|tuned)|lag_sums).c$")
 add_library(srdcl_core OBJECT ${core_sources}
             srd_source_direct_cpu.c srd_source_direct_gpu.c srd_source_sorted.c)
 target_link_libraries(srdcl_core PRIVATE srdcl_internals)
@@ -90,6 +90,7 @@ macro(add_native_kernels set)
   target_compile_definitions(srdcl_${set} PRIVATE SRD_INSTRUCTION_SET=${set})
   target_compile_options(srdcl_${set} PRIVATE ${ARGN})
   if(NOT is_for_checks AND "${set}" IN_LIST tuned_sets)
+    target_sources(srdcl_${set} PRIVATE host/engine/native_tuned.c)
     target_compile_definitions(srdcl_${set} PRIVATE SRD_TUNED)
   endif()
   if(SRDCL_SANITIZE MATCHES "fuzzer" OR (is_for_checks AND NOT "${set}" IN_LIST tuned_sets))

@@ -1,9 +1,6 @@
-/* The suspension's stage as C, compiled once for each instruction set. */
-#define SRD_KERNEL_CODE
-#if defined(__GNUC__) && !defined(__clang__) /* as in native_kernels.c */
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-#include "base/system.h"
+/* The suspension's stage as C. */
+#include "engine/native_build.h"
+
 #include "kernels/suspension/step.h"
 
 #define HAS_WALLS (SRD_CLOSED_AXIS | SRD_SOLIDS)
@@ -15,8 +12,7 @@ static __attribute__((noinline)) void run_any(const srd_view *view, srd_features
 }
 
 /* One core with the usual fluid in a periodic box gets code of its own. */
-void SRD_FOR_THIS_SET(srd_suspension_round)(const srd_view *view, srd_features features,
-                                            srd_stage stage) {
+void suspension_stage(const srd_view *view, srd_features features, srd_stage stage) {
 #ifdef SRD_TUNED
     if (SRD_HAS(features, SRD_THERMOSTAT, SLOWER) && stage.workers == 1) {
         suspension_round(view, SRD_THERMOSTAT | (features & SRD_OBJECTS),

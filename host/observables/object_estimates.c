@@ -26,7 +26,7 @@ static bool is_only_driven(const srd_point *point, const srd_group *group) {
 }
 
 bool srd_group_has(const srd_point *point, const srd_group *group, srd_object_quantity quantity) {
-    const bool is_calm = !srd_is_stirred(point) && !srd_has_driven_objects(point);
+    const bool is_calm = srd_is_at_rest(point);
     const bool is_pulled =
         srd_length(open_force(point, group)) > 0.0 && is_only_driven(point, group);
     const bool is_twisted = srd_length(group->torque) > 0.0,
@@ -130,7 +130,7 @@ static srd_estimate temperature_of(const srd_group_run *run) {
 /* Likewise, the covariance of the angular momentum and the angular velocity. */
 static srd_estimate rotational_temperature_of(const srd_group_run *run) {
     const double per_body = per_sum / run->group->count, each = run->point->kT / run->group->turns;
-    const bool is_driven = srd_is_stirred(run->point) || srd_has_driven_objects(run->point);
+    const bool is_driven = !srd_is_at_rest(run->point);
     double weights[7] = {each * per_body}, of_means = 0;
     for (u32 k = 0; k < 3 && is_driven; k++) {
         const double spin = plain_mean(run, SRD_GROUP_SPIN + k, per_body, 1.0).value,
@@ -150,7 +150,7 @@ static srd_estimate rotational_temperature_of(const srd_group_run *run) {
 static double check_temperature(const srd_group_run *run, srd_outcome *outcome) {
     const srd_point *point = run->point;
     const srd_estimate found = outcome->estimate;
-    const bool is_driven = srd_is_stirred(point) || srd_has_driven_objects(point);
+    const bool is_driven = !srd_is_at_rest(point);
     const double off = fmax(fabs(found.value - point->kT) - 4.0 * found.error, 0.0) / point->kT;
     outcome->theory = point->kT;
     check_length(run, 4.0 * inertia_steps(run), &outcome->verdict);
@@ -164,19 +164,25 @@ static double check_temperature(const srd_group_run *run, srd_outcome *outcome) 
     return is_driven ? 0.0 : off;
 }
 
-static void measure_gyration(srd_group_run *run, srd_group_result *r) {
+static srd_estimate mean_gyration(const srd_group_run *run, double memory) {
     const double each = per_sum / run->group->count;
-    srd_outcome *outcome = &r->of[SRD_GYRATION];
-    const double size = srd_group_mean(run, SRD_GROUP_GYRATION, (const double[]){each, each, each},
-                                       3, SRD_GROUP_SAMPLES, 1.0)
-                            .value;
+    return srd_group_mean(run, SRD_GROUP_GYRATION, (const double[]){each, each, each}, 3,
+                          SRD_GROUP_SAMPLES, memory);
+}
+
+static void guess_from_size(srd_group_run *run) {
+    const double size = mean_gyration(run, 1.0).value;
     run->guess.gyration = size > 0.0 ? size : run->guess.gyration;
     run->times = srd_times_of(run->point, run->group, run->guess);
+}
+
+static void measure_gyration(const srd_group_run *run, srd_group_result *r) {
+    const double each = per_sum / run->group->count;
+    srd_outcome *outcome = &r->of[SRD_GYRATION];
 
     /* A square of the slowest mode relaxes twice as fast as the mode does. */
     const double memory = fmax(0.5 * run->times.shape, run->times.flow);
-    outcome->estimate = srd_group_mean(run, SRD_GROUP_GYRATION, (const double[]){each, each, each},
-                                       3, SRD_GROUP_SAMPLES, 0.5 * memory);
+    outcome->estimate = mean_gyration(run, 0.5 * memory);
     for (u32 i = 0; i < 6; i++)
         r->tensor[i] = plain_mean(run, SRD_GROUP_GYRATION + i, each, 0.5 * memory);
     const srd_group *group = run->group;
@@ -299,15 +305,14 @@ static void measure_temperatures(const srd_group_run *run, srd_group_result *r) 
 static srd_object_guess measure_group(srd_group_run run, srd_group_result *r) {
     for (srd_object_quantity q = 0; q < SRD_OBJECT_QUANTITIES; q++)
         r->of[q] = (srd_outcome){{NAN, NAN}, NAN};
-    if (srd_group_has(run.point, run.group, SRD_GYRATION))
-        measure_gyration(&run, r);
+
+    /* The size, and then the diffusion, sharpen the time scales that the later ones go by. */
+    const bool has_size = srd_group_has(run.point, run.group, SRD_GYRATION);
+    if (has_size)
+        guess_from_size(&run);
     measure_diffusion(&run, r);
-    if (srd_group_has(run.point, run.group, SRD_DIFFUSION) &&
-        srd_group_has(run.point, run.group, SRD_GYRATION)) {
-        r->of[SRD_GYRATION] =
-            (srd_outcome){{NAN, NAN}, NAN}; /* now that the time scales are known */
+    if (has_size)
         measure_gyration(&run, r);
-    }
     if (srd_group_has(run.point, run.group, SRD_DENSITY))
         measure_density(&run, r);
     measure_drives(&run, r);

@@ -46,4 +46,8 @@ double srd_suspension_steps(const srd_point *point);
 bool srd_is_stirred(const srd_point *point);
 bool srd_has_driven_objects(const srd_point *point);
 
+static inline bool srd_is_at_rest(const srd_point *point) {
+    return !srd_is_stirred(point) && !srd_has_driven_objects(point);
+}
+
 #endif

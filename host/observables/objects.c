@@ -167,8 +167,7 @@ static void write_group(srd_json entry, const srd_point *point, u32 number,
             write_density(entry, point, r);
         else if (q != SRD_UNBOUNDED_DIFFUSION)
             srd_write_outcome(entry, names[q], &r->of[q]);
-        if (q == SRD_GYRATION &&
-            (srd_is_stirred(point) || srd_has_driven_objects(point) || srd_is_confined(point)))
+        if (q == SRD_GYRATION && (!srd_is_at_rest(point) || srd_is_confined(point)))
             write_tensor(entry, point, r);
         warn_if_underived(warnings, number, q, &r->of[q]);
         if (q != SRD_HYDRODYNAMIC_RADIUS || !srd_group_has(point, group, SRD_UNBOUNDED_DIFFUSION))

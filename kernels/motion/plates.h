@@ -48,7 +48,7 @@ SRD_INLINE void plates_bounce_back(const srd_plates *own, srd_context in, srd_pa
 /* The virtual particles of a cell fill a slab of thickness h, called `outside` here. Their mean
  * velocity has the variance kT / m. A slab's moment of inertia about an axis in its plane is m (1 +
  * h^2) / 12. */
-SRD_INLINE void plates_add_virtual_particles(const srd_plates *own, srd_cell *cell) {
+SRD_PART void plates_add_virtual_particles(const srd_plates *own, srd_cell *cell) {
     const srd_core *core = cell->core;
     const u32 layer = core->box[0] * core->box[1];
     const word bottom = mask_of(cell->number < layer),

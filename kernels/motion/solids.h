@@ -213,8 +213,8 @@ SRD_INLINE srd_virtual_body body_of_probes(const srd_solids *own, const srd_soli
 
 /* A shifted cell lies within one cell of the unshifted cell that has its number. So it can be cut
  * only where that has a clearance of at most 1. */
-SRD_INLINE void solids_add_virtual_particles(const srd_solids *own, srd_map_words words,
-                                             srd_cell *cell) {
+SRD_PART void solids_add_virtual_particles(const srd_solids *own, srd_map_words words,
+                                           srd_cell *cell) {
     const srd_core *core = cell->core;
     const srd_solid_map map = srd_solid_map_of(own, core, words);
     const word is_top = mask_of(cell->number >= core->box[0] * core->box[1] * core->box[2]);

@@ -47,8 +47,8 @@ SRD_INLINE void sums_take(global u32 *first, size_t table_stride, srd_features f
 }
 
 /* The sums of LANES cells, over all copies that have any. */
-SRD_INLINE void sums_merge(const srd_view *view, const srd_launch *launch, srd_features features,
-                           u32 cell, u32 slab, word *total) {
+SRD_PART void sums_merge(const srd_view *view, const srd_launch *launch, srd_features features,
+                         u32 cell, u32 slab, word *total) {
     UNROLL
     for (int f = 0; f < SRD_MOST_SUM_FIELDS; f++)
         total[f] = word_of(0U);
@@ -59,8 +59,8 @@ SRD_INLINE void sums_merge(const srd_view *view, const srd_launch *launch, srd_f
                       view->table_stride, features, total);
 }
 
-SRD_INLINE void decide_cells(const srd_view *view, const srd_launch *launch, srd_features features,
-                             u32 pass) {
+SRD_PART void decide_cells(const srd_view *view, const srd_launch *launch, srd_features features,
+                           u32 pass) {
     const srd_constants constants = view->job->constants;
     const srd_grid grid = grid_of(view, features, pass);
     const index_range range =

@@ -290,8 +290,8 @@ SRD_INLINE sweep_setting sweep_setting_of(const srd_view *view, const srd_launch
     return s;
 }
 
-SRD_INLINE void sweep_particles(const srd_view *view, const srd_launch *launch,
-                                srd_features features, u32 pass) {
+SRD_PART void sweep_particles(const srd_view *view, const srd_launch *launch, srd_features features,
+                              u32 pass) {
     const index_range range =
         range_of_portion(view->job->constants.core.particles, view->portion, launch->portions);
     const sweep_setting s = sweep_setting_of(view, launch, features, pass, range.end);

@@ -2,11 +2,10 @@
  * kernel, for the launches in which several work-groups share a replica. */
 #include "kernels/step/step.h"
 
+/* C compiles the suspension's stage in a file of its own, and not with each set of features. */
 #ifdef __OPENCL_C_VERSION__
 #include "kernels/suspension/step.h"
-#else
-/* C compiles the suspension's stage just once, and not with each set of features. */
-void suspension_round(const srd_view *view, srd_features features, srd_stage stage);
+#define suspension_stage suspension_round
 #endif
 
 /* One round, by one of so many workers. */
@@ -21,12 +20,12 @@ SRD_INLINE void stage_round(const srd_view *view, const srd_launch *launch, srd_
     if (IS_ON(SRD_STAGES))
         stages_run(&constants, features, &view->buffers, stage);
     if (IS_ON(SRD_SUSPENSION))
-        suspension_round(view, features, stage);
+        suspension_stage(view, features, stage);
 }
 
 /* The launch's rounds after a pass, by a core that has them to itself or else makes only one. */
-SRD_INLINE void stage_rounds(const srd_view *view, const srd_launch *launch, srd_features features,
-                             u32 pass_index) {
+SRD_PART void stage_rounds(const srd_view *view, const srd_launch *launch, srd_features features,
+                           u32 pass_index) {
     if (launch->round >= launch->end_round)
         return;
     const srd_pass pass = pass_plan(view->job, features, launch->steps, pass_index);

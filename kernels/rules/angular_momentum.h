@@ -228,8 +228,8 @@ SRD_INLINE void decide_rotation_spin(const srd_angular_momentum *own, const srd_
     fields[SRD_ROTATION_MASK] = rigid->collides;
 }
 
-SRD_INLINE void angular_momentum_decide(const srd_angular_momentum *own, const srd_cell *cell,
-                                        word *fields) {
+SRD_PART void angular_momentum_decide(const srd_angular_momentum *own, const srd_cell *cell,
+                                      word *fields) {
     const rigid_cell rigid = rigid_cell_of(own, cell);
     if (cell->features & SRD_ANDERSEN)
         decide_andersen_spin(own, cell, &rigid, fields);

@@ -31,4 +31,12 @@ typedef int64_t i64;
 #define SRD_INLINE static inline __attribute__((always_inline, unused))
 #endif
 
+/* A large part of a pipeline. Where no feature is fixed, they are kept apart: joined into one
+ * function, they would take gcc minutes. */
+#ifdef SRD_SEPARATE_PARTS
+#define SRD_PART static __attribute__((noinline, unused))
+#else
+#define SRD_PART SRD_INLINE
+#endif
+
 #endif

@@ -71,8 +71,8 @@ SRD_INLINE void change_moments(const srd_angular_momentum *own, const srd_cell *
 }
 
 /* Takes the solvent's sums, with any sites of a suspension, and the virtual body into the frame. */
-SRD_INLINE void cell_enter_frame(const srd_constants *constants, solute_frame frame,
-                                 solute_cells *cells, srd_cell *cell) {
+SRD_PART void cell_enter_frame(const srd_constants *constants, solute_frame frame,
+                               solute_cells *cells, srd_cell *cell) {
     srd_cell solvent = *cell;
     solvent.features &= ~SRD_SOLUTES;
     srd_virtual_body *body = &cell->virtual_body;
@@ -102,8 +102,8 @@ SRD_INLINE void collision_leave_frame(srd_features features, solute_frame frame,
 
 /* Stores the collision for the solutes in their frame, and leaves it in `fields` in the
  * solvent's. */
-SRD_INLINE void collision_hand_out(global u32 *buffer, srd_features features,
-                                   const solute_cells *cells, word *fields) {
+SRD_PART void collision_hand_out(global u32 *buffer, srd_features features,
+                                 const solute_cells *cells, word *fields) {
     solute_frame frame = {vec3_zero(), vec3_zero()};
     if (cells->has_frames)
         frame = solute_frame_load(buffer, features, cells);

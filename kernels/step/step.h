@@ -148,8 +148,8 @@ SRD_INLINE void stages_run(const srd_constants *constants UNUSED, srd_features f
 /* ---- 4. The cells' collisions ---- */
 
 /* The draws that need nothing of a cell's sums. A rule may also leave its own to cell_decide(). */
-SRD_INLINE void cells_draw(const srd_constants *constants, srd_features features,
-                           srd_cell_batch batch) {
+SRD_PART void cells_draw(const srd_constants *constants, srd_features features,
+                         srd_cell_batch batch) {
     if (!IS_ON(SRD_OTHER_RULES))
         rotation_draw(&constants->rotation, constants->core.model, batch);
     if (IS_ON(SRD_THERMOSTAT))

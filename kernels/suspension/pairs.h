@@ -192,16 +192,12 @@ SRD_INLINE void list_make_room(const suspension_setting *s, pair_list *list) {
     atomic_or(list_state(s, SRD_LIST_OVERFLOWED), 1U);
 }
 
-/* Of two points in one grid, the lower one lists their pair. */
-SRD_INLINE word lists_pair(const suspension_setting *s, word offset, const point_rows *own,
-                           word other_offset, const point_rows *other) {
+SRD_INLINE word lists_pair(const suspension_setting *s, const point_rows *own,
+                           const point_rows *other) {
     const vec3 apart = points_apart(s, own, other);
     const real range = sizes_of(own, other).range + s->plan->skin;
-    const word is_lower = mask_of(apart.at[2] > 0.0f) |
-                          (mask_of(apart.at[2] == 0.0f) & mask_of(offset < other_offset));
     return mask_of(vec3_dot(apart, apart) < range * range) &
-           mask_of(other->field[SRD_POINT_KEY] - own->field[SRD_POINT_KEY] + 1U > 2U) &
-           (is_lower | mask_of(other->field[SRD_POINT_GRID] != own->field[SRD_POINT_GRID]));
+           mask_of(other->field[SRD_POINT_KEY] - own->field[SRD_POINT_KEY] + 1U > 2U);
 }
 
 /* Follows each lane's linked list from `other` on. */
@@ -211,8 +207,7 @@ SRD_INLINE void cell_search(const suspension_setting *s, word offset, const poin
     NO_UNROLL
     for (word_lanes seconds = {other}; word_any(mask_of(seconds.all != 0U));) {
         const point_rows found = points_at(s, seconds.all);
-        const word lanes =
-            mask_of(seconds.all != 0U) & lists_pair(s, offset, own, seconds.all, &found);
+        const word lanes = mask_of(seconds.all != 0U) & lists_pair(s, own, &found);
         list_make_room(s, list);
         FOR_SET_LANES (i, lanes) {
             list->firsts[list->count] = firsts.lane[i];
@@ -229,9 +224,16 @@ SRD_INLINE word cell_beside(word cell, int steps, u32 side) {
     return word_min(word_min(beside, beside - side), beside - 2U * side);
 }
 
-SRD_INLINE void layer_search(const suspension_setting *s, const global srd_pair_grid *grid,
-                             int rise, word lanes, word offset, const point_rows *own,
-                             pair_list *list) {
+/* So that each pair is found once, a point looks only ahead in its own grid: at the rest of its own
+ * cell's list, and at the 13 cells that come later. In a coarser grid it looks all round. */
+SRD_INLINE void layer_search(const suspension_setting *s, u32 number, int rise, word offset,
+                             const point_rows *own, pair_list *list) {
+    const global srd_pair_grid *grid = s->plan->grid + number;
+    const word repels = mask_of(own->field[SRD_POINT_RADIUS] != 0U);
+    const word is_finer = repels & mask_of(own->field[SRD_POINT_GRID] < number),
+               is_own = repels & mask_of(own->field[SRD_POINT_GRID] == number);
+    if (!word_any(is_finer) && (rise < 0 || !word_any(is_own)))
+        return;
     const global u32 *heads = s->work + grid->heads[*list_state(s, SRD_LIST_NEW_COPY)];
     const word *place = own->field + SRD_POINT_PLACE;
     const word height = grid_cell_along(grid, 2, place[2]) + (u32)rise;
@@ -246,28 +248,27 @@ SRD_INLINE void layer_search(const suspension_setting *s, const global srd_pair_
         const word row =
             (layer * grid->sides[1] + cell_beside(y, j, grid->sides[1])) * grid->sides[0];
         NO_UNROLL
-        for (int i = -reach_x; i <= reach_x; i++)
-            cell_search(s, offset, own,
-                        lanes & word_gather(heads, row + cell_beside(x, i, grid->sides[0])), list);
+        for (int i = -reach_x; i <= reach_x; i++) {
+            const int ahead = 9 * rise + 3 * j + i;
+            const word head = word_gather(heads, row + cell_beside(x, i, grid->sides[0]));
+            word next = word_of(0U);
+            if (ahead >= 0)
+                next = ahead > 0 ? head : own->field[SRD_POINT_NEXT];
+            cell_search(s, offset, own, (is_finer & head) | (is_own & next), list);
+        }
     }
 }
 
-/* A point looks in its own grid, from its own layer up, and in all layers of a coarser one. */
 SRD_INLINE void points_search(const suspension_setting *s, u32 first, pair_list *list) {
     const word offset = (first + LANE_NUMBERS) * (u32)SRD_POINT_ROW;
     const point_rows own = points_at(s, offset);
-    const word repels = mask_of(own.field[SRD_POINT_RADIUS] != 0U);
     NO_UNROLL
     for (u32 number = 0; number < SRD_GRIDS; number++) {
-        const global srd_pair_grid *grid = s->plan->grid + number;
-        const int reach = grid->sides[2] > 1U;
+        const u32 layers = s->plan->grid[number].sides[2];
+        const int reach = layers > 1U;
         NO_UNROLL
-        for (int rise = -reach; rise <= reach && grid->sides[2] > 0U; rise++) {
-            const word lanes =
-                repels & mask_of(own.field[SRD_POINT_GRID] < number + (rise < 0 ? 0U : 1U));
-            if (word_any(lanes))
-                layer_search(s, grid, rise, lanes, offset, &own, list);
-        }
+        for (int rise = -reach; rise <= reach && layers > 0U; rise++)
+            layer_search(s, number, rise, offset, &own, list);
     }
 }
 

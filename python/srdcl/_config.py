@@ -18,14 +18,12 @@ import numpy as np
 
 from ._folders import Scratch
 from ._library import JSON, TEXT, BadInput, call, call_for_json, call_for_text, library, path_bytes
-from ._masks import LostFile, convert_images, store_arrays
+from ._masks import LISTS, LostFile, convert_images, store_arrays
 from ._particles import Particles
-from ._solutes import store_tables
 
 Source = Union[str, "os.PathLike[str]", Mapping[str, Any], None]
 
 KEYS = call_for_json("config_reference", JSON)["properties"]
-LISTS = ("solids", "solutes")  # keys that take a list of objects
 KEYS_HELP = call_for_text("config_reference", TEXT)
 
 
@@ -143,7 +141,7 @@ def fill(handle: c.c_void_p, source: Source, keys: dict[str, Any], scratch: Scra
     elif source is not None:
         raise BadInput(f"a config is a path or a dict, not {source!r}")
     stored = (store_arrays(store_initial(layer, scratch), scratch) for layer in given)
-    layers = [plain(store_tables(layer, scratch), scratch) for layer in stored]
+    layers = [plain(layer, scratch) for layer in stored]
     dimensions = dimensions_of([call_for_json("config_text", handle), *layers])
     for layer in layers:
         read_keys(handle, split_scans(layer, dimensions))

@@ -1,5 +1,5 @@
-"""The library reads masks and starting particles from .npy files. This makes those files, and keeps
-the paths in `parameters` usable."""
+"""The library reads masks, sites and starting particles from .npy files. This makes those files,
+and keeps the paths in `parameters` usable."""
 
 from __future__ import annotations
 
@@ -15,18 +15,22 @@ from ._folders import PREFIX, Scratch
 from ._images import read_image
 from ._table import Json
 
+LISTS = ("solids", "solutes")  # keys that take a list of objects
+LONGEST_LIST = 2000  # rows of sites or positions, since a config has little room
 
-def store_arrays(value: Any, scratch: Scratch, holds_solids: bool = False) -> Any:
-    """Among solids, an array stands for a mask or for its file."""
-    if holds_solids and isinstance(value, np.ndarray) and value.ndim > 1:
-        return scratch.store("mask", value)
+
+def store_arrays(value: Any, scratch: Scratch, within: str = "") -> Any:
+    """Puts the masks among solids, and the long tables among solutes, into files."""
+    if within and isinstance(value, np.ndarray) and value.ndim > 1:
+        if within == "solids":
+            return scratch.store("mask", value)
+        table = value.reshape(-1, value.shape[-1]).astype(float)
+        return scratch.store("solutes", table) if len(table) > LONGEST_LIST else table
     if isinstance(value, Mapping):
-        return {
-            key: store_arrays(item, scratch, holds_solids or str(key).lower() == "solids")
-            for key, item in value.items()
-        }
-    if holds_solids and isinstance(value, (list, tuple)):
-        return [store_arrays(item, scratch, True) for item in value]
+        lists = {key: name for key in value if (name := str(key).lower()) in LISTS}
+        return {k: store_arrays(item, scratch, lists.get(k, within)) for k, item in value.items()}
+    if within and isinstance(value, (list, tuple)):
+        return [store_arrays(item, scratch, within) for item in value]
     return value
 
 

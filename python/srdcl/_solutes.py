@@ -1,35 +1,17 @@
-"""The polymers and colloids of the `solutes` key, as arrays for the library and as Particles."""
+"""The polymers and colloids of the `solutes` key, as Particles."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ._folders import Scratch
 from ._library import BadInput
 from ._particles import Array, Particles
 from ._table import Json
-
-LONGEST_LIST = 2000  # a longer table goes to the library as a file
-
-
-def store_tables(value: Any, scratch: Scratch, holds_solutes: bool = False) -> Any:
-    """A config has little room, so long arrays of sites or positions go into files."""
-    if holds_solutes and isinstance(value, np.ndarray) and value.ndim > 1:
-        table = value.reshape(-1, value.shape[-1]).astype(float)
-        return scratch.store("solutes", table) if len(table) > LONGEST_LIST else table
-    if isinstance(value, Mapping):
-        return {
-            key: store_tables(item, scratch, holds_solutes or str(key).lower() == "solutes")
-            for key, item in value.items()
-        }
-    if holds_solutes and isinstance(value, (list, tuple)):
-        return [store_tables(item, scratch, True) for item in value]
-    return value
 
 
 def widths_of(dimensions: int) -> tuple[int, int, int, int]:
