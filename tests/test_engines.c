@@ -30,10 +30,10 @@ static void assert_same_on(const engine_choice *choices, size_t count, const cha
 TEST(engines_agree_on_green_kubo) {
     assert_same_on(engines, ENGINES,
                    "box=3x5x7 density=2.5,4 model=A,B replicas=3 steps=300 first_step=4294967196");
-    assert_same_on(engines, ENGINES, "box=3x2x2 density=4 target_error=0.1 replicas=5");
 }
 
 TEST(engines_agree_on_everything_else) {
+    assert_same_on(engines, ENGINES, "box=3x2x2 density=4 target_error=0.1 replicas=5");
     assert_same_on(engines, ENGINES,
                    "model=2D box=6x5 density=6 flux_form=cell steps=600 snapshot=true "
                    "measure=viscosity,self_diffusion,relaxation");

@@ -90,9 +90,11 @@ srd_instruction_set srd_best_instruction_set(void) {
     const char *limit = getenv("SRDCL_INSTRUCTION_SET");
     if (limit && strcmp(limit, "baseline") == 0)
         return SRD_BASELINE;
+#ifdef SRD_WITH_AVX512
     if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
         !(limit && strcmp(limit, "avx2") == 0))
         return SRD_AVX512;
+#endif
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return SRD_AVX2;
 #endif

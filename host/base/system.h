@@ -15,18 +15,21 @@ uint64_t srd_group_memory_limit(const char *root);
 srd_label srd_processor_name(void);
 
 /* Some files are compiled once for each instruction set, which SRD_INSTRUCTION_SET names there. The
- * best is the widest that this processor runs, unless SRDCL_INSTRUCTION_SET asks for less. */
+ * best is the widest built that this processor runs, unless SRDCL_INSTRUCTION_SET asks for less. */
 typedef enum { SRD_BASELINE, SRD_AVX2, SRD_AVX512 } srd_instruction_set;
 srd_instruction_set srd_best_instruction_set(void);
 
 #define SRD_JOIN(name, set) name##_##set
 #define SRD_FOR_SET(name, set) SRD_JOIN(name, set)
 #define SRD_FOR_THIS_SET(name) SRD_FOR_SET(name, SRD_INSTRUCTION_SET)
-#ifdef SRD_X86_VARIANTS
+#if defined(SRD_WITH_AVX512)
 #define SRD_FOR_BEST_SET(name)                                                                     \
     (srd_best_instruction_set() == SRD_AVX512 ? &name##_avx512                                     \
      : srd_best_instruction_set() == SRD_AVX2 ? &name##_avx2                                       \
                                               : &name##_baseline)
+#elif defined(SRD_X86_VARIANTS)
+#define SRD_FOR_BEST_SET(name)                                                                     \
+    (srd_best_instruction_set() == SRD_AVX2 ? &name##_avx2 : &name##_baseline)
 #else
 #define SRD_FOR_BEST_SET(name) (&name##_baseline)
 #endif

@@ -30,7 +30,7 @@ def assert_clean_and_equal(before, words, *flags):
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("pipeline", ["sorted", "direct"])
+@pytest.mark.parametrize("pipeline", [pytest.param("sorted", marks=pytest.mark.thorough), "direct"])
 @pytest.mark.parametrize("name", TINY)
 def test_oclgrind_finds_no_race_and_the_same_bits(name, pipeline):
     assert_clean_and_equal(CHECKED, TINY[name], "--pipeline", pipeline, "--work-group", "32")

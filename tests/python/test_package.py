@@ -181,6 +181,7 @@ def test_design_meets_two_wishes():
     assert {name: e["value"] for name, e in found.measured.items()} == pytest.approx(want, rel=0.03)
 
 
+@pytest.mark.thorough
 def test_design_says_what_is_in_reach():
     with pytest.raises(srdcl.OutOfReach, match=r"tau from 0.003 to 10 gives viscosity from 0.4"):
         srdcl.design({"viscosity": 0.01}, "tau", density=5)

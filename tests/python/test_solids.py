@@ -185,6 +185,7 @@ def test_frames_add_up_to_the_whole_and_survive_a_resume():
         assert (Path("b/point-0") / path.name).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.thorough
 def test_a_run_keeps_its_masks_and_goes_on_anywhere():
     draws = np.random.default_rng(2)
     masks = [[mask(draws.random((8, 8, 8)) < 0.1, f"{name}.npy")] for name in "uv"]
