@@ -2,6 +2,7 @@
 
 #include "analysis/flow_biases.h"
 #include "analysis/self_check.h"
+#include "theory/objects.h"
 #include "theory/theory.h"
 
 /* A fluid that is thinner than theory says settles more slowly. */
@@ -60,6 +61,42 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
                        srd_mach_number(point, fmax(expected, profile->peak_flow)));
 }
 
+/* An object feels the mean of the shear across it, which a short wave lowers. */
+static double objects_in_wave(const srd_point *point, double k) {
+    double fraction = 0;
+    FOR_GROUPS_OF (point->mixture, group) {
+        const double size = k * k * (srd_guess_of(point, group).gyration + 0.5) / 6.0;
+        fraction += srd_viscosity_share(point, group) * size / (1.0 + size);
+    }
+    return fraction;
+}
+
+/* Plates keep objects out of the layers where the shear is highest. */
+static double objects_at_plates(const srd_point *point) {
+    double fraction = 0;
+    FOR_GROUPS_OF (point->mixture, group) {
+        const double depleted = sqrt(srd_guess_of(point, group).gyration) + 0.5;
+        fraction +=
+            srd_viscosity_share(point, group) * fmin(1.5 * depleted / srd_height(point), 1.0);
+    }
+    return fraction;
+}
+
+/* Once shear outruns diffusion, objects drift to where it is weakest, and those that are not round
+ * line up with it. The factors here and above are fitted to `tools/validate solutes-flows`. */
+static double objects_in_shear(const srd_point *point, double rate) {
+    double fraction = 0;
+    FOR_GROUPS_OF (point->mixture, group) {
+        const srd_object_guess guess = srd_guess_of(point, group);
+        const double peclet = rate * guess.gyration / guess.diffusion,
+                     weissenberg = rate * point->tau * srd_times_of(point, group, guess).shape;
+        const double drifted = 0.12 * srd_square(peclet) / (srd_square(peclet) + 16.0),
+                     aligned = 0.5 * srd_square(weissenberg) / (srd_square(weissenberg) + 25.0);
+        fraction += srd_viscosity_share(point, group) * (drifted + aligned);
+    }
+    return fraction;
+}
+
 /* A sine flow has the viscosity of its own wave number k. That is lower by k^2 times the square of
  * the distance over which stress is carried: in flight, across a cell, and by the box's waves. */
 double srd_short_wave_fraction(const srd_point *point) {
@@ -70,13 +107,15 @@ double srd_short_wave_fraction(const srd_point *point) {
                  across_cell = fabs(0.5 * point->tau * collisional - 1.0 / 30.0) + 0.003 +
                                0.05 / srd_square(fmax(srd_occupancy(point), 1.5));
     return k * k * (kinetic * in_flight + collisional * across_cell) / theory +
-           0.8 * (k * k + 0.3 * k) * srd_tail_fraction(point, SRD_VISCOSITY, 1.0);
+           0.8 * (k * k + 0.3 * k) * srd_tail_fraction(point, SRD_VISCOSITY, 1.0) +
+           objects_in_wave(point, k);
 }
 
 /* The fit leaves out the layers next to the plates, but a little of their influence reaches on. */
 static double boundary_layer_fraction(const srd_point *point, const srd_profile *profile) {
     const double flight = srd_stress_flight(point), gap = srd_height(point);
-    return 0.15 / (gap * gap) + flight / gap * exp(-(double)profile->skipped / flight);
+    return 0.15 / (gap * gap) + flight / gap * exp(-(double)profile->skipped / flight) +
+           objects_at_plates(point);
 }
 
 /* The shear rate is the root of its mean square, weighted by the work that is done. */
@@ -100,6 +139,10 @@ static void add_biases(const srd_point *point, srd_profile *profile) {
     else
         srd_bias_add(biases, "short_wave", srd_short_wave_fraction(point),
                      "a short wave has a lower viscosity than the bulk fluid; use a taller box");
+    if (srd_is_suspension(point))
+        srd_bias_add(
+            biases, "rearranged", objects_in_shear(point, typical_rate(point, profile)),
+            "the flow moves the solutes across it, or lines them up; drive it more gently");
     srd_check_biases(biases, &profile->verdict);
     const double fraction = srd_biases_fraction(biases);
     profile->viscosity = srd_widened(profile->viscosity, fraction * profile->viscosity.value);

@@ -95,11 +95,14 @@ static void add_bins(const srd_own_record *record, const i64 *bins) {
                 (double)bins[bin * SRD_BIN_VALUES + v];
 }
 
-/* A profile without a viscosity is judged by its slip length over half the gap. */
+/* A profile without a viscosity is judged by its slip length over half the gap. A suspension in a
+ * channel is run for its own sake, and not for the bulk's viscosity, so only its noise counts. */
 static void measure_against_target(const srd_point *point, const srd_profile *profile,
                                    srd_outcome *outcome) {
     const bool is_forced = point->traits.force != 0.0;
-    const srd_estimate judged = is_forced ? profile->viscosity : profile->slip_length;
+    srd_estimate judged = is_forced ? profile->viscosity : profile->slip_length;
+    if (srd_is_suspension(point) && srd_has_walls(point))
+        judged = (srd_estimate){.value = judged.value, .error = srd_statistical_error(judged)};
     const double target =
         point->target_error * (is_forced ? judged.value : 0.5 * srd_height(point));
     if (!profile->can_fit)

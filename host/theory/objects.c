@@ -149,30 +149,50 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
 
 /* ---- The box ---- */
 
-/* Spheres follow Einstein's law with its next term. Anything else adds kT R_g^2 / 6 D for each
- * object if the flow goes through it, and up to twice that if not. Sites also add their mass, and a
- * tight packing adds more. The factors are fitted to the runs of `tools/validate solutes-crowds`.
- */
+/* Spheres follow Einstein's law. Anything else adds kT R_g^2 / 6 D for each object if the flow goes
+ * through it, and up to twice that if not. Sites also add their mass. The factors here and in
+ * crowded_rise are fitted to the runs of `tools/validate solutes-crowds`. */
+static double dilute_rise(const srd_point *point, const srd_group *group, srd_object_guess guess) {
+    const double density = group->count / srd_fluid_volume(point), m = srd_occupancy(point);
+    const double unbounded =
+        guess.diffusion +
+        point->kT * 2.4 / (6.0 * SRD_PI * viscosity_of(point) * srd_longest_side(point));
+    const double of_mass = srd_object_mass(group) / (m + group->site_mass) * 1.3;
+    const double of_shape =
+        1.5 * point->kT * guess.gyration / (6.0 * unbounded * viscosity_of(point));
+    return density * (group->kind == SRD_SHELL ? 2.5 * srd_ball_volume(point, group->radius + 0.25)
+                                               : of_mass + of_shape);
+}
+
+static double packing_of(const srd_point *point) {
+    double packing = 0;
+    FOR_GROUPS_OF (point->mixture, group)
+        packing += group->repels * (group->count / srd_fluid_volume(point)) *
+                   srd_points_in_object(group) * srd_ball_volume(point, group->radius);
+    return packing;
+}
+
+/* Pairs of objects add the square, and a tight packing adds more. */
+static double crowded_rise(double dilute, double packing) {
+    return dilute * (1.0 + 0.8 * dilute) + 14.0 * pow(packing, 3.0);
+}
+
 double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesses) {
-    double linear = 0, packing = 0, objects = 0;
+    double dilute = 0, objects = 0;
     FOR_GROUPS_OF (point->mixture, group) {
-        const srd_object_guess guess = guesses[group - point->mixture->at];
-        const double density = group->count / srd_fluid_volume(point), m = srd_occupancy(point);
-        const double unbounded =
-            guess.diffusion +
-            point->kT * 2.4 / (6.0 * SRD_PI * viscosity_of(point) * srd_longest_side(point));
-        const double of_mass = srd_object_mass(group) / (m + group->site_mass) * 1.3;
-        const double of_shape =
-            1.5 * point->kT * guess.gyration / (6.0 * unbounded * viscosity_of(point));
-        linear +=
-            density * (group->kind == SRD_SHELL ? 2.5 * srd_ball_volume(point, group->radius + 0.25)
-                                                : of_mass + of_shape);
-        packing += group->repels * density * srd_points_in_object(group) *
-                   srd_ball_volume(point, group->radius);
+        dilute += dilute_rise(point, group, guesses[group - point->mixture->at]);
         objects += group->count;
     }
     const double others = 1.0 - 1.0 / objects;
-    return others * linear * (1.0 + 0.8 * others * linear) + 14.0 * pow(others * packing, 3.0);
+    return crowded_rise(others * dilute, others * packing_of(point));
+}
+
+double srd_viscosity_share(const srd_point *point, const srd_group *group) {
+    double dilute = 0;
+    FOR_GROUPS_OF (point->mixture, other)
+        dilute += dilute_rise(point, other, srd_guess_of(point, other));
+    const double rise = crowded_rise(dilute, packing_of(point));
+    return dilute_rise(point, group, srd_guess_of(point, group)) / dilute * rise / (1.0 + rise);
 }
 
 /* The sum of the Oseen tensor over the box's waves, less its integral over all waves. Both are cut

@@ -37,6 +37,9 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
 /* The fraction by which an object's neighbours raise the viscosity that it meets far away. */
 double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesses);
 
+/* The fraction of the suspension's viscosity that this group causes. */
+double srd_viscosity_share(const srd_point *point, const srd_group *group);
+
 /* A point force in a periodic 3D box moves slower than in an infinite one, by F / (6 pi eta) times
  * this, which is 2.8373 / L in a cube. It is given for each axis. */
 srd_vector srd_box_drag(const srd_point *point);

@@ -133,7 +133,29 @@ def test_the_sheared_stress_gives_the_viscosity_that_a_sine_force_does():
     (forced,) = run("b", *words, "force=sine", "force.amplitude=0.04", "measure=profile")
     other = forced["profile"]["viscosity"]
     assert other["converged"]
-    assert_agrees(sheared["shear"]["viscosity"], other["value"], other["error"], power=0.03)
+    noise = other["statistical_error"]
+    assert_agrees(sheared["shear"]["viscosity"], other["value"], noise, power=0.03)
+
+
+@statistical
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("group", "box", "rate", "force", "cause"),
+    [
+        ({"kind": "sphere", "radius": 1.5, "count": 14}, "14x10x8", 0.12, 0.4, "short_wave"),
+        ({"kind": "chain", "beads": 8, "count": 20}, "7x7x16", 0.03, 0.12, "rearranged"),
+    ],
+)
+def test_the_error_of_a_sine_flow_covers_what_the_solutes_change(group, box, rate, force, cause):
+    words = (*FLUID, f"box={box}", solutes(group), "replicas=2", *NATIVE)
+    (sheared,) = run("a", *words, f"shear_rate={rate}", "measure=shear", "steps=15000")
+    drive = ("force=sine", f"force.amplitude={force}", "measure=profile", "steps=15000")
+    (forced,) = run("b", *words, *drive)
+    bulk, found = sheared["shear"]["viscosity"], forced["profile"]["viscosity"]
+    low = bulk["value"] - found["value"]
+    assert 3 * math.hypot(found["statistical_error"], bulk["error"]) < low < 2 * found["error"]
+    assert found["error"] < 3 * low
+    assert max(found["biases"], key=found["biases"].get) == cause
 
 
 @statistical
@@ -146,7 +168,7 @@ def test_two_boxes_give_one_hydrodynamic_radius():
     )
     assert large["mobility"]["value"] > 1.3 * small["mobility"]["value"]
     other = large["hydrodynamic_radius"]
-    assert_agrees(small["hydrodynamic_radius"], other["value"], other["error"], power=0.03)
+    assert_agrees(small["hydrodynamic_radius"], other["value"], noise, power=0.03)
 
 
 @statistical

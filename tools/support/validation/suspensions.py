@@ -111,34 +111,84 @@ def rise_of(suspension: Json, solvent: Json) -> Json:
     return {**suspension, "value": suspension["value"] / solvent["value"] - 1, "error": error}
 
 
+def compare_spin(report: Report) -> None:
+    """A viscous fluid allows a fast shear, and so a short run, at a small Reynolds number."""
+    words = "density=10 tau=0.03 rule=andersen angular_momentum=true box=12"
+    sphere = measured(f"{words} shear_rate=0.04 target_error=0.01", kind="sphere", radius=3)
+    names = ("sphere, Andersen", "ω, against half the shear rate")
+    compare(report, names, sphere["angular_velocity"], given(0.02, 0), 0.03)
+
+
+def compare_with_sine(report: Report) -> None:
+    """A sine force needs none of the stresses that the shear sums. It must be long and gentle."""
+    for name, group in (
+        ("spheres", holding(kind="sphere", radius=1, volume_fraction=0.1)),
+        ("chains of 5", holding(kind="chain", beads=5, count=60)),
+        ("rods of 4", holding(**ROD, count=60)),
+    ):
+        words = f"{STANDARD} box=8x8x32 {group} replicas=2"
+        sine = viscosity_of(f"{words} steps=150000 force=sine force.amplitude=0.0025", "profile")
+        sheared = viscosity_of(f"{words} steps=100000 shear_rate=0.015")
+        compare(report, (name, "ν by shear, against a sine force"), sheared, sine, 0.03)
+
+
+def compare_with_einstein(report: Report) -> None:
+    """The volume fraction is that of the hydrodynamic radius. A rule that does not keep angular
+    momentum brakes the spheres' spin, which adds 1.5 φ times the fraction that is lost."""
+    rate = 0.025
+    for fluid, *_, radius, _ in (SHELLS[0], SHELLS[-1]):
+        solvent = viscosity_of(f"{fluid} box=12 shear_rate=0.1 target_error=0.001")
+        for side, count in ((14, 1), (15, 3)):
+            spheres = holding(kind="sphere", radius=3, count=count)
+            words = f"{fluid} box={side} shear_rate={rate} target_error=0.015 replicas=2 {spheres}"
+            point = point_of(words)
+            braked = 1 - point["solutes"][0]["angular_velocity"]["value"] / (rate / 2)
+            phi = count * 4 / 3 * math.pi * (3 * radius["value"] / side) ** 3
+            first_order = phi * (2.5 if fluid == ANDERSEN else 2.5 + 1.5 * braked)
+            rise = first_order + 0.8 * first_order**2
+            einstein = given(rise, 3 * rise * radius["error"] / radius["value"])
+            name = f"φ = {phi:.3f}, {'Andersen' if fluid == ANDERSEN else f'{braked:.0%} braked'}"
+            found = rise_of(point["shear"]["viscosity"], solvent)
+            compare(report, (name, "η/η₀ − 1, against Einstein"), found, einstein)
+
+
 def check_shear(effort: float) -> Report:
     del effort  # the limits of 3 % need these errors
-    report, shear = comparison(), "shear_rate=0.02 target_error=0.002"
-    spheres = measured(
-        f"{ANDERSEN} box=16 shear_rate=0.015 target_error=0.012", kind="sphere", radius=3, count=6
-    )
-    names = ("spheres, Andersen", "ω, against half the shear rate")
-    compare(report, names, spheres["angular_velocity"], given(0.0075, 0), 0.03)
-    for name, group in (
-        ("spheres", holding(kind="sphere", radius=2, volume_fraction=0.15)),
-        ("chains of 5", holding(kind="chain", beads=5, count=120)),
-        ("rods of 4", holding(**ROD, count=120)),
-    ):
-        words = f"{STANDARD} box=10x10x40 {group} target_error=0.008"
-        sine = viscosity_of(f"{words} force=sine force.amplitude=0.002", "profile")
-        sheared = viscosity_of(f"{words} shear_rate=0.008")
-        compare(report, (name, "ν by shear, against a sine force"), sheared, sine, 0.03)
-    for fluid, *_, radius, _ in (SHELLS[0], SHELLS[-1]):
-        solvent = viscosity_of(f"{fluid} box=18 {shear}")
-        for count in (2, 5):
-            found = viscosity_of(
-                f"{fluid} box=18 {shear} {holding(kind='sphere', radius=3, count=count)}"
-            )
-            phi = count * 4 / 3 * math.pi * (3 * radius["value"] / 18) ** 3
-            rise = 2.5 * phi + 5 * phi**2
-            einstein = given(rise, 3 * rise * radius["error"] / radius["value"])
-            name = f"φ = {phi:.3f}{', Andersen' if fluid == ANDERSEN else ''}"
-            compare(report, (name, "η/η₀ − 1, against Einstein"), rise_of(found, solvent), einstein)
+    report = comparison()
+    compare_spin(report)
+    compare_with_sine(report)
+    compare_with_einstein(report)
+    return report
+
+
+# A group in 1600 cells, and a shear rate that gives its viscosity at rest.
+FLOWING: list[tuple[str, Json, float]] = [
+    ("spheres, R = 1.5", {"kind": "sphere", "radius": 1.5, "volume_fraction": 0.15}, 0.02),
+    ("spheres, R = 1.9", {"kind": "sphere", "radius": 1.9, "count": 4}, 0.02),
+    ("chains of 10", {"kind": "chain", "beads": 10, "count": 32}, 0.007),
+    ("rods of 4", {**ROD, "count": 60}, 0.015),
+    ("beads", {"kind": "beads", "count": 400}, 0.03),
+]
+FLOWS = {
+    "sine of 8": "box=20x10x8 force=sine force.amplitude=0.03",
+    "sine of 16": "box=10x10x16 force=sine force.amplitude=0.01",
+    "the same, stronger": "box=10x10x16 force=sine force.amplitude=0.03",
+    "plates, 16 apart": "box=10x10x16 walls=plates force=constant force.amplitude=0.005",
+}
+
+
+def check_flows(effort: float) -> Report:
+    """Short waves, strong drives and plates bias a profile's viscosity. Its error must say so."""
+    report = Report("system", "flow", "found", "by shear", "off", "off / error")
+    for name, group, rate in FLOWING:
+        words = f"{STANDARD} {holding(**group)} replicas=2"
+        bulk = viscosity_of(f"{words} box=10x10x16 shear_rate={rate} steps={1e5 * effort:.0f}")
+        for flow, drive in FLOWS.items():
+            found = viscosity_of(f"{words} {drive} steps={3e4 * effort:.0f}", "profile")
+            off = found["value"] - bulk["value"]
+            errors = off / math.hypot(found["error"], bulk["error"])
+            cells = (shown(found), shown(bulk), f"{off / bulk['value']:+.1%}", f"{errors:+.1f}")
+            report.add(abs(errors) < 3, name, flow, *cells)
     return report
 
 
