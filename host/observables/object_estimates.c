@@ -104,11 +104,13 @@ static double inertia_steps(const srd_group_run *run) {
 }
 
 /* A drift is no heat, so this takes the variance of the velocity. Its weights on the means give it
- * the error of one. The flow along x past plates or under a force differs from place to place. */
+ * the error of one. The flow along x past plates or under a force differs from place to place.
+ * Under shear it wanders, as the rounding of the momentum across the flow adds up along it. */
 static srd_estimate temperature_of(const srd_group_run *run) {
     const srd_point *point = run->point;
     const double per_mover = per_sum / srd_movers_in(run->group);
     const bool flows = point->traits.force != 0.0 || point->traits.wall_velocity != 0.0 ||
+                       point->traits.shear_rate != 0.0 ||
                        (srd_is_confined(point) && srd_has_driven_objects(point));
     const double each = point->kT / ((point->dimensions - flows) *
                                      srd_free_fraction(point, srd_mover_mass(run->group)));

@@ -122,6 +122,13 @@ def test_a_ring_in_shear_turns_with_the_fluid():
 
 
 @statistical
+def test_a_drift_along_the_shear_is_no_heat():
+    sphere = solutes({"kind": "sphere", "radius": 1})
+    (group,) = groups_of("box=5", sphere, "shear_rate=0.1", "flow=[1,0,0]", "steps=4000")
+    assert_agrees(group["temperature"], 4)
+
+
+@statistical
 @pytest.mark.thorough
 def test_the_sheared_stress_gives_the_viscosity_that_a_sine_force_does():
     """The profile under a force needs no stress. Each group adds a fifth or more to it."""
@@ -142,8 +149,8 @@ def test_the_sheared_stress_gives_the_viscosity_that_a_sine_force_does():
 @pytest.mark.parametrize(
     ("group", "box", "rate", "force", "cause"),
     [
-        ({"kind": "sphere", "radius": 1.5, "count": 14}, "14x10x8", 0.12, 0.4, "short_wave"),
-        ({"kind": "chain", "beads": 8, "count": 20}, "7x7x16", 0.03, 0.12, "rearranged"),
+        ({"kind": "sphere", "radius": 1.5, "count": 8}, "10x10x8", 0.16, 0.4, "short_wave"),
+        ({"kind": "chain", "beads": 10, "count": 20}, "7x7x16", 0.03, 0.16, "rearranged"),
     ],
 )
 def test_the_error_of_a_sine_flow_covers_what_the_solutes_change(group, box, rate, force, cause):
@@ -168,7 +175,7 @@ def test_two_boxes_give_one_hydrodynamic_radius():
     )
     assert large["mobility"]["value"] > 1.3 * small["mobility"]["value"]
     other = large["hydrodynamic_radius"]
-    assert_agrees(small["hydrodynamic_radius"], other["value"], noise, power=0.03)
+    assert_agrees(small["hydrodynamic_radius"], other["value"], other["error"], power=0.03)
 
 
 @statistical

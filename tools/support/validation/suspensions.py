@@ -233,14 +233,15 @@ def check_walls(effort: float) -> Report:
     import srdcl
 
     report, steps = Report("channel", "steps", "nearest approach"), round(1e6 * effort)
-    fluid: Json = {"density": 5, "tau": 0.1, "thermostat": "cell", "box": 6, "device": "native"}
+    fluid: Json = {"density": 5, "tau": 0.1, "thermostat": "cell", "box": 6}
     fluid.update(force="constant", solutes={"kind": "chain", "count": 3, "beads": 12})
     channels: list[tuple[str, Json, list[int], float]] = [
         ("slit", {"walls": "plates"}, [2], 3),
         ("pipe", {"solids": {"kind": "pipe", "radius": 2.5}}, [1, 2], 2.5),
     ]
     for name, walls, axes, radius in channels:
-        channel, nearest = srdcl.Fluid({**fluid, **walls, "force.amplitude": 0.05}), radius
+        channel = srdcl.Fluid({**fluid, **walls, "force.amplitude": 0.05}, device="native")
+        nearest = radius
         while channel.step < steps:
             channel.advance(20)
             offsets = channel.solutes.positions[:, axes] - 3
