@@ -124,7 +124,12 @@ def test_a_ring_in_shear_turns_with_the_fluid():
 @statistical
 def test_a_drift_along_the_shear_is_no_heat():
     sphere = solutes({"kind": "sphere", "radius": 1})
-    (group,) = groups_of("box=5", sphere, "shear_rate=0.1", "flow=[1,0,0]", "steps=4000")
+    random = np.random.default_rng(1)
+    np.save("x.npy", random.uniform(0, 5, (625, 3)))
+    velocities = random.normal(0, 2, (625, 3))
+    np.save("v.npy", velocities - velocities.mean(axis=0) + [0.8, 0, 0])
+    start = ("initial.positions=x.npy", "initial.velocities=v.npy")
+    (group,) = groups_of("box=5", sphere, *start, "shear_rate=0.1", "steps=6000")
     assert_agrees(group["temperature"], 4)
 
 

@@ -27,6 +27,8 @@ RUNS = {
     "angular momentum, shear": "angular_momentum=true shear_rate=0.01",
     "Andersen, angular momentum, bulk": "rule=andersen angular_momentum=true "
     "measure=viscosity,bulk_viscosity",
+    "chains and spheres, shear": "thermostat=cell density=5 tau=0.1 shear_rate=0.01 "
+    'solutes=[{"kind":"chain","beads":5},{"kind":"sphere","radius":1}]',
 }
 DEFAULT = [run for run in RUNS if run.startswith(("plain", "residual"))]
 MOST_REGISTERS, MOST_FIXED = 64, 99
