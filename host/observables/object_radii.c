@@ -11,16 +11,10 @@ static double radius_error(const srd_group *group) {
     return group->kind == SRD_BEADS ? 0.8 : 0.4;
 }
 
-/* The crowd's share in the viscosity, by which those two errors go. They were checked in the most
- * used solvent, with sites of the default mass, and are tripled for anything else. */
+/* The crowd's share in the viscosity, by which those two errors go. They are tripled where they
+ * were not checked. */
 static double doubtful_share(const srd_point *point, double rise) {
-    bool is_checked = fabs(log(point->mean_free_path / 0.1)) < 0.3 &&
-                      fabs(log(point->density / 5.0)) < 0.3 &&
-                      point->formulas.cell_loss[SRD_SELF_DIFFUSION] > 0.9 &&
-                      !(point->features & (SRD_OTHER_RULES | SRD_ANGULAR_MOMENTUM));
-    FOR_GROUPS_OF (point->mixture, group)
-        is_checked = is_checked && fabs(log(group->site_mass / point->density)) < 0.3;
-    return (is_checked ? 1.0 : 3.0) * rise / (1.0 + rise);
+    return (srd_is_checked_crowd(point) ? 1.0 : 3.0) * rise / (1.0 + rise);
 }
 
 const char *srd_why_no_infinite_box(const srd_point *point) {

@@ -187,11 +187,22 @@ double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesse
     return crowded_rise(others * dilute, others * packing_of(point));
 }
 
+bool srd_is_checked_crowd(const srd_point *point) {
+    bool is_checked = point->dimensions == 3 && fabs(log(point->mean_free_path / 0.1)) < 0.3 &&
+                      fabs(log(point->density / 5.0)) < 0.3 &&
+                      point->formulas.cell_loss[SRD_SELF_DIFFUSION] > 0.9 &&
+                      !(point->features & (SRD_OTHER_RULES | SRD_ANGULAR_MOMENTUM));
+    FOR_GROUPS_OF (point->mixture, group)
+        is_checked = is_checked && fabs(log(group->site_mass / point->density)) < 0.3;
+    return is_checked;
+}
+
 double srd_viscosity_share(const srd_point *point, const srd_group *group) {
     double dilute = 0;
     FOR_GROUPS_OF (point->mixture, other)
         dilute += dilute_rise(point, other, srd_guess_of(point, other));
-    const double rise = crowded_rise(dilute, packing_of(point));
+    const double rise =
+        (srd_is_checked_crowd(point) ? 1.0 : 2.0) * crowded_rise(dilute, packing_of(point));
     return dilute_rise(point, group, srd_guess_of(point, group)) / dilute * rise / (1.0 + rise);
 }
 

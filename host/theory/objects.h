@@ -37,7 +37,12 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
 /* The fraction by which an object's neighbours raise the viscosity that it meets far away. */
 double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesses);
 
-/* The fraction of the suspension's viscosity that this group causes. */
+/* Whether that estimate was checked here: in the most used solvent, with sites of the default mass.
+ */
+bool srd_is_checked_crowd(const srd_point *point);
+
+/* The fraction of the suspension's viscosity that this group causes. It serves for bounds on
+ * biases, and so errs on the high side where it was not checked. */
 double srd_viscosity_share(const srd_point *point, const srd_group *group);
 
 /* A point force in a periodic 3D box moves slower than in an infinite one, by F / (6 pi eta) times
