@@ -53,6 +53,3 @@ foreach(name study fluid)
 endforeach()
 set_tests_properties(example_study PROPERTIES PASS_REGULAR_EXPRESSION "alpha 120: viscosity 0\\.[56]")
 set_tests_properties(example_fluid PROPERTIES PASS_REGULAR_EXPRESSION "mean velocity 0\\.5000")
-
-add_executable(release_1_program data/release-1/program.c)
-target_link_libraries(release_1_program PRIVATE srdcl::srdcl m)

@@ -38,9 +38,10 @@ static const srd_measurement *const viscosity = srd_fluxes_observable.measuremen
 
 static srd_outcome viscosity_of(const srd_point *point, double kept, u64 seed) {
     srd_records *records = feed(point, kept, 1.0, seed, NULL);
-    const srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
+    srd_ensemble ensemble = srd_ensemble_of(records, SRD_MODULE_fluxes);
     srdcl_error error = {0};
-    srd_outcome *whole = viscosity->estimate(viscosity, &ensemble, false, &error);
+    ensemble.is_review = true;
+    srd_outcome *whole = viscosity->estimate(viscosity, &ensemble, &error);
     const srd_outcome outcome = *whole;
     free(whole);
     srd_records_free(records);

@@ -15,10 +15,10 @@ static double fraction_named(const srd_biases *biases, const char *name) {
 /* An estimate counts as one standard deviation, so it must be within a factor of 2 of the truth. */
 #define assert_covers(estimate, measured) assert_near(log2((estimate) / (measured)), 0.0, 1.0)
 
-static srd_biases biases_past(const char *words, double viscosity, srd_pore_flow flow) {
+static srd_biases biases_past(const char *words, double viscosity, double area, double reynolds) {
     srd_point point = point_of(words);
-    point.solvent = (srd_solvent){viscosity, .slip = 0.0, .is_measured = true};
-    return srd_permeability_biases(&point, flow);
+    point.solvent = (srd_solvent){{viscosity}, .is_measured = true};
+    return srd_permeability_biases(&point, area, reynolds);
 }
 
 /* At a quarter of each force, k was 3.0 % higher in the first flow and 5.9 % lower in
@@ -27,10 +27,10 @@ TEST(inertia_and_compression_have_their_measured_sizes) {
 #define DISC                                                                                       \
     "model=2D thermostat=cell density=10 kT=4 force=constant "                                     \
     "solids={\"kind\":\"sphere\",\"radius\":3} "
-    const srd_biases fast = biases_past(DISC "tau=0.075 box=18 force.amplitude=0.064", 1.8,
-                                        (srd_pore_flow){15.5, 1.24}),
+    const srd_biases fast = biases_past(DISC "tau=0.075 box=18 force.amplitude=0.064", 1.8, 15.5,
+                                        1.24),
                      squeezed = biases_past(DISC "tau=0.015 box=30x12 force.amplitude=0.192", 7.9,
-                                            (srd_pore_flow){7.87, 0.07});
+                                            7.87, 0.07);
     assert_covers(fraction_named(&fast, "inertia"), 0.030);
     assert_covers(fraction_named(&squeezed, "compression"), 0.059);
     assert_true(fraction_named(&fast, "compression") < 0.005 &&
@@ -42,7 +42,7 @@ TEST(plates_slip_more_than_solids) {
     const srd_biases biases =
         biases_past("box=4x4x12 tau=0.05 kT=4 walls=plates force=constant force.amplitude=0.01 "
                     "solids={\"kind\":\"sphere\",\"radius\":0.01}",
-                    1.6, (srd_pore_flow){12.0, 0.1});
+                    1.6, 12.0, 0.1);
     assert_covers(fraction_named(&biases, "slip"), 6.0 * 0.15 / 12.0);
 }
 

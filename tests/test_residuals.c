@@ -256,13 +256,13 @@ static bool estimators_agree(double plain_value) {
     const srd_record_layout layout = {&point};
     const srd_correlation correlation = {SRD_VISCOSITY, .samples = 1e7, .finite_size = 2};
     srd_green_kubo_sum *sums = zeroed(2, sizeof *sums);
-    sums[SRD_PLAIN].part[SRD_TOTAL] = (srd_estimate){plain_value, 2e-4};
+    sums[SRD_PLAIN].outcome.estimate = (srd_estimate){plain_value, 2e-4};
     sums[SRD_PLAIN].window = 16;
-    sums[SRD_RESIDUAL].part[SRD_TOTAL] = (srd_estimate){0.0792, 1e-5};
-    srd_verdict_report(&sums[SRD_PLAIN].verdict, SRD_PLATEAU, true, "unused");
+    sums[SRD_RESIDUAL].outcome.estimate = (srd_estimate){0.0792, 1e-5};
+    srd_verdict_report(&sums[SRD_PLAIN].outcome.verdict, SRD_PLATEAU, true, "unused");
     srd_check_estimators(&(srd_ensemble){&layout, NULL, 1000000}, &correlation, &sums[SRD_PLAIN],
                          &sums[SRD_RESIDUAL]);
-    const bool converged = srd_verdict_converged(&sums[SRD_RESIDUAL].verdict);
+    const bool converged = srd_verdict_converged(&sums[SRD_RESIDUAL].outcome.verdict);
     free(sums);
     return converged;
 }

@@ -159,8 +159,8 @@ static double solvent_difference(const char *rule, const char *fluid, const doub
  * 1 / mass in this square, from the Andersen rule's draw. */
 TEST(the_solvent_meets_a_heavy_solute_as_it_does_a_lighter_one) {
     static const char *const fluids[] = {
-        "box=3 density=6 tau=0.2 kT=2",
-        "box=3 density=6 tau=0.2 kT=2 walls=plates walls.velocity=0.3"};
+        "box=3 density=10 tau=0.2 kT=2",
+        "box=3 density=10 tau=0.2 kT=2 walls=plates walls.velocity=0.3"};
     for (size_t i = 0; i < SRD_COUNT(rules) * SRD_COUNT(fluids); i++) {
         const char *rule = rules[i % SRD_COUNT(rules)], *fluid = fluids[i / SRD_COUNT(rules)];
         assert_near(solvent_difference(rule, fluid, (const double[]){2e3, 1e5}), 0.0,

@@ -1,6 +1,5 @@
 /* What every public function does on its way in and out. */
-#ifndef SRD_API_CALL_H
-#define SRD_API_CALL_H
+#pragma once
 #include "base/error.h"
 #include "base/system.h"
 
@@ -14,5 +13,3 @@ typedef struct {
  * srd_call_end() follows either way. */
 bool srd_call_begin(srd_call *call, bool has_arguments, const srdcl_options *options);
 srdcl_status srd_call_end(srd_call *call, srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The list of devices, and what `selftest` and `bench` share. */
-#ifndef SRD_API_DEVICES_H
-#define SRD_API_DEVICES_H
+#pragma once
 #include "config/config.h"
 #include "engine/method.h"
 
@@ -12,5 +11,3 @@ bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devic
 
 /* Fills an empty config from assignments joined by spaces. */
 bool srd_config_from_words(srdcl_config *config, const char *words, srdcl_error *error);
-
-#endif

@@ -190,7 +190,7 @@ static srdcl_fluid *make_fluid(const srdcl_config *config, const srd_fluid_file 
         plan.contents = (srd_contents){0};
     }
     if (fluid && saved)
-        srd_fluid_file_adjust(saved, plan.points);
+        srd_fluid_file_adjust(saved, plan.points, error);
     if (fluid && !(open_fluid(fluid, &plan, options, error) &&
                    (!saved || srd_fluid_file_fill(saved, &fluid->batch, error)))) {
         srdcl_fluid_destroy(fluid);
@@ -297,6 +297,7 @@ static bool replace_particles(srd_batch *batch, const srd_initial *initial, srdc
         !srd_initial_check(initial, &point, error))
         return false;
     point.brings_state = true;
+    point.scheme.speed_limit = 0;
     srd_point_derive(&point);
     if (point.features != batch->point.features) {
         srd_backend *backend = batch->engine->backend;

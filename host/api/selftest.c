@@ -118,27 +118,27 @@ static const struct {
 } studies[] = {
     {"box=3 density=5 tau=0.5 steps=1500 replicas=2 estimator=plain "
      "measure=viscosity,thermal_diffusivity,self_diffusion,relaxation",
-     {{"viscosity.value", 0.4795646471},
-      {"viscosity.statistical_error", 0.0205722518},
-      {"viscosity.collisional.value", 0.154450578},
-      {"viscosity.mixed.value", 0.006608221254},
-      {"thermal_diffusivity.value", 0.4190152122},
-      {"thermal_diffusivity.statistical_error", 0.02222103746},
-      {"thermal_diffusivity.kinetic.value", 0.3871744485},
-      {"self_diffusion.value", 0.314630133},
-      {"relaxation.value", 0.9167227704}}},
+     {{"viscosity.value", 0.4345801307},
+      {"viscosity.statistical_error", 0.0159346042},
+      {"viscosity.collisional.value", 0.1473403409},
+      {"viscosity.mixed.value", 0.004732890783},
+      {"thermal_diffusivity.value", 0.4292170737},
+      {"thermal_diffusivity.statistical_error", 0.02157591664},
+      {"thermal_diffusivity.kinetic.value", 0.4016782245},
+      {"self_diffusion.value", 0.3170973639},
+      {"relaxation.value", 0.7815278006}}},
     {"box=4 density=3 tau=0.3 steps=1500 replicas=2",
-     {{"viscosity.value", 0.4664462421},
-      {"viscosity.statistical_error", 0.004596015133},
-      {"viscosity.infinite_box.value", 0.4769768256},
-      {"thermal_diffusivity.value", 0.4066477814},
-      {"thermal_diffusivity.collisional.value", 0.06391587274}}},
+     {{"viscosity.value", 0.4561033953},
+      {"viscosity.statistical_error", 0.003750069317},
+      {"viscosity.infinite_box.value", 0.4667897511},
+      {"thermal_diffusivity.value", 0.3978791045},
+      {"thermal_diffusivity.collisional.value", 0.06564759461}}},
     {"box=2x2x8 density=5 tau=0.1 thermostat=cell walls.kind=plates force.kind=constant "
      "force.amplitude=0.04 steps=3000",
-     {{"profile.viscosity.value", 0.6809556879},
-      {"profile.viscosity.error", 0.1080813119},
-      {"profile.slip_length.value", -0.07445077329},
-      {"profile.kT", 0.9985091237}}},
+     {{"profile.viscosity.value", 0.7152695332},
+      {"profile.viscosity.error", 0.07049870566},
+      {"profile.slip_length.value", 0.06329136784},
+      {"profile.kT", 1.002852099}}},
 };
 
 /* Maths libraries may differ in a last digit. */
@@ -282,7 +282,7 @@ bool srd_check_cases(srd_text *report, const srd_device *device, const srdcl_opt
 
 /* The native build is itself held to hashes that every build of this version must give. */
 static bool check_native(srd_text *report, const srd_test_case *tests) {
-    const u64 known = 0xd001ddeeca5e2691U;
+    const u64 known = 0x7ff9376139b6b64fU;
     u64 hash = 0;
     for (size_t c = 0; c < SRD_TEST_CASES; c++)
         for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)

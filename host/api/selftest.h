@@ -1,6 +1,5 @@
 /* The self-test: a device and the native build must give the same bits, and known answers. */
-#ifndef SRD_API_SELFTEST_H
-#define SRD_API_SELFTEST_H
+#pragma once
 #include "api/devices.h"
 #include "config/plan.h"
 #include "engine/trace.h"
@@ -36,5 +35,3 @@ char *srd_selftest(const srdcl_options *options, srdcl_error *error);
 /* The self-test of one device, with some of its cases. Returns whether it passed. */
 bool srd_check_cases(srd_text *report, const srd_device *device, const srdcl_options *options,
                      const srd_test_case *tests, size_t count, srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Errors travel as a srdcl_error that keeps the first failure. Functions return true on success. */
-#ifndef SRD_BASE_ERROR_H
-#define SRD_BASE_ERROR_H
+#pragma once
 #include <srdcl/srdcl.h>
 #include <stdbool.h>
 
@@ -33,5 +32,3 @@ char *srd_duplicate(const char *text, srdcl_error *error);
 /* Passes a note or a warning to the caller's on_message, if there is one. */
 void srd_tell(const srdcl_options *options, srdcl_severity severity, const char *format, ...)
     SRD_PRINTF(3, 4);
-
-#endif

@@ -44,19 +44,20 @@ char *srd_file_read(const char *path, size_t limit, size_t *size, srdcl_error *e
     FILE *file = fopen(path, "rb");
     srd_text text = {0};
     char piece[16384];
-    for (size_t got; file && text.size <= limit && (got = fread(piece, 1, sizeof piece, file));)
+    *size = 0;
+    for (size_t got; file && *size <= limit && (got = fread(piece, 1, sizeof piece, file));
+         *size += got)
         srd_text_add(&text, piece, got);
     if (!file || ferror(file))
         srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
-    else if (text.size > limit)
+    else if (*size > limit)
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is larger than the limit of %s", path,
                       srd_bytes_label((double)limit).text);
     if (file)
         fclose(file);
-    *size = text.size;
     if (srd_ok(error))
         return srd_text_finish(&text, error);
-    free(text.data);
+    srd_text_drop(&text, NULL);
     return NULL;
 }
 
@@ -123,7 +124,7 @@ void srd_file_write(srd_file *file, const void *bytes, size_t size) {
 }
 
 void srd_file_write_text(srd_file *file, srd_text *text) {
-    const size_t size = text->size;
+    const size_t size = srd_text_size(text);
     char *data = srd_text_finish(text, file->error);
     if (data)
         srd_file_write(file, data, size);
@@ -131,7 +132,7 @@ void srd_file_write_text(srd_file *file, srd_text *text) {
 }
 
 void srd_file_write_if_long(srd_file *file, srd_text *text) {
-    if (text->size >= 1 << 20)
+    if (srd_text_size(text) >= 1 << 20)
         srd_file_write_text(file, text);
 }
 

@@ -1,6 +1,5 @@
 /* Reading and writing files, with every call checked. */
-#ifndef SRD_BASE_FILES_H
-#define SRD_BASE_FILES_H
+#pragma once
 #include "base/text.h"
 
 typedef struct {
@@ -58,5 +57,3 @@ void srd_file_truncate(srd_file *file, uint64_t size);
 
 /* What may still be written on the disk that would hold `path`; infinite if that is unknown. */
 double srd_free_disk_bytes(const char *path);
-
-#endif

@@ -133,8 +133,8 @@ char *srd_json_document(const cJSON *node, srdcl_error *error) {
 srd_label srd_json_excerpt(const cJSON *node) {
     srd_text text = {0};
     srd_json_print(&text, node, -1);
-    const srd_label label = srd_excerpt(text.data ? text.data : "");
-    free(text.data);
+    const srd_label label = srd_excerpt(srd_text_of(&text));
+    srd_text_drop(&text, NULL);
     return label;
 }
 

@@ -1,7 +1,6 @@
 /* Building and printing JSON on top of cJSON, which neither prints doubles exactly nor remembers
  * that an allocation failed. Every function here accepts a NULL parent, and records failure. */
-#ifndef SRD_BASE_JSON_H
-#define SRD_BASE_JSON_H
+#pragma once
 #include "base/text.h"
 
 #include <cJSON.h>
@@ -38,5 +37,3 @@ srd_label srd_json_excerpt(const cJSON *node);
 
 /* A value as a table shows it: without quotes or brackets, and empty if it is null. */
 srd_label srd_json_plain(const cJSON *node);
-
-#endif

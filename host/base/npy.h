@@ -1,6 +1,5 @@
 /* NumPy's .npy files. */
-#ifndef SRD_BASE_NPY_H
-#define SRD_BASE_NPY_H
+#pragma once
 #include "base/files.h"
 
 #include <stdio.h>
@@ -43,5 +42,3 @@ double srd_npy_value(const srd_npy_input *input, const unsigned char *bytes);
 /* Reads a table of floats or integers, with two columns or more, in either byte or index order. */
 double *srd_npy_read(const char *path, size_t fewest_rows, size_t row_limit, size_t most_columns,
                      size_t *rows, size_t *columns, srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Small arithmetic that the host uses everywhere. */
-#ifndef SRD_BASE_NUMBERS_H
-#define SRD_BASE_NUMBERS_H
+#pragma once
 #include "kernels/simd/integers.h"
 
 #include <float.h>
@@ -54,6 +53,42 @@ static inline double srd_power_above(double x) {
     return ldexp(1.0, mantissa == 0.5 ? exponent - 1 : exponent);
 }
 
+/* ---- Estimates ---- */
+
+typedef struct {
+    double value, error;
+    double systematic; /* the part of the error that is not noise; the two add in squares */
+} srd_estimate;
+
+/* The estimate with a further systematic error. */
+static inline srd_estimate srd_widened(srd_estimate estimate, double systematic) {
+    return (srd_estimate){estimate.value, hypot(estimate.error, systematic),
+                          hypot(estimate.systematic, systematic)};
+}
+
+static inline srd_estimate srd_estimate_times(srd_estimate estimate, double factor) {
+    return (srd_estimate){factor * estimate.value, factor * estimate.error,
+                          factor * estimate.systematic};
+}
+
+static inline double srd_statistical_error(srd_estimate estimate) {
+    return estimate.systematic >= estimate.error
+               ? 0.0
+               : sqrt(srd_square(estimate.error) - srd_square(estimate.systematic));
+}
+
+static inline double srd_relative_error(srd_estimate estimate) {
+    return estimate.error / fabs(estimate.value);
+}
+
+/* An error from a few dozen blocks is itself noisy, and a target would stop a run just when it is
+ * too low. So it is held to the least that theory expects. An unknown error stays unknown. */
+static inline double srd_error_at_least(double error, double least) {
+    return error < least ? least : error;
+}
+
+/* ---- Hashes and bits ---- */
+
 /* Folds a value into a hash, by the SplitMix64 finaliser. */
 static inline u64 srd_mix(u64 hash, u64 value) {
     u64 x = (hash ^ value) + 0x9e3779b97f4a7c15U;
@@ -74,6 +109,11 @@ static inline u64 srd_double_bits(double x) {
     return bits;
 }
 
+/* Reals enter as floats, so that kT and the mean free path that it equals give one key. */
+static inline u64 srd_mix_real(u64 key, double value) {
+    return srd_mix(key, srd_double_bits((float)value + 0.0F));
+}
+
 static inline u32 srd_float_bits(double x) {
     const float single = (float)x;
     u32 bits;
@@ -92,5 +132,3 @@ static inline double srd_double_from_bits(u64 bits) {
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* What the host machine offers: a clock, cores, memory and a locale. */
-#ifndef SRD_BASE_SYSTEM_H
-#define SRD_BASE_SYSTEM_H
+#pragma once
 #include "base/text.h"
 
 #include <locale.h>
@@ -65,5 +64,3 @@ static inline void srd_locale_leave(srd_locale locale) {
     uselocale(locale.theirs);
     freelocale(locale.ours);
 }
-
-#endif

@@ -7,53 +7,45 @@
 #include <string.h>
 #include <strings.h>
 
-static bool reserve(srd_text *text, size_t more) {
-    if (text->failed || text->size + more < text->capacity)
-        return !text->failed;
-    const size_t capacity = 2 * (text->size + more) + 64;
-    char *data = realloc(text->data, capacity);
-    text->failed = !data;
-    if (data) {
-        text->data = data;
-        text->capacity = capacity;
-    }
+static bool is_open(srd_text *text) {
+    if (!text->stream && !text->failed)
+        text->failed = !(text->stream = open_memstream(&text->data, &text->size));
     return !text->failed;
 }
 
 void srd_text_add(srd_text *text, const char *bytes, size_t size) {
-    if (!reserve(text, size))
-        return;
-    if (size)
-        memcpy(text->data + text->size, bytes, size);
-    text->size += size;
-    text->data[text->size] = '\0';
+    text->failed = !is_open(text) || fwrite(bytes, 1, size, text->stream) != size;
 }
 
 void srd_text_print(srd_text *text, const char *format, ...) {
-    for (size_t room = 256; reserve(text, room);) {
-        va_list arguments;
-        va_start(arguments, format);
-        const int size = vsnprintf(text->data + text->size, room + 1, format, arguments);
-        va_end(arguments);
-        text->failed = size < 0;
-        if (size >= 0 && (size_t)size <= room) {
-            text->size += (size_t)size;
-            return;
-        }
-        room = (size_t)size;
-    }
+    va_list arguments;
+    va_start(arguments, format);
+    text->failed = !is_open(text) || vfprintf(text->stream, format, arguments) < 0;
+    va_end(arguments);
+}
+
+const char *srd_text_of(srd_text *text) {
+    text->failed = !is_open(text) || fflush(text->stream) != 0;
+    return text->failed ? "" : text->data;
 }
 
 char *srd_text_finish(srd_text *text, srdcl_error *error) {
-    srd_text_add(text, "", 0);
+    const bool is_whole = is_open(text);
+    const bool is_closed = text->stream && fclose(text->stream) == 0;
     char *data = text->data;
-    if (text->failed) {
-        srd_error_set(error, SRDCL_FAILED, "out of memory while building text");
-        free(data);
-        data = NULL;
-    }
     *text = (srd_text){0};
-    return data;
+    if (is_whole && is_closed && data)
+        return data;
+    srd_error_set(error, SRDCL_FAILED, "out of memory while building text");
+    free(data);
+    return NULL;
+}
+
+void srd_text_drop(srd_text *text, srd_text *heir) {
+    srdcl_error error = {0};
+    free(srd_text_finish(text, &error));
+    if (heir)
+        heir->failed |= !srd_ok(&error);
 }
 
 srd_label srd_label_print(const char *format, ...) {
@@ -63,6 +55,10 @@ srd_label srd_label_print(const char *format, ...) {
     vsnprintf(label.text, sizeof label.text, format, arguments);
     va_end(arguments);
     return label;
+}
+
+double srd_rounded(double x, int digits) {
+    return strtod(srd_label_print("%.*g", digits, x).text, NULL);
 }
 
 srd_label srd_exact(double x) {

@@ -1,6 +1,5 @@
 /* Vectors, matrices and rotations in three dimensions, for the host. */
-#ifndef SRD_BASE_VECTORS_H
-#define SRD_BASE_VECTORS_H
+#pragma once
 #include "base/numbers.h"
 
 typedef struct {
@@ -63,5 +62,3 @@ static inline srd_quaternion srd_normalised(srd_quaternion q) {
     const double size = sqrt(q.scalar * q.scalar + srd_dot(q.vector, q.vector));
     return (srd_quaternion){q.scalar / size, srd_scaled(1.0 / size, q.vector)};
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Threads that share the parts of a loop. Unlike OpenMP's, they survive a fork and need no library
  * beyond libc. One thread at a time may use them. */
-#ifndef SRD_BASE_WORKERS_H
-#define SRD_BASE_WORKERS_H
+#pragma once
 #include "base/numbers.h"
 
 /* Starts as NULL. Threads are made when a loop first needs them. */
@@ -18,5 +17,3 @@ void srd_workers_free(srd_workers *workers);
 
 /* The cores that this process may use, or what OMP_NUM_THREADS says, as job scripts set that. */
 u32 srd_default_threads(void);
-
-#endif

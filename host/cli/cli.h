@@ -1,6 +1,5 @@
 /* The srdcl program. It uses only the library's public header. */
-#ifndef SRD_CLI_CLI_H
-#define SRD_CLI_CLI_H
+#pragma once
 #include <srdcl/srdcl.h>
 
 #include <stdbool.h>
@@ -48,10 +47,9 @@ void ranks_finish(void);
 
 /* ---- folders.c ---- */
 const char *environment_value(const char *name); /* of the environment; NULL if it is empty */
-const char *prepare_caches(unsigned threads);
+void fit_pocl_to_cores(unsigned threads);
+const char *cache_folder(void); /* NULL for a user without a home */
 bool make_run_folder(char *path);
 
 /* ---- plot.c ---- */
 int plot_run(const char *folder);
-
-#endif

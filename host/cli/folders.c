@@ -15,22 +15,8 @@ const char *environment_value(const char *name) {
     return value && *value ? value : NULL;
 }
 
-static bool make_writable(const char *path) {
-    return (mkdir(path, 0700) == 0 || errno == EEXIST) && access(path, W_OK | X_OK) == 0;
-}
-
-/* A folder in the temporary space that is certainly this user's own. */
-static bool make_private(char *path) {
-    struct stat status;
-    snprintf(path, PATH_SIZE, "%s/srdcl-cache-%lu",
-             environment_value("TMPDIR") ? environment_value("TMPDIR") : "/tmp",
-             (unsigned long)getuid());
-    return make_writable(path) && lstat(path, &status) == 0 && S_ISDIR(status.st_mode) &&
-           status.st_uid == getuid() && (status.st_mode & 077) == 0;
-}
-
 /* PoCL starts a thread for every core of the machine, even when the process may use only a few. */
-static void fit_pocl_to_cores(unsigned threads) {
+void fit_pocl_to_cores(unsigned threads) {
 #ifdef __linux__
     cpu_set_t allowed;
     char count[16];
@@ -45,27 +31,14 @@ static void fit_pocl_to_cores(unsigned threads) {
 #endif
 }
 
-/* PoCL and matplotlib fail without a cache that they can write, and NVIDIA's driver compiles anew,
- * so with a read-only home they are pointed elsewhere. Returns the folder for srdcl's own cache, or
- * NULL. */
-const char *prepare_caches(unsigned threads) {
-    static char own[PATH_SIZE + 8];
-    char root[PATH_SIZE];
-    fit_pocl_to_cores(threads);
-    if (environment_value("XDG_CACHE_HOME"))
-        snprintf(root, sizeof root, "%s", environment_value("XDG_CACHE_HOME"));
-    else
-        snprintf(root, sizeof root, "%s/.cache",
-                 environment_value("HOME") ? environment_value("HOME") : "/nonexistent");
-    if (!make_writable(root)) {
-        if (!make_private(root))
-            return NULL;
-        setenv("XDG_CACHE_HOME", root, 1);
-        setenv("MPLCONFIGDIR", root, 0);
-        setenv("CUDA_CACHE_PATH", root, 0);
-    }
-    snprintf(own, sizeof own, "%s/srdcl", root);
-    return own;
+const char *cache_folder(void) {
+    static char path[PATH_SIZE];
+    const char *root = environment_value("XDG_CACHE_HOME"), *home = environment_value("HOME");
+    snprintf(path, sizeof path, root ? "%s/srdcl" : "%s/.cache/srdcl",
+             root   ? root
+             : home ? home
+                    : "");
+    return root || home ? path : NULL;
 }
 
 /* Making the folder is what reserves its name. */

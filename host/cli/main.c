@@ -157,7 +157,8 @@ int main(int count, char **words) {
     if (status < 0) {
         terminal_start(true, call.quiet);
         call.options.on_message = terminal_message;
-        call.options.cache_folder = prepare_caches(call.options.threads);
+        call.options.cache_folder = cache_folder();
+        fit_pocl_to_cores(call.options.threads);
         status = call.command <= RESUME && !call.dry_run ? start_study(&call) : carry_out(&call);
     }
     srdcl_config_destroy(call.config);

@@ -1,6 +1,5 @@
 /* A config: for each key, what the user gave and where. */
-#ifndef SRD_CONFIG_CONFIG_H
-#define SRD_CONFIG_CONFIG_H
+#pragma once
 #include "config/values.h"
 
 typedef struct {
@@ -37,5 +36,3 @@ u32 srd_config_scanned(const srdcl_config *config, srd_key_id *keys);
 
 /* Writes the config as an object that srd_config_read_json() reads back. */
 void srd_config_write(srd_json object, const srdcl_config *config);
-
-#endif

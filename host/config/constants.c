@@ -4,50 +4,23 @@
 #include "config/modules.h"
 #include "model/point.h"
 
-/* Reals enter as floats, so that kT and the mean free path that it equals give one key. */
-static u64 mix_real(u64 key, double value) {
-    return srd_mix(key, srd_double_bits((float)value + 0.0F));
-}
-
-/* The key of a rule or a motion enters only where it is not at its default, so that adding one
- * changes no earlier result. */
-static u64 mix_later_keys(u64 key, const srd_point *point) {
-    const srd_key_list keys = srd_keys_in_order();
-    for (const srd_key_id *id = keys.at + keys.first_release; id < keys.at + keys.count; id++) {
-        const bool is_physics =
-            *id >= SRD_CORE_KEYS && *id < SRD_FIRST_KEY_OF(SRD_FIRST_OBSERVABLE);
-        if (is_physics && srd_point_value(point, *id) != srd_key_at(*id)->initial)
-            key = mix_real(srd_mix_text(key, srd_key_at(*id)->name), srd_point_value(point, *id));
-    }
+/* A module's key enters only where it is not at its default, so that a new module changes no other
+ * fluid's random numbers. */
+u64 srd_philox_key(const srd_point *point) {
+    if (point->scheme.key)
+        return point->scheme.key;
+    const double core[] = {point->model, point->particles, point->grid_shift, point->tau,
+                           point->mean_free_path};
+    u64 key = srd_mix(0, point->seed);
+    for (size_t i = 0; i < SRD_COUNT(core); i++)
+        key = srd_mix_real(key, core[i]);
+    for (int k = 0; k < 3; k++)
+        key = srd_mix_real(srd_mix(key, point->box[k]), point->flow[k]);
+    for (srd_key_id id = SRD_CORE_KEYS; id < SRD_FIRST_KEY_OF(SRD_FIRST_OBSERVABLE); id++)
+        if (srd_key_at(id) && srd_point_value(point, id) != srd_key_at(id)->initial)
+            key = srd_mix_real(srd_mix_text(key, srd_key_at(id)->name), srd_point_value(point, id));
     key = point->geometry ? srd_mix(key, point->geometry->hash) : key;
     return point->mixture ? srd_mix(key, point->mixture->hash) : key;
-}
-
-u64 srd_philox_key(const srd_point *point) {
-    const u64 whole[] = {point->seed,
-                         point->model,
-                         point->box[0],
-                         point->box[1],
-                         point->box[2],
-                         point->particles,
-                         point->grid_shift,
-                         (u64)srd_point_value(point, srd_key_named("thermostat")),
-                         point->traits.force_kind,
-                         (u64)srd_point_value(point, srd_key_named("walls.kind"))};
-    const double real[] = {srd_point_value(point, srd_key_named("alpha")),
-                           point->tau,
-                           point->mean_free_path,
-                           point->flow[0],
-                           point->flow[1],
-                           point->flow[2],
-                           point->traits.force,
-                           point->traits.wall_velocity};
-    u64 key = 0;
-    for (size_t i = 0; i < SRD_COUNT(whole); i++)
-        key = srd_mix(key, whole[i]);
-    for (size_t i = 0; i < SRD_COUNT(real); i++)
-        key = mix_real(key, real[i]);
-    return mix_later_keys(key, point);
 }
 
 static void set_box(const srd_point *point, srd_core *core) {

@@ -1,6 +1,5 @@
 /* What to say of a name or a value that is refused, or was likely meant otherwise. */
-#ifndef SRD_CONFIG_HINTS_H
-#define SRD_CONFIG_HINTS_H
+#pragma once
 #include "base/json.h"
 #include "config/keys.h"
 
@@ -21,5 +20,3 @@ void srd_hint_at_value(srd_key_id id, const cJSON *value, srdcl_error *error);
  * the text after the equals sign, or NULL for a value from a file. */
 char *srd_misreading_of(srd_key_id key, const char *typed, const cJSON *value, bool is_scan,
                         srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Particles that the user supplies. */
-#ifndef SRD_CONFIG_INITIAL_H
-#define SRD_CONFIG_INITIAL_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 
@@ -26,5 +25,3 @@ srd_initial_motion srd_initial_motion_of(const srd_initial *initial);
 
 /* Checks that they suit the point, and notes in it what its sums must have room for. */
 bool srd_initial_check(const srd_initial *initial, srd_point *point, srdcl_error *error);
-
-#endif

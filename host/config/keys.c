@@ -24,6 +24,10 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
     {"mean_free_path", SRD_TYPE_REAL, 1e-4, 1e4, NULL, "tau sqrt(kT)",
      "Sets kT through lambda = tau sqrt(kT). Give this or kT, not both.", .takes_null = true,
      AT(mean_free_path)},
+    {"grid_shift", SRD_TYPE_FLAG, 0, 0, NULL, "true",
+     "Shift the cells at random before each collision.", .initial = 1, AT(grid_shift)},
+    {"flow", SRD_TYPE_VECTOR, -1e6, 1e6, NULL, "at rest", "Mean velocity of the fluid.",
+     .takes_null = true, AT(flow)},
     {"steps", SRD_TYPE_WHOLE, 1, 1e12, NULL, "50000, or to suit what is measured",
      "Measured steps of each replica. With target_error, the most that it may take.",
      .takes_null = true, AT(steps)},
@@ -45,10 +49,6 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
     {"window", SRD_TYPE_WHOLE, 1, 16000, NULL, "automatic",
      "Cut the Green-Kubo sums at this lag, with nothing added for later ones.", .takes_null = true,
      AT(window)},
-    {"grid_shift", SRD_TYPE_FLAG, 0, 0, NULL, "true",
-     "Shift the cells at random before each collision.", .initial = 1, AT(grid_shift)},
-    {"flow", SRD_TYPE_VECTOR, -1e6, 1e6, NULL, "at rest", "Mean velocity of the fluid.",
-     .takes_null = true, AT(flow)},
     {"snapshot", SRD_TYPE_INTERVAL, 1, 1e12, NULL, "false",
      "Write replica 0's last particles as .npy and XYZ. A number adds a frame that often.",
      AT(snapshot)},
@@ -63,13 +63,6 @@ static const srd_key core_keys[SRD_CORE_KEYS] = {
      "Number of the first step in the random streams, to follow on from a snapshot.",
      AT(first_step)},
 };
-
-/* Programs may count the columns of results.csv, so these keep their order. */
-static const char *const first_release[] = {
-    "model",  "box",        "density",  "alpha",        "tau",   "kT",      "mean_free_path",
-    "steps",  "warmup",     "replicas", "target_error", "seed",  "measure", "flux_form",
-    "window", "grid_shift", "flow",     "thermostat",   "force", "walls",   "save_series",
-    "fields", "snapshot",   "initial",  "first_step"};
 
 const srd_key *srd_key_at(srd_key_id id) {
     if (id < SRD_CORE_KEYS)
@@ -95,18 +88,17 @@ srd_key_id srd_key_group_end(srd_key_id id) {
     return end;
 }
 
+/* The keys of the physics come first, and then those of the run. */
 srd_key_list srd_keys_in_order(void) {
+    static const srd_key_id spans[][2] = {{0, SRD_KEY_STEPS},
+                                          {SRD_CORE_KEYS, SRD_FIRST_KEY_OF(SRD_FIRST_OBSERVABLE)},
+                                          {SRD_KEY_STEPS, SRD_CORE_KEYS},
+                                          {SRD_FIRST_KEY_OF(SRD_FIRST_OBSERVABLE), SRD_KEYS}};
     srd_key_list list = {0};
-    bool listed[SRD_KEYS] = {0};
-    for (size_t i = 0; i < SRD_COUNT(first_release); i++) {
-        const srd_key_id first = srd_key_named(first_release[i]);
-        for (srd_key_id id = first; id < srd_key_group_end(first); id++)
-            listed[list.at[list.count++] = id] = true;
-    }
-    list.first_release = list.count;
-    for (srd_key_id id = 0; id < SRD_KEYS; id++)
-        if (srd_key_at(id) && !listed[id])
-            list.at[list.count++] = id;
+    for (size_t i = 0; i < SRD_COUNT(spans); i++)
+        for (srd_key_id id = spans[i][0]; id < spans[i][1]; id++)
+            if (srd_key_at(id))
+                list.at[list.count++] = id;
     return list;
 }
 

@@ -1,6 +1,5 @@
 /* Every config key: those of the core, and those of each module. */
-#ifndef SRD_CONFIG_KEYS_H
-#define SRD_CONFIG_KEYS_H
+#pragma once
 #include "base/text.h"
 #include "model/module.h"
 
@@ -15,7 +14,7 @@ srd_key_id srd_key_named(const char *name);
 /* The keys in the order of the manual and of the output. */
 typedef struct {
     srd_key_id at[SRD_KEYS];
-    u32 count, first_release; /* later keys follow those of release 1 */
+    u32 count;
 } srd_key_list;
 
 srd_key_list srd_keys_in_order(void);
@@ -39,5 +38,3 @@ srd_point srd_default_point(void);
 /* ---- What they accept ---- */
 
 void srd_key_allowed(srd_text *text, srd_key_id id);
-
-#endif

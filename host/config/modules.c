@@ -3,8 +3,6 @@
 #include "model/point.h"
 #include "model/theory.h"
 
-#include <assert.h>
-
 #define HOST_FILE(name, feature) &srd_##name##_module,
 const srd_module *const srd_modules[SRD_MODULES] = {SRD_ALL_MODULES(HOST_FILE)};
 
@@ -36,12 +34,12 @@ void srd_point_describe(srd_point *point) {
             srd_modules[id]->describe(point);
 }
 
-static void work_out_formulas(srd_point *point, bool pinned) {
+void srd_point_add_formulas(srd_point *point) {
     point->formulas = (srd_formulas){0};
     for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++)
         point->formulas_2003[q] = (srd_formula_2003){NAN, NAN, NAN, NAN};
     FOR_MODULES_OF (point, id)
-        if (srd_modules[id]->formulas && !(pinned && srd_modules[id]->is_pinned_out))
+        if (srd_modules[id]->formulas)
             srd_modules[id]->formulas(point);
     srd_add_compression(point);
     memcpy(point->formulas.assumed_loss,
@@ -49,23 +47,9 @@ static void work_out_formulas(srd_point *point, bool pinned) {
            sizeof point->formulas.loss);
 }
 
-static void pin_formulas(srd_point *point, srd_pores pores) {
-    const srd_pores own = point->pores;
-    point->pores = pores;
-    work_out_formulas(point, true);
-    point->pinned_formulas = point->formulas;
-    point->pores = own;
-}
-
-/* The lattice walk's pores set the range of the sums, unless they make it so wide that its steps
- * would be too coarse for the thermostat. */
 void srd_point_derive(srd_point *point) {
-    static const double widest_speed_limit = 128.0;
     srd_point_describe(point);
-    pin_formulas(point, point->geometry ? point->geometry->lattice_pores : point->pores);
-    if (point->geometry && srd_speed_limit(point) > widest_speed_limit)
-        pin_formulas(point, point->pores);
-    work_out_formulas(point, false);
+    srd_point_add_formulas(point);
     point->features |= (srd_box_is_binary(point) ? SRD_BINARY_BOX : 0U) |
                        (point->snapshot ? SRD_LABELS : 0U) |
                        (srd_stage_size_of(point).rounds > 0 ? SRD_STAGES : 0U);

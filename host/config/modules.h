@@ -1,6 +1,5 @@
 /* The table of modules, and what they say of a point together. */
-#ifndef SRD_CONFIG_MODULES_H
-#define SRD_CONFIG_MODULES_H
+#pragma once
 #include "measure/records.h"
 
 extern const srd_module *const srd_modules[SRD_MODULES];
@@ -15,7 +14,10 @@ size_t srd_state_bytes(const srd_point *point, srd_features features);
 /* Sets the features and traits, from the keys. */
 void srd_point_describe(srd_point *point);
 
-/* The same, and then all that needs the number of particles and the temperature. Call it again
+/* Sets the formulas, from the modules that the features switch on. */
+void srd_point_add_formulas(srd_point *point);
+
+/* Both of those, and all else that needs the number of particles and the temperature. Call it again
  * after any change to a resolved point's physics. */
 void srd_point_derive(srd_point *point);
 
@@ -24,5 +26,3 @@ bool srd_reconcile_modules(const srd_resolver *resolver);
 
 /* Lets each module refuse what it cannot be combined with. */
 bool srd_check_modules(const srd_resolver *resolver);
-
-#endif

@@ -255,10 +255,10 @@ static double fast_flow(const srd_point *p, char *warning) {
         srd_has_solids(p) ? p->formulas.forced_flow * (1.0 - srd_least_area_fraction(p)) : 0.0;
     const double mach = srd_mach_number(p, p->formulas.peak_flow - uncertain);
     return SRD_WARN_IF(
-        isfinite(mach) && mach > SRD_MACH_LIMIT, mach,
+        isfinite(mach) && mach > FIT_MACH_LIMIT, mach,
         "the flow will reach a Mach number of about %.2g; above %g a fitted viscosity is "
         "not reliable, so lower the drive",
-        mach, SRD_MACH_LIMIT);
+        mach, FIT_MACH_LIMIT);
 }
 
 static double initial_temperature(const srd_point *p, char *warning) {

@@ -1,6 +1,5 @@
 /* A plan: the config's scan, expanded into resolved points, with their names and warnings. */
-#ifndef SRD_CONFIG_PLAN_H
-#define SRD_CONFIG_PLAN_H
+#pragma once
 #include "config/config.h"
 #include "config/resolve.h"
 
@@ -59,5 +58,3 @@ void srd_advice_tell(const srd_plan *plan, const srdcl_options *options);
 /* One message for the `count` points that earn a kind of warning. */
 void srd_warn_of_points(const srd_plan *plan, const srdcl_options *options, size_t worst,
                         size_t count, const char *warning);
-
-#endif

@@ -9,8 +9,6 @@
 #include "solids/mask.h"
 #include "solutes/groups.h"
 
-#include <stdlib.h>
-
 /* ---- Dependent defaults ---- */
 
 static const char *const chosen_names[SRD_CHOSEN_KEYS] = {
@@ -245,9 +243,7 @@ static void default_force(const srd_resolver *r) {
     const srd_key_id amplitude = srd_key_named("force.amplitude");
     if (!p->geometry || p->traits.force_kind != SRD_FORCE_CONSTANT || r->is_set[amplitude])
         return;
-    const srd_point pinned = srd_pinned_point(p);
-    const double gentle = fmax(srd_gentle_force(&pinned), 1.1e-6 * sqrt(p->kT) / p->tau);
-    srd_point_set(p, amplitude, strtod(srd_label_print("%.2g", gentle).text, NULL));
+    srd_point_set(p, amplitude, srd_gentle_force(p));
     r->is_set[amplitude] = p->is_chosen[SRD_CHOSEN_FORCE] = true;
     srd_point_derive(p);
 }

@@ -1,6 +1,5 @@
 /* From the keys that were given to a whole point: checks across keys, and dependent defaults. */
-#ifndef SRD_CONFIG_RESOLVE_H
-#define SRD_CONFIG_RESOLVE_H
+#pragma once
 #include "config/initial.h"
 #include "config/values.h"
 #include "solids/geometry.h"
@@ -30,5 +29,3 @@ bool srd_resolve(srd_draft *draft, const srd_initial *initial, srd_contents *con
 
 /* Adds the keys that were chosen for a point, as its stored entry must give them back. */
 void srd_point_write_chosen(srd_json object, const srd_point *point);
-
-#endif

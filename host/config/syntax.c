@@ -299,9 +299,7 @@ static bool add_range(srd_json list, const char *text) {
         /* Rounded, so that 0.1:0.3:0.1 ends on the 0.3 that a user would type. */
         const double value = ends[0] + i * ends[2];
         const double tidy = fabs(value) < 1e-9 * fabs(ends[2]) ? 0.0 : value;
-        srd_json_number(list, NULL,
-                        tidy == floor(tidy) ? tidy
-                                            : strtod(srd_label_print("%.13g", tidy).text, NULL));
+        srd_json_number(list, NULL, tidy == floor(tidy) ? tidy : srd_rounded(tidy, 13));
     }
     return srd_ok(list.error);
 }

@@ -1,6 +1,5 @@
 /* A config's text, as people type and save it: in a file, or as `key=value`. */
-#ifndef SRD_CONFIG_SYNTAX_H
-#define SRD_CONFIG_SYNTAX_H
+#pragma once
 #include "base/json.h"
 #include "base/text.h"
 #include "config/keys.h"
@@ -35,5 +34,3 @@ bool srd_assignment_parse(const char *text, srd_assignment *assignment, srdcl_er
 
 /* The list that "first:last:step" stands for. */
 cJSON *srd_range_parse(const char *text, srdcl_error *error);
-
-#endif

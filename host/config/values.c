@@ -6,7 +6,6 @@
 #include "solids/shapes.h"
 #include "solutes/groups.h"
 
-#include <stdlib.h>
 #include <strings.h>
 
 /* A number followed by its key's own unit: 1% of error, or 90deg. */
@@ -17,7 +16,7 @@ static bool read_with_unit(const srd_key *key, const char *text, double *number)
         return false;
     /* Rounded, so that 0.3% is the 0.003 that a user would type. */
     if (text[size] == '%')
-        *number = strtod(srd_label_print("%.15g", *number / 100.0).text, NULL);
+        *number = srd_rounded(*number / 100.0, 15);
     return true;
 }
 
@@ -147,9 +146,9 @@ static bool refuse_value(srd_key_id id, const cJSON *value, srdcl_error *error) 
     srd_text allowed = {0};
     srd_key_allowed(&allowed, id);
     srd_error_set(error, SRDCL_BAD_INPUT, "%s is %s, but must be %s", key->name,
-                  srd_json_excerpt(value).text, allowed.data ? allowed.data : "something else");
+                  srd_json_excerpt(value).text, srd_text_of(&allowed));
     srd_hint_at_value(id, first_unknown(key, value), error);
-    free(allowed.data);
+    srd_text_drop(&allowed, NULL);
     return false;
 }
 

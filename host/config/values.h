@@ -1,6 +1,5 @@
 /* Between JSON values and the fields of a point. */
-#ifndef SRD_CONFIG_VALUES_H
-#define SRD_CONFIG_VALUES_H
+#pragma once
 #include "base/json.h"
 #include "config/keys.h"
 
@@ -21,5 +20,3 @@ void srd_value_write(srd_json parent, const char *name, const srd_point *point, 
 
 /* Every key of the point, as one object. */
 void srd_point_write(srd_json object, const srd_point *point);
-
-#endif

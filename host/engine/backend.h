@@ -1,7 +1,6 @@
 /* What a pipeline needs from a device: buffers, and kernels to launch on them. OpenCL and the
  * native build both offer it. Commands run in order, and may still be running until `finish`. */
-#ifndef SRD_ENGINE_BACKEND_H
-#define SRD_ENGINE_BACKEND_H
+#pragma once
 #include "base/workers.h"
 #include "engine/device.h"
 #include "kernels/step/launch.h"
@@ -89,5 +88,3 @@ srd_backend *srd_native_open(const srd_device *device, srdcl_error *error);
 
 const char *srd_kernel_name(srd_kernel kernel);
 const char *srd_kernel_source(srd_pipeline pipeline);
-
-#endif

@@ -1,6 +1,5 @@
 /* The simplest use of an engine: replicas of one point, all advanced together. */
-#ifndef SRD_ENGINE_BATCH_H
-#define SRD_ENGINE_BATCH_H
+#pragma once
 #include "engine/particles.h"
 
 typedef struct {
@@ -34,5 +33,3 @@ double srd_batch_mean_rate(srd_batch *batch, double seconds, u64 period, srdcl_e
 /* The point in a box cut down to at most so many particles, with no warm-up and no files. A box
  * that is cut loses its solids and solutes. */
 srd_point srd_trial_point(const srd_point *point, u32 most_particles);
-
-#endif

@@ -1,6 +1,5 @@
 /* How much of a device some replicas take, and how many fill it. */
-#ifndef SRD_ENGINE_BUFFERS_H
-#define SRD_ENGINE_BUFFERS_H
+#pragma once
 #include "engine/backend.h"
 #include "model/module.h"
 
@@ -48,5 +47,3 @@ u32 srd_sort_interval(const srd_point *point, srd_pipeline pipeline);
 
 /* The buffer that is a given bank of one of the four large arrays. */
 srd_buffer srd_bank_of(srd_buffer array, u32 bank);
-
-#endif

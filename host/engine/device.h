@@ -1,6 +1,5 @@
 /* Finding devices, and choosing among them. */
-#ifndef SRD_ENGINE_DEVICE_H
-#define SRD_ENGINE_DEVICE_H
+#pragma once
 #include "base/numbers.h"
 #include "base/text.h"
 #include "engine/drivers.h"
@@ -99,5 +98,3 @@ srd_advice_text srd_card_trouble(const char *root, srd_drivers drivers,
 /* False if there is no card, or if nothing seems to stand in the way of NVIDIA's. This starts no
  * driver. */
 bool srd_card_is_in_doubt(const char *root, srd_drivers drivers);
-
-#endif

@@ -1,6 +1,5 @@
 /* Reaching the OpenCL drivers, and what they do to the whole process. */
-#ifndef SRD_ENGINE_DRIVERS_H
-#define SRD_ENGINE_DRIVERS_H
+#pragma once
 #include <signal.h>
 #include <stdbool.h>
 
@@ -99,5 +98,3 @@ typedef struct {
  * from LLVM is replaced, so another thread may set its own meanwhile. */
 srd_signal_handlers srd_signal_handlers_now(void);
 void srd_signal_handlers_restore(const srd_signal_handlers *before);
-
-#endif

@@ -1,6 +1,5 @@
 /* An engine keeps replicas in the slots of one device, and advances any of them together. */
-#ifndef SRD_ENGINE_ENGINE_H
-#define SRD_ENGINE_ENGINE_H
+#pragma once
 #include "engine/pipelines.h"
 
 enum { SRD_TRANSFER_BYTES = 8 << 20 };
@@ -118,5 +117,3 @@ bool srd_engine_queue_bandwidth(srd_engine *engine, srdcl_error *error);
 
 /* Sorts the particles of one replica into tiles at once, if it is sorted at all. */
 bool srd_engine_sort(srd_engine *engine, srd_replica *replica, srdcl_error *error);
-
-#endif

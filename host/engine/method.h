@@ -1,6 +1,5 @@
 /* Choosing a pipeline and a work-group size. All give the same bits, so only speed is at stake. */
-#ifndef SRD_ENGINE_METHOD_H
-#define SRD_ENGINE_METHOD_H
+#pragma once
 #include "base/files.h"
 #include "engine/engine.h"
 
@@ -56,5 +55,3 @@ typedef struct {
 } srd_trial_size;
 
 srd_trial_size srd_tuning_trial(const srd_device *device, const srd_point *point, u32 slots);
-
-#endif

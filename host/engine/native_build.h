@@ -1,7 +1,6 @@
 /* What the files that compile the kernels as C have in common. Each is built once for an
  * instruction set, and includes this first. */
-#ifndef SRD_ENGINE_NATIVE_BUILD_H
-#define SRD_ENGINE_NATIVE_BUILD_H
+#pragma once
 #define SRD_KERNEL_CODE
 
 /* Where features are left open, gcc cannot see that a field is read only if it was loaded. Oclgrind
@@ -19,5 +18,3 @@ void suspension_stage(const srd_view *view, srd_features features, srd_stage sta
 
 /* Of native_tuned.c. Returns false, having done nothing, if it has no code for the features. */
 bool SRD_FOR_THIS_SET(srd_run_tuned)(const srd_view *view, const srd_launch *launch);
-
-#endif

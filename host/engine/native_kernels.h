@@ -1,6 +1,5 @@
 /* The kernels compiled as C, once for each instruction set. */
-#ifndef SRD_ENGINE_NATIVE_KERNELS_H
-#define SRD_ENGINE_NATIVE_KERNELS_H
+#pragma once
 #include "base/system.h"
 #include "engine/backend.h"
 #include "kernels/step/solutes.h"
@@ -34,5 +33,3 @@ extern const srd_native_kernels srd_kernels_baseline, srd_kernels_avx2, srd_kern
 static inline const srd_native_kernels *srd_native_best(void) {
     return SRD_FOR_BEST_SET(srd_kernels);
 }
-
-#endif

@@ -35,7 +35,7 @@
     SET(unread_held_fluid, FLUID | SRD_UNREAD_FLUXES | SRD_THERMOSTAT, SRD_BINARY_BOX)             \
     SET(unread_andersen_fluid, FLUID | SRD_UNREAD_FLUXES | ANDERSEN, SRD_BINARY_BOX)               \
     SET(porous, SRD_THERMOSTAT | SRD_FORCE | SOLIDS, SRD_BINS)                                     \
-    SET(diffusion, SRD_VELOCITY_OVERLAP | SRD_DISPLACEMENT, SRD_THERMOSTAT | SRD_BINARY_BOX)       \
+    SET(diffusion, SRD_TIME_ORIGINS | SRD_DISPLACEMENT, SRD_THERMOSTAT | SRD_BINARY_BOX)           \
     SET(sound, DIAGONAL | WITH_HEAT, SRD_BINARY_BOX)                                               \
     SET(held_sound, DIAGONAL | SRD_THERMOSTAT, SRD_BINARY_BOX)                                     \
     SET(compression, SRD_NORMAL_STRESS, SRD_THERMOSTAT | SRD_BINARY_BOX | SRD_FLUXES)              \

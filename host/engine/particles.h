@@ -1,6 +1,5 @@
 /* Moving a settled replica's particles and solutes between host and device. */
-#ifndef SRD_ENGINE_PARTICLES_H
-#define SRD_ENGINE_PARTICLES_H
+#pragma once
 #include "engine/engine.h"
 #include "solutes/state.h"
 
@@ -93,5 +92,3 @@ static inline bool srd_drift_removal_is_due(const srd_point *point, u64 step) {
  * come from rounding. */
 bool srd_drift_remove(srd_engine *engine, const srd_point *point, const srd_replica *replica,
                       srd_vector outside, srd_particle_piece *piece, srdcl_error *error);
-
-#endif

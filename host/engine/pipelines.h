@@ -1,6 +1,5 @@
 /* The kernel sequence of each pipeline. */
-#ifndef SRD_ENGINE_PIPELINES_H
-#define SRD_ENGINE_PIPELINES_H
+#pragma once
 #include "engine/buffers.h"
 
 typedef struct {
@@ -54,5 +53,3 @@ u64 srd_pipeline_groups(const srd_queue *queue);
 
 /* The most steps that one launch may have. */
 u32 srd_pipeline_step_limit(const srd_queue *queue);
-
-#endif

@@ -1,6 +1,5 @@
 /* A step in which the caller's solutes join the collision. */
-#ifndef SRD_ENGINE_STEP_WITH_H
-#define SRD_ENGINE_STEP_WITH_H
+#pragma once
 #include "engine/batch.h"
 #include "kernels/step/solutes.h"
 
@@ -28,5 +27,3 @@ bool srd_step_with_solutes(srd_batch *batch, srd_solute_space *space, srd_given_
 
 /* Takes out the drift of a sheared fluid, whose momentum is shared with these solutes. */
 bool srd_drift_remove_with(srd_batch *batch, srd_given_solutes given, srdcl_error *error);
-
-#endif

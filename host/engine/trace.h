@@ -1,6 +1,5 @@
 /* Finds out whether a device computes the right bits. */
-#ifndef SRD_ENGINE_TRACE_H
-#define SRD_ENGINE_TRACE_H
+#pragma once
 #include "engine/engine.h"
 #include "engine/method.h"
 
@@ -34,5 +33,3 @@ srd_label srd_trace_take(srd_backend *backend, srd_method method, const srd_poin
  * SRDCL_DEVICE_CHECK=never in the environment leaves the check out. */
 bool srd_device_check(srd_backend *backend, const srdcl_options *options, const srd_workload *work,
                       srd_method method, srdcl_error *error);
-
-#endif

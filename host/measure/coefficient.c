@@ -83,21 +83,21 @@ void srd_describe_flux(const srd_ensemble *ensemble, double components, double r
 
 /* A slope needs lags twice as long as the plain sum does. */
 static bool is_too_short_for_slope(const result *r) {
-    return (srd_verdict_unmet(&r->other.verdict) & SRD_NEEDS(SRD_LONG_ENOUGH)) &&
-           (isnan(r->other.window) || srd_verdict_converged(&r->plain.verdict));
+    return (srd_verdict_unmet(&r->other.outcome.verdict) & SRD_NEEDS(SRD_LONG_ENOUGH)) &&
+           (isnan(r->other.window) || srd_verdict_converged(&r->plain.outcome.verdict));
 }
 
-static bool take_sums(const srd_ensemble *ensemble, const srd_correlation *c, bool in_full,
-                      result *r, srdcl_error *error) {
+static bool take_sums(const srd_ensemble *ensemble, const srd_correlation *c, result *r,
+                      srdcl_error *error) {
     r->estimator = c->estimator;
     if (r->estimator == SRD_PLAIN)
-        return srd_green_kubo(ensemble, c, SRD_PLAIN, in_full, &r->plain, error);
-    if (!srd_green_kubo(ensemble, c, r->estimator, in_full, &r->other, error))
+        return srd_green_kubo(ensemble, c, SRD_PLAIN, &r->plain, error);
+    if (!srd_green_kubo(ensemble, c, r->estimator, &r->other, error))
         return false;
-    if (!in_full)
+    if (ensemble->is_review)
         return true;
     r->plain.least_lags = r->other.row_count ? r->other.rows[r->other.row_count - 1].lag : 0;
-    if (!srd_green_kubo(ensemble, c, SRD_PLAIN, true, &r->plain, error))
+    if (!srd_green_kubo(ensemble, c, SRD_PLAIN, &r->plain, error))
         return false;
     if (r->estimator == SRD_SLOPE && is_too_short_for_slope(r))
         r->estimator = SRD_PLAIN;
@@ -116,7 +116,7 @@ static void extend_to_infinite_box(const srd_point *point, const srd_correlation
     const srd_long_waves waves = srd_long_waves_of(point, q, value, lag);
     const double fixed_totals =
         r->estimator == SRD_RESIDUAL ? 0.0 : srd_fixed_totals_fraction(point, q);
-    const double own = value * hypot(srd_biases_fraction(&sum->biases), fixed_totals);
+    const double own = value * hypot(srd_biases_fraction(&r->outcome.biases, false), fixed_totals);
     const double density_tail =
         srd_theory(point, q) * srd_density_tail_fraction(&c->density_tail, lag);
     const double closed = r->estimator == SRD_RESIDUAL
@@ -124,10 +124,10 @@ static void extend_to_infinite_box(const srd_point *point, const srd_correlation
                               : 0.0;
     r->outcome.has_infinite_box = true;
     r->outcome.drifts =
-        (srd_verdict_unmet(&sum->verdict) & SRD_NEEDS(SRD_PLATEAU)) && !sum->follows_tail;
+        (srd_verdict_unmet(&r->outcome.verdict) & SRD_NEEDS(SRD_PLATEAU)) && !sum->follows_tail;
     r->outcome.no_infinite_box = isnan(value) && point->dimensions == 3 ? NULL : waves.refusal;
     r->outcome.infinite_box =
-        srd_widened((srd_estimate){value - closed + waves.addition, sum->statistical_error},
+        srd_widened((srd_estimate){value - closed + waves.addition, sum->part[SRD_TOTAL].error},
                     hypot(hypot(own, density_tail), waves.error));
 }
 
@@ -139,16 +139,16 @@ static double avoidable_miss(const srd_point *point, const srd_correlation *c,
                              const srd_green_kubo_sum *sum) {
     const double value = fabs(sum->part[SRD_TOTAL].value),
                  target = target_of(point, c->coefficient) * value;
-    const double biases = value * srd_biases_fraction(&sum->biases);
+    const double biases = value * srd_biases_fraction(&sum->outcome.biases, false);
     if (point->window)
-        return sum->statistical_error / srd_noise_allowed(target, biases);
+        return sum->part[SRD_TOTAL].error / srd_noise_allowed(target, biases);
     const double last_tail = 1.5 * srd_theory(point, c->coefficient) *
                              srd_tail_beyond(point, c, c->estimator, 0.9 * c->longest_window);
-    const double miss = hypot(sum->statistical_error, sum->tail) /
+    const double miss = hypot(sum->part[SRD_TOTAL].error, sum->tail) /
                         fmax(srd_noise_allowed(target, biases), last_tail);
-    const double harmless =
-        fmax(fmax(0.35 * sum->statistical_error, (c->estimator == SRD_SLOPE ? 0.2 : 0.1) * target),
-             last_tail);
+    const double harmless = fmax(
+        fmax(0.35 * sum->part[SRD_TOTAL].error, (c->estimator == SRD_SLOPE ? 0.2 : 0.1) * target),
+        last_tail);
     return c->estimator == SRD_PLAIN ? miss : fmax(miss, sum->tail / harmless);
 }
 
@@ -161,41 +161,34 @@ bool srd_coefficient_check_run(const srd_measurement *self, const srd_ensemble *
 }
 
 srd_outcome *srd_coefficient_estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                                      bool in_full, srdcl_error *error) {
+                                      srdcl_error *error) {
     srd_correlation correlation = self->correlation(ensemble, self->coefficient);
     const srd_point *point = ensemble->layout->point;
     result *r = srd_allocate(1, sizeof *r, error);
     correlation.density_tail = srd_density_tail_of(point, correlation.coefficient);
-    if (!r || !take_sums(ensemble, &correlation, in_full, r, error)) {
+    if (!r || !take_sums(ensemble, &correlation, r, error)) {
         free(r);
         return NULL;
     }
-    const srd_green_kubo_sum *sum = sum_of(r);
-    const srd_estimate total = sum->part[SRD_TOTAL];
     correlation.estimator = r->estimator;
-    r->outcome =
-        (srd_outcome){total,
-                      srd_theory(point, correlation.coefficient),
-                      sum->verdict,
-                      total.error / (target_of(point, correlation.coefficient) * fabs(total.value)),
-                      avoidable_miss(point, &correlation, sum),
-                      .biases = sum->biases};
-    srd_bias_add(&r->outcome.biases, "tail", point->window ? 0.0 : sum->tail / total.value, NULL);
+    r->outcome = sum_of(r)->outcome;
+    r->outcome.miss = srd_relative_error(r->outcome.estimate) / target_of(point, self->coefficient);
+    r->outcome.avoidable_miss = avoidable_miss(point, &correlation, sum_of(r));
     r->has_parts = correlation.has_parts;
-    if (in_full)
+    if (!ensemble->is_review)
         extend_to_infinite_box(point, &correlation, r);
     return &r->outcome;
 }
 
-static void warn_of_box(srd_json list, const srd_measurement *self, const srd_point *point,
-                        const result *r) {
+static void warn_of_box(const srd_report *report, const result *r) {
+    const srd_point *point = report->point;
     const srd_green_kubo_sum *c = sum_of(r);
-    const srd_coefficient q = self->coefficient;
-    const char *name = self->name;
+    const srd_coefficient q = report->measurement->coefficient;
+    const char *name = report->measurement->name;
     const double value = fabs(c->part[SRD_TOTAL].value);
     if (isnan(value) || srd_verdict_is_hopeless(&r->outcome.verdict))
         return;
-    const double notable = fmax(0.5 * c->statistical_error / value, 0.003);
+    const double notable = fmax(0.5 * c->part[SRD_TOTAL].error / value, 0.003);
     const bool is_corrected =
         !r->outcome.no_infinite_box && srd_verdict_converged(&r->outcome.verdict);
     const double box = fmax(srd_box_fraction(point, q, r->estimator != SRD_RESIDUAL) *
@@ -203,12 +196,12 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
                             is_corrected ? fabs(r->outcome.infinite_box.value / value - 1.0) : 0.0);
     if (box > notable && point->dimensions == 2)
         srd_write_warning(
-            list,
+            report,
             "%s: a long-time tail makes it depend on the window and the box size; in 2D it grows "
             "without limit, by an estimated %.1f %% each time the box doubles",
             name, 100.0 * box);
     else if (box > notable)
-        srd_write_warning(list, "%s: %s; an infinite box would differ by an estimated %.1f %%%s",
+        srd_write_warning(report, "%s: %s; an infinite box would differ by an estimated %.1f %%%s",
                           name,
                           q == SRD_SELF_DIFFUSION
                               ? "a long-time tail makes it depend on the window and the box size"
@@ -216,7 +209,7 @@ static void warn_of_box(srd_json list, const srd_measurement *self, const srd_po
                           100.0 * box, is_corrected ? " (see infinite_box)" : "");
     if (c->tail > notable * value && !point->window)
         srd_write_warning(
-            list,
+            report,
             "%s: the error includes an estimated %.1f %% for the long-time tail beyond the window; "
             "a longer run narrows it",
             name, 100.0 * c->tail / value);
@@ -230,32 +223,9 @@ static const srd_lag_row *row_at(const srd_green_kubo_sum *sum, double lag) {
     return NULL;
 }
 
-void srd_coefficient_write(const srd_measurement *self, const srd_point *point,
-                           const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    static const char *const part_names[] = {NULL, "kinetic", "collisional", "mixed"};
-    static const char *const estimator_names[] = {"plain", "residual", "displacement"};
-    const result *r = (const result *)outcome;
-    const srd_green_kubo_sum *sum = sum_of(r), *plain = &r->plain;
-    const srd_lag_row *at_window = row_at(plain, sum->window);
-    const srd_json object = srd_write_outcome(entry, self->name, outcome);
-    srd_json_number(object, "theory_2003", point->formulas_2003[self->coefficient].value);
-    srd_json_number(object, "window", sum->window);
-    srd_json_number(object, "closing_term",
-                    at_window ? outcome->estimate.value - at_window->sum[SRD_TOTAL] : NAN);
-    srd_json_number(object, "tail", sum->tail);
-    for (srd_part part = SRD_KINETIC; part < SRD_PARTS && r->has_parts; part++)
-        srd_write_estimate(object, part_names[part], sum->part[part], NULL);
-    srd_json_string(object, "estimator", estimator_names[r->estimator]);
-    srd_json_number(srd_write_estimate(object, "plain", plain->part[SRD_TOTAL], NULL), "window",
-                    plain->window);
-    warn_of_box(warnings, self, point, r);
-}
-
-void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *point,
-                                  const srd_outcome *outcome, const char *start, srd_text *text) {
-    const result *r = (const result *)outcome;
+static void write_rows(const srd_report *report, const result *r) {
     const srd_green_kubo_sum *plain = &r->plain;
-    const double tau = point->tau;
+    const double tau = report->point->tau;
     for (const srd_lag_row *row = plain->rows; row < plain->rows + plain->row_count; row++) {
         const double *c = row->correlation, *s = row->sum, lag = (double)row->lag;
         const srd_lag_row *other = row_at(&r->other, lag);
@@ -279,9 +249,30 @@ void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *
                                   residual ? residual->sum_error : NAN,
                                   slope ? slope->sum[SRD_TOTAL] : NAN,
                                   slope ? slope->sum_error : NAN};
-        srd_write_row(text, srd_label_print("%s,%s", start, self->name).text, numbers,
-                      SRD_COUNT(numbers));
+        srd_write_row(report, report->measurement->name, numbers, SRD_COUNT(numbers));
     }
+}
+
+void srd_coefficient_write(const srd_report *report, const srd_outcome *outcome) {
+    static const char *const part_names[] = {NULL, "kinetic", "collisional", "mixed"};
+    static const char *const estimator_names[] = {"plain", "residual", "displacement"};
+    const result *r = (const result *)outcome;
+    const srd_green_kubo_sum *sum = sum_of(r), *plain = &r->plain;
+    const srd_lag_row *at_window = row_at(plain, sum->window);
+    const srd_json object = srd_write_outcome(report->entry, report->measurement->name, outcome);
+    srd_json_number(object, "theory_2003",
+                    report->point->formulas_2003[report->measurement->coefficient].value);
+    srd_json_number(object, "window", sum->window);
+    srd_json_number(object, "closing_term",
+                    at_window ? outcome->estimate.value - at_window->sum[SRD_TOTAL] : NAN);
+    srd_json_number(object, "tail", sum->tail);
+    for (srd_part part = SRD_KINETIC; part < SRD_PARTS && r->has_parts; part++)
+        srd_write_estimate(object, part_names[part], sum->part[part]);
+    srd_json_string(object, "estimator", estimator_names[r->estimator]);
+    srd_json_number(srd_write_estimate(object, "plain", plain->outcome.estimate), "window",
+                    plain->window);
+    warn_of_box(report, r);
+    write_rows(report, r);
 }
 
 double srd_thin_box_advice(const srd_measurement *self, const srd_point *point, char *warning) {

@@ -1,6 +1,5 @@
 /* What the measurements of Green-Kubo coefficients share. */
-#ifndef SRD_MEASURE_COEFFICIENT_H
-#define SRD_MEASURE_COEFFICIENT_H
+#pragma once
 #include "measure/green_kubo.h"
 #include "measure/observable.h"
 
@@ -55,22 +54,16 @@ void srd_describe_flux(const srd_ensemble *ensemble, double components, double r
                        srd_correlation *correlation);
 
 srd_outcome *srd_coefficient_estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                                      bool in_full, srdcl_error *error);
+                                      srdcl_error *error);
 bool srd_coefficient_check_run(const srd_measurement *self, const srd_ensemble *ensemble,
                                srd_self_check *found, srd_verdict *verdict, srdcl_error *error);
-void srd_coefficient_write(const srd_measurement *self, const srd_point *point,
-                           const srd_outcome *outcome, srd_json entry, srd_json warnings);
-void srd_coefficient_write_curves(const srd_measurement *self, const srd_point *point,
-                                  const srd_outcome *outcome, const char *start, srd_text *text);
+void srd_coefficient_write(const srd_report *report, const srd_outcome *outcome);
 
 /* The rest of such a measurement, in a file that has the first two functions. */
 #define SRD_GREEN_KUBO_MEASUREMENT                                                                 \
     .steps_for_target = steps_for_target, .correlation = correlation_of,                           \
     .estimate = srd_coefficient_estimate, .check_run = srd_coefficient_check_run,                  \
-    .needs_equilibrium = true, .write = srd_coefficient_write, .columns = srd_coefficient_columns, \
-    .curves = &srd_correlations_file, .write_curves = srd_coefficient_write_curves
+    .needs_equilibrium = true, .write = srd_coefficient_write, .curves = &srd_correlations_file
 
 /* Warns of a box that is too thin, as an srd_advice function does. */
 double srd_thin_box_advice(const srd_measurement *self, const srd_point *point, char *warning);
-
-#endif

@@ -1,6 +1,5 @@
 /* Correlates series of fluxes as they arrive. */
-#ifndef SRD_MEASURE_CORRELATOR_H
-#define SRD_MEASURE_CORRELATOR_H
+#pragma once
 #include "measure/lag_sums.h"
 
 /* ---- Samples and their products ---- */
@@ -74,5 +73,3 @@ void srd_cross_correlate(const u32 *components, u32 levels, u64 time, size_t cou
 /* Works as srd_correlator_fill() does, but goes on from the sum that the curve has at lag 0. */
 void srd_cross_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, u32 flux,
                                srd_part part, double scale);
-
-#endif

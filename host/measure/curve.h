@@ -1,7 +1,6 @@
 /* A correlation function and its running Green-Kubo sum, on a ladder of lags: each one up to 63,
  * then every 4th up to 252, every 16th up to 1008, and so on. */
-#ifndef SRD_MEASURE_CURVE_H
-#define SRD_MEASURE_CURVE_H
+#pragma once
 #include "measure/record.h"
 #include "model/mode_coupling.h"
 
@@ -92,5 +91,3 @@ bool srd_curve_is_flat(const srd_curve *curve, size_t rung);
 
 /* The least window that the data allow; UINT64_MAX if they show no plateau. */
 u64 srd_curve_plateau_lag(const srd_curve *curve);
-
-#endif

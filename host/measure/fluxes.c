@@ -207,7 +207,7 @@ static void allow_for_cell_form(const srd_point *point, srd_correlation *c) {
                                4.0 * point->mean_free_path);
     const double exchange = q == SRD_VISCOSITY ? 1.0 / srd_memory_steps(point, SRD_SELF_DIFFUSION)
                                                : point->tau / point->formulas.relaxation_time;
-    c->own_rate = 0.6 * (mixing + exchange);
+    c->own_rate = FIT_CELL_FORM_RATE * (mixing + exchange);
     c->own_fraction = fmin(c->own_rate, 1.0) / (12.0 * point->tau * srd_theory(point, q));
     c->variance = cell_form_variance(point, q);
     c->loss_name = NULL;
@@ -301,10 +301,13 @@ const srd_module srd_fluxes_module = {
 };
 
 const srd_observable srd_fluxes_observable = {
-    .measurements = {{"viscosity", "Viscosity (kinematic)", SRD_VISCOSITY,
+    .measurements = {{"viscosity", "Viscosity (kinematic)",
+                      SRD_QUANTITIES({"viscosity", "kinematic viscosity", "nu"}), SRD_VISCOSITY,
                       .is_default = carries_stress, SRD_GREEN_KUBO_MEASUREMENT},
-                     {"thermal_diffusivity", "Thermal diffusivity", SRD_THERMAL_DIFFUSIVITY,
-                      .is_default = carries_heat, SRD_GREEN_KUBO_MEASUREMENT}},
+                     {"thermal_diffusivity", "Thermal diffusivity",
+                      SRD_QUANTITIES({"thermal_diffusivity", "thermal diffusivity", "D_T"}),
+                      SRD_THERMAL_DIFFUSIVITY, .is_default = carries_heat,
+                      SRD_GREEN_KUBO_MEASUREMENT}},
     .record_words = record_words,
     .add_steps = add_steps,
     .file_bytes = file_bytes,

@@ -97,10 +97,8 @@ static double weighted_sum(const fit *f, size_t replica, size_t first) {
 
 /* The variance of one replica's weighted sum, found by sliding the same weights along its
  * departures from the fit. Those have their equilibrium size, while the real ones grow from nothing
- * at the start; `start_fraction` allows for that, and was set so that the error matches the scatter
- * over seeds. */
+ * at the start. */
 static double variance_along(const fit *f, size_t replica, double kept) {
-    const double start_fraction = 0.3;
     const size_t count = f->result->count,
                  margin = (size_t)fmin(1.0 / (1.0 - f->decay), (double)count / 4.0);
     double sum = 0, squares = 0;
@@ -110,7 +108,7 @@ static double variance_along(const fit *f, size_t replica, double kept) {
         if (j < count - margin)
             squares += srd_square((1.0 - kept * f->decay) * sum);
     }
-    return start_fraction * squares / (double)(count - 2 * margin);
+    return FIT_RELAXATION_NOISE * squares / (double)(count - 2 * margin);
 }
 
 static srd_estimate estimate_kept(const fit *f) {
@@ -175,8 +173,8 @@ static void fit_relaxation(const srd_ensemble *ensemble, relaxation *result) {
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
-    (void)self, (void)in_full;
+                             srdcl_error *error) {
+    (void)self;
     const srd_point *point = ensemble->layout->point;
     relaxation *result = srd_allocate(1, sizeof *result, error);
     if (!result)
@@ -184,28 +182,21 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
     srd_outcome *outcome = &result->outcome;
     fit_relaxation(ensemble, result);
     outcome->theory = point->formulas.relaxation_time;
-    outcome->miss = outcome->estimate.error / (point->target_error * outcome->estimate.value);
+    srd_judge(ensemble, (srd_evidence){0}, outcome);
     outcome->avoidable_miss = INFINITY;
     outcome->is_final = !is_alone(point) || result->count == SAMPLES;
     return outcome;
 }
 
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    (void)point, (void)warnings;
-    srd_write_outcome(entry, self->name, outcome);
-}
-
-static void write_curves(const srd_measurement *self, const srd_point *point,
-                         const srd_outcome *outcome, const char *start, srd_text *text) {
-    (void)self;
+static void write_entry(const srd_report *report, const srd_outcome *outcome) {
+    srd_write_outcome(report->entry, report->measurement->name, outcome);
     const relaxation *r = (const relaxation *)outcome;
     for (size_t j = 0; j < r->count; j++) {
-        const double step = (double)(j * r->stride), time = step * point->tau;
+        const double step = (double)(j * r->stride), time = step * report->point->tau;
         const double fitted = r->equilibrium + (r->moment[0].value - r->equilibrium) *
                                                    exp(-time / outcome->estimate.value);
         const double numbers[] = {step, time, r->moment[j].value, r->moment[j].error, fitted};
-        srd_write_row(text, start, numbers, SRD_COUNT(numbers));
+        srd_write_row(report, NULL, numbers, SRD_COUNT(numbers));
     }
 }
 
@@ -218,10 +209,10 @@ const srd_module srd_fourth_moment_module = {
 };
 
 const srd_observable srd_fourth_moment_observable = {
-    .measurements = {{"relaxation", "Relaxation time", .needs_equilibrium = true,
-                      .wish_lengths = wish_lengths, .estimate = estimate, .write = write_entry,
-                      .columns = srd_coefficient_columns, .curves = &curves,
-                      .write_curves = write_curves}},
+    .measurements = {{"relaxation", "Relaxation time",
+                      SRD_QUANTITIES({"relaxation", "relaxation time", "tau_R"}),
+                      .needs_equilibrium = true, .wish_lengths = wish_lengths, .estimate = estimate,
+                      .write = write_entry, .curves = &curves}},
     .record_words = record_words,
     .add_steps = add_steps,
 };

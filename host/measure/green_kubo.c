@@ -29,23 +29,12 @@ static void fill_rows(const srd_curve *curve, srd_part part, srd_green_kubo_sum 
     }
 }
 
-/* The tail past an automatic window is known only roughly, so it widens the error. */
-static void finish_total(const srd_point *point, srd_coefficient q, const srd_rung *rung,
-                         srd_window window, srd_green_kubo_sum *result) {
-    srd_estimate *total = &result->part[SRD_TOTAL];
-    result->window = (double)rung->lag;
-    total->error = result->statistical_error = hypot(total->error, window.selection_error);
-    result->tail = window.tail * srd_theory(point, q);
-    if (!point->window)
-        *total = srd_widened(*total, result->tail);
-}
-
-/* A particle's displacement in this box is what D means, so that has none. For the others, the sum
- * of a box whose totals are fixed is only one of several definitions, which differ by terms of
- * order 1 / N. This fraction puts the others within two errors. */
+/* D has no bias of order 1 / N, because it is defined by displacements in this very box. The other
+ * coefficients have several definitions, which differ by such terms. */
 double srd_few_particles_fraction(const srd_point *point, srd_coefficient coefficient) {
-    return coefficient == SRD_SELF_DIFFUSION ? 0.0
-                                             : 0.6 * srd_fixed_totals_fraction(point, coefficient);
+    return coefficient == SRD_SELF_DIFFUSION
+               ? 0.0
+               : FIT_FEW_PARTICLES * srd_fixed_totals_fraction(point, coefficient);
 }
 
 /* A slope is often precise enough to show a tail that hardly matters, and is in its error. */
@@ -63,13 +52,6 @@ static void close_flow_tail(const srd_point *point, const srd_correlation *c, sr
                      srd_flow_tail_fraction(&c->density_tail, (double)rung->lag);
 }
 
-static srd_window choose_window(const srd_point *point, const srd_correlation *c,
-                                srd_estimator estimator, srd_curve *curve, srd_verdict *verdict) {
-    if (estimator == SRD_SLOPE)
-        foresee_tail(point, c, curve);
-    return srd_window_choose(point, c, estimator, curve, verdict);
-}
-
 /* Whether the sum rises from its window to twice that by no more than the long waves
  * account for. */
 static bool follows_tail(const srd_point *point, srd_coefficient q, const srd_curve *curve,
@@ -85,57 +67,48 @@ static bool follows_tail(const srd_point *point, srd_coefficient q, const srd_cu
            change.value <= 3.0 * change.error + 1.2 * fraction * srd_theory(point, q);
 }
 
-/* A start that is not in equilibrium fades with a known time, and what is left of it is averaged
- * over the run. */
-static void check_settled(const srd_ensemble *ensemble, srd_green_kubo_sum *result) {
-    const srd_point *point = ensemble->layout->point;
-    const srd_estimate total = result->part[SRD_TOTAL];
-    double time = point->initial.uneven ? srd_spreading_steps(point) : 0.0;
-    if (point->traits.starts_at_one_speed)
-        time = point->formulas.relaxation_time / point->tau;
-    if (time > 0.0 && !isnan(total.error))
-        srd_check_start(srd_unsettled_fraction(ensemble, time), srd_relative_error(total),
-                        "the fluid had not reached equilibrium", 8.0 * time, &result->verdict);
-}
-
 /* Before the density waves have turned the sum round, their bound is too rough to stand
  * for them. */
 static void check_density_tail(const srd_point *point, const srd_correlation *c,
                                srd_green_kubo_sum *result) {
     if (!isnan(result->window))
-        srd_verdict_report(&result->verdict, SRD_LONG_ENOUGH,
+        srd_verdict_report(&result->outcome.verdict, SRD_LONG_ENOUGH,
                            srd_theory(point, c->coefficient) *
                                    srd_density_tail_fraction(&c->density_tail, result->window) <=
-                               SRD_LARGEST_BIAS * fabs(result->part[SRD_TOTAL].value),
+                               FIT_LARGEST_BIAS * fabs(result->part[SRD_TOTAL].value),
                            "the run is too short for the slow decay of density waves at this small "
                            "mean free path; give it more steps");
 }
 
 /* Blocks of time cannot see a fluctuation that outlasts them, but replicas can. */
-static void check_mixed(const srd_ensemble *ensemble, double sampled, srd_green_kubo_sum *result) {
+static void check_mixed(const srd_ensemble *ensemble, srd_estimator estimator,
+                        srd_outcome *outcome) {
     const srd_point *point = ensemble->layout->point;
-    const srd_estimate total = result->part[SRD_TOTAL];
+    const srd_estimate total = outcome->estimate;
+    /* A residual is a small difference between larger terms, and so scatters several times more. */
+    const double residual = estimator == SRD_RESIDUAL ? total.value - outcome->theory : INFINITY,
+                 sampled = fmin(fabs(total.value), 5.0 * fabs(residual));
     const double unseen = srd_unmixed_fraction(point, (double)ensemble->measured) * sampled;
     if (!isnan(total.error) && ensemble->layout->max_blocks > 1 &&
         2.0 * srd_mixing_steps(point) > (double)srd_blocks_of(ensemble).length)
-        srd_verdict_report(&result->verdict, SRD_LONG_ENOUGH, unseen <= 0.5 * total.error,
+        srd_verdict_report(&outcome->verdict, SRD_LONG_ENOUGH, unseen <= 0.5 * total.error,
                            "the particles have hardly changed neighbours, so the value depends on "
                            "where they started; use replicas=64");
 }
 
 /* A Green-Kubo sum takes the kinetic flux's variance to be the ideal gas's. Where that is larger,
- * the kinetic part is too large by as much; shear bears this out to a quarter of it. A given window
- * gets nothing added, so there it all goes into the error. */
-static bool allow_for_variance(const srd_ensemble *ensemble, const srd_correlation *c,
+ * the kinetic part is too large by as much. A given window gets nothing added, so there it all goes
+ * into the error. */
+static void allow_for_variance(const srd_ensemble *ensemble, const srd_correlation *c,
                                srd_green_kubo_sum *result, srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     srd_estimate *total = &result->part[SRD_TOTAL];
     if (!point->traits.is_nearly_maxwellian || !c->has_parts || isnan(total->value))
-        return true;
+        return;
     srd_curve *curve =
         srd_curve_build(ensemble, c->fill[SRD_PLAIN], c->coefficient, SRD_KINETIC, error);
     if (!curve)
-        return false;
+        return;
     const double ideal = c->variance * point->kT * point->tau * (1.0 - 1.0 / point->particles);
     const double kinetic =
         srd_theory_kinetic(point, c->coefficient) / srd_theory(point, c->coefficient);
@@ -143,68 +116,73 @@ static bool allow_for_variance(const srd_ensemble *ensemble, const srd_correlati
     srd_curve_free(curve);
     total->value -= point->window ? 0.0 : excess;
     result->part[SRD_KINETIC].value -= point->window ? 0.0 : excess;
-    srd_bias_add(&result->biases, "not_maxwellian",
-                 excess / total->value * (point->window ? 1.0 : 0.25),
+    srd_bias_add(&result->outcome.biases, "not_maxwellian",
+                 excess / total->value * (point->window ? 1.0 : FIT_NOT_MAXWELLIAN),
                  "rotations that keep angular_momentum are not quite Maxwellian; shear_rate does "
                  "not depend on that");
-    return true;
 }
 
-/* With a given window, the sum to that lag in this box is what was asked for. */
-static bool add_biases(const srd_ensemble *ensemble, const srd_correlation *c,
-                       srd_estimator estimator, srd_green_kubo_sum *result, srdcl_error *error) {
+/* With a given window, the sum to that lag in this box is what was asked for. Otherwise the tail is
+ * known only roughly, and so widens the error. */
+static void judge_sum(const srd_ensemble *ensemble, const srd_correlation *c,
+                      srd_estimator estimator, srd_green_kubo_sum *result) {
     const srd_point *point = ensemble->layout->point;
-    srd_estimate *total = &result->part[SRD_TOTAL];
-    if (!allow_for_variance(ensemble, c, result, error))
-        return false;
-    if (estimator == SRD_PLAIN && !point->window)
-        srd_bias_add(&result->biases, "few_particles",
-                     srd_few_particles_fraction(point, c->coefficient),
+    srd_outcome *outcome = &result->outcome;
+    srd_evidence evidence = {0};
+    outcome->estimate = result->part[SRD_TOTAL];
+    if (!point->window) {
+        check_density_tail(point, c, result);
+        srd_bias_add(&outcome->biases, "few_particles",
+                     (estimator == SRD_PLAIN) * srd_few_particles_fraction(point, c->coefficient),
                      "the box holds few particles; use a larger one");
-    *total = srd_with_biases(*total, &result->biases);
-    return true;
+        srd_bias_add_fading(&outcome->biases, "tail", result->tail / outcome->estimate.value);
+    }
+    srd_add_start(ensemble, point->initial.uneven, srd_spreading_steps(point), &evidence);
+    srd_add_start(ensemble, point->traits.starts_at_one_speed,
+                  point->formulas.relaxation_time / point->tau, &evidence);
+    srd_judge(ensemble, evidence, outcome);
+    check_mixed(ensemble, estimator, outcome);
 }
 
-bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,
-                    srd_estimator estimator, bool in_full, srd_green_kubo_sum *result,
-                    srdcl_error *error) {
+static srd_window choose_window(const srd_ensemble *ensemble, const srd_correlation *c,
+                                srd_estimator estimator, srd_curve *curve,
+                                srd_green_kubo_sum *result) {
+    const srd_point *point = ensemble->layout->point;
+    if (estimator == SRD_SLOPE)
+        foresee_tail(point, c, curve);
+    const srd_window window =
+        srd_window_choose(point, c, estimator, curve, &result->outcome.verdict);
+    result->window = window.has_value ? (double)curve->rungs[window.rung].lag : NAN;
+    result->tail = window.has_value ? window.tail * result->outcome.theory : NAN;
+    result->follows_tail = !ensemble->is_review && window.has_value &&
+                           follows_tail(point, c->coefficient, curve, window.rung);
+    result->row_count = ensemble->is_review ? 0 : rows_to_show(curve, window, result->least_lags);
+    return window;
+}
+
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *c, srd_estimator estimator,
+                    srd_green_kubo_sum *result, srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
     const srd_reading reading = point->window ? SRD_PLAIN_SUM : SRD_CLOSED_SUM;
-    const srd_part parts = in_full && correlation->has_parts ? SRD_PARTS : SRD_TOTAL + 1;
+    const srd_part parts = !ensemble->is_review && c->has_parts ? SRD_PARTS : SRD_TOTAL + 1;
     srd_window window = {0};
-    for (srd_part part = 0; part < SRD_PARTS; part++)
-        result->part[part] = (srd_estimate){NAN, NAN};
-    result->window = result->statistical_error = result->tail = NAN;
-    result->verdict = (srd_verdict){0};
-    result->biases = (srd_biases){0};
+    result->outcome = (srd_outcome){.theory = srd_theory(point, c->coefficient)};
     for (srd_part part = 0; part < parts; part++) {
-        srd_curve *curve = srd_curve_build(ensemble, correlation->fill[estimator],
-                                           correlation->coefficient, part, error);
+        srd_curve *curve =
+            srd_curve_build(ensemble, c->fill[estimator], c->coefficient, part, error);
         if (!curve)
             return false;
         if (estimator == SRD_RESIDUAL && (part == SRD_TOTAL || part == SRD_KINETIC))
-            close_flow_tail(point, correlation, curve);
-        if (part == SRD_TOTAL) {
-            window = choose_window(point, correlation, estimator, curve, &result->verdict);
-            result->follows_tail =
-                in_full && window.has_value &&
-                follows_tail(point, correlation->coefficient, curve, window.rung);
-            result->row_count = in_full ? rows_to_show(curve, window, result->least_lags) : 0;
-        }
-        if (window.has_value)
-            result->part[part] = srd_curve_read(curve, window.rung, reading);
-        if (window.has_value && part == SRD_TOTAL)
-            finish_total(point, correlation->coefficient, &curve->rungs[window.rung], window,
-                         result);
+            close_flow_tail(point, c, curve);
+        if (part == SRD_TOTAL)
+            window = choose_window(ensemble, c, estimator, curve, result);
+        result->part[part] = window.has_value ? srd_curve_read(curve, window.rung, reading)
+                                              : (srd_estimate){NAN, NAN};
         fill_rows(curve, part, result);
         srd_curve_free(curve);
     }
-    check_settled(ensemble, result);
-    if (!point->window)
-        check_density_tail(point, correlation, result);
-    /* A residual is a small difference between larger terms, and so scatters several times more. */
-    const double value = fabs(result->part[SRD_TOTAL].value);
-    const double residual = fabs(value - srd_theory(point, correlation->coefficient));
-    check_mixed(ensemble, estimator == SRD_RESIDUAL ? fmin(value, 5.0 * residual) : value, result);
-    return add_biases(ensemble, correlation, estimator, result, error);
+    result->part[SRD_TOTAL].error = hypot(result->part[SRD_TOTAL].error, window.selection_error);
+    allow_for_variance(ensemble, c, result, error);
+    judge_sum(ensemble, c, estimator, result);
+    return srd_ok(error);
 }

@@ -64,10 +64,6 @@ bool srd_verdict_report(srd_verdict *verdict, srd_condition condition, bool hold
     return holds;
 }
 
-u32 srd_verdict_unmet(const srd_verdict *verdict) {
-    return (verdict->needed & ~verdict->met) | verdict->failed;
-}
-
 void srd_verdict_join(srd_verdict *verdict, const srd_verdict *other) {
     const u32 unmet = srd_verdict_unmet(verdict) | srd_verdict_unmet(other);
     if (comes_first(verdict, other->failed))
@@ -75,10 +71,6 @@ void srd_verdict_join(srd_verdict *verdict, const srd_verdict *other) {
     verdict->needed |= other->needed;
     verdict->failed |= other->failed;
     verdict->met = verdict->needed & ~unmet;
-}
-
-bool srd_verdict_converged(const srd_verdict *verdict) {
-    return verdict->needed != 0 && srd_verdict_unmet(verdict) == 0;
 }
 
 const char *srd_verdict_reason(const srd_verdict *verdict) {
@@ -105,16 +97,24 @@ bool srd_verdict_is_hopeless(const srd_verdict *verdict) {
 
 /* ---- Biases ---- */
 
-void srd_bias_add(srd_biases *biases, const char *name, double fraction, const char *remedy) {
-    assert(biases->count < SRD_MOST_BIASES);
-    if (fabs(fraction) > 0.0)
-        biases->at[biases->count++] = (srd_bias){name, fabs(fraction), remedy};
+static void add_bias(srd_biases *biases, srd_bias bias) {
+    assert(biases->count < SRD_COUNT(biases->at));
+    if (bias.fraction > 0.0)
+        biases->at[biases->count++] = bias;
 }
 
-double srd_biases_fraction(const srd_biases *biases) {
+void srd_bias_add(srd_biases *biases, const char *name, double fraction, const char *remedy) {
+    add_bias(biases, (srd_bias){name, fabs(fraction), remedy});
+}
+
+void srd_bias_add_fading(srd_biases *biases, const char *name, double fraction) {
+    add_bias(biases, (srd_bias){name, fabs(fraction), .fades = true});
+}
+
+double srd_biases_fraction(const srd_biases *biases, bool with_fading) {
     double fraction = 0;
-    for (size_t i = 0; i < biases->count; i++)
-        fraction = hypot(fraction, biases->at[i].fraction);
+    for (const srd_bias *bias = biases->at; bias < biases->at + biases->count; bias++)
+        fraction = hypot(fraction, with_fading || !bias->fades ? bias->fraction : 0.0);
     return fraction;
 }
 
@@ -126,48 +126,13 @@ const srd_bias *srd_largest_bias(const srd_biases *biases) {
     return largest;
 }
 
-srd_estimate srd_widened(srd_estimate estimate, double systematic) {
-    return (srd_estimate){estimate.value, hypot(estimate.error, systematic),
-                          hypot(estimate.systematic, systematic)};
-}
-
-srd_estimate srd_with_biases(srd_estimate estimate, const srd_biases *biases) {
-    return srd_widened(estimate, srd_biases_fraction(biases) * estimate.value);
-}
-
-double srd_statistical_error(srd_estimate estimate) {
-    return estimate.systematic >= estimate.error
-               ? 0.0
-               : sqrt(srd_square(estimate.error) - srd_square(estimate.systematic));
-}
-
-/* Noise under a quarter of the fixed part adds only 3 % to the error. */
-double srd_noise_allowed(double target, double fixed) {
-    return fixed <= 0.9 * target ? sqrt(target * target - fixed * fixed)
-                                 : fmax(0.9 * target, 0.25 * fixed);
-}
-
-/* ---- The biases of every flow ---- */
-
-/* Heating biases only the kinetic part of the viscosity, as the collisional part does not depend on
- * kT. */
-void srd_add_flow_biases(const srd_point *point, double rate, double heating, srd_biases *biases) {
-    const double kinetic =
-        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
+void srd_add_flow_biases(const srd_point *point, double rate, srd_biases *biases) {
     srd_bias_add(biases, "strong_drive",
-                 hypot(fmax(srd_nonlinear_fraction(point, rate), kinetic * heating),
-                       srd_torn_fraction(point, rate)),
+                 hypot(srd_nonlinear_fraction(point, rate), srd_torn_fraction(point, rate)),
                  "the drive changes the viscosity; use a gentler one");
     srd_bias_add(biases, "narrow_box", srd_narrow_box_fraction(point),
                  "the box has too few cells across; give it sides of 4 or more");
     srd_bias_add(biases, "braked_spin", srd_braked_viscosity_fraction(point), SRD_BRAKING_REMEDY);
-}
-
-void srd_check_biases(const srd_biases *biases, srd_verdict *verdict) {
-    const srd_bias *largest = srd_largest_bias(biases);
-    srd_verdict_report(verdict, SRD_SMALL_BIAS, srd_biases_fraction(biases) <= SRD_LARGEST_BIAS,
-                       "it may be off by %.0f %%: %s", 100.0 * srd_biases_fraction(biases),
-                       largest ? largest->remedy : "");
 }
 
 /* A stress that is switched on lacks, at each time, the tail beyond that lag. */
@@ -183,26 +148,56 @@ double srd_slow_start_fraction(const srd_ensemble *ensemble) {
     return sum / (double)ensemble->measured;
 }
 
-/* ---- Conditions that measurements share ---- */
+/* ---- Evidence ---- */
+
+srd_heating srd_heating_of(const srd_point *point, srd_estimate kT, double apparent,
+                           double sensitivity) {
+    const double sure = fabs(kT.value - point->kT) - 4.0 * kT.error - apparent;
+    return (srd_heating){kT.value, fmax(sure, 0.0) / point->kT, sensitivity};
+}
+
+/* What is left of it is averaged over the measured steps. */
+void srd_add_start(const srd_ensemble *ensemble, double fraction, double steps,
+                   srd_evidence *evidence) {
+    if (!(fraction > 0.0 && steps > 0.0))
+        return;
+    evidence->start_left += fraction * exp(-(double)ensemble->layout->point->warmup / steps) *
+                            steps / (double)ensemble->measured;
+    evidence->settling = fmax(evidence->settling, steps);
+}
+
+/* Only the kinetic part of the viscosity changes with kT. A kT that keeps rising scatters from
+ * block to block, so its error counts only as far as thermal noise could explain it. */
+srd_evidence srd_flow_evidence(const srd_ensemble *ensemble, double steps, srd_estimate kT,
+                               double apparent_heat) {
+    const srd_point *point = ensemble->layout->point;
+    const double kinetic =
+        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
+    const double samples = (double)point->dimensions * point->particles *
+                           srd_total_steps(ensemble) / fmin(steps, (double)ensemble->measured);
+    kT.error = fmin(kT.error, 2.0 * point->kT / sqrt(samples));
+    srd_evidence evidence = {steps, .start_left = srd_slow_start_fraction(ensemble),
+                             .settling = 0.4 * srd_compression_steps(point),
+                             .heating = srd_heating_of(point, kT, apparent_heat, kinetic)};
+    srd_add_start(ensemble, 1.0, steps, &evidence);
+    return evidence;
+}
+
+/* ---- The judge ---- */
 
 enum { FEWEST_PARTICLES = 16 }; /* below this, terms of order 1 / N could hide any fault */
 
-void srd_check_length(const srd_ensemble *ensemble, double needed, const char *against,
-                      srd_verdict *verdict) {
-    srd_verdict_report(verdict, SRD_LONG_ENOUGH,
-                       srd_blocks_of(ensemble).rows >= SRD_FEWEST_BLOCKS &&
-                           srd_total_steps(ensemble) >= needed,
-                       "the run is too short against %s; give it more steps", against);
-}
+/* A signal often divides what is reported, so more noise would make the error lopsided. */
+static const double most_noise = 0.12;
 
-void srd_check_start(double left, double relative_error, const char *trouble, double warmup,
-                     srd_verdict *verdict) {
-    srd_verdict_report(verdict, SRD_SETTLED, srd_start_is_lost(left, relative_error),
-                       "%s when the measurement began; give it a warmup of %.0f steps or more",
-                       trouble, ceil(warmup));
-}
+/* kT may be off by the first fraction, if that changes the value by no more than the second. */
+static const double most_heating = 0.1, most_change_by_heating = 0.02;
 
-void srd_check_setting(const srd_point *point, srd_verdict *verdict) {
+/* What is left of the start must be under the first fraction of the error. Or it may be a trace of
+ * up to the second fraction of the value, which then goes into the error. */
+static const double start_per_error = 0.3, trace_of_start = 1e-3;
+
+static void check_setting(const srd_point *point, srd_verdict *verdict) {
     srd_verdict_report(verdict, SRD_THERMAL_MOTION, !point->initial.frozen,
                        "the initial velocities are all the same, so the fluid is frozen at kT = 0; "
                        "give initial.positions alone to draw Maxwell velocities");
@@ -217,54 +212,91 @@ void srd_check_setting(const srd_point *point, srd_verdict *verdict) {
     srd_verdict_report(verdict, SRD_ERGODIC, !point->traits.keeps_axis_energies,
                        "at 180 degrees this model is not ergodic: it keeps the energy of each "
                        "velocity component");
+    if (!srd_is_plain_fluid(point))
+        srd_verdict_report(verdict, SRD_SHIFTED_GRID,
+                           point->grid_shift || !srd_has_short_path(point),
+                           "without grid_shift at this small mean free path, the viscosity depends "
+                           "on the flow");
 }
 
-void srd_check_shifted(const srd_point *point, srd_verdict *verdict) {
-    srd_verdict_report(verdict, SRD_SHIFTED_GRID, point->grid_shift || !srd_has_short_path(point),
-                       "without grid_shift at this small mean free path, the viscosity depends on "
-                       "the flow");
+void srd_check_heating(const srd_point *point, srd_heating heating, srd_verdict *verdict) {
+    const char *remedy = srd_is_plain_fluid(point)          ? "it did not start there"
+                         : !point->traits.holds_temperature ? "the fluid needs a thermostat"
+                         : !point->mixture                  ? "drive it more gently"
+                         : point->traits.is_nearly_maxwellian
+                             ? "use rule \"andersen\" with angular_momentum"
+                             : "drive it more gently, or give the solutes more substeps";
+    srd_verdict_report(verdict, SRD_TEMPERATURE,
+                       heating.off <= most_heating &&
+                           !(heating.off * heating.sensitivity > most_change_by_heating),
+                       "the measured kT was %.4g, not %.4g; %s", heating.kT, point->kT, remedy);
 }
 
-void srd_check_flow_length(const srd_ensemble *ensemble, double steps, srd_verdict *verdict) {
-    srd_check_length(ensemble, 24.0 * steps, "the flow's relaxation time for a sound error bar",
-                     verdict);
+static void check_length(const srd_ensemble *ensemble, srd_evidence evidence,
+                         srd_verdict *verdict) {
+    if (evidence.memory != 0.0)
+        srd_verdict_report(verdict, SRD_LONG_ENOUGH,
+                           srd_blocks_of(ensemble).rows >= SRD_FEWEST_BLOCKS &&
+                               srd_total_steps(ensemble) >= SRD_FEWEST_SAMPLES * evidence.memory,
+                           "the run is too short against the %.0f steps that it takes to relax; "
+                           "give it more steps",
+                           evidence.memory);
+    if (evidence.noise != 0.0)
+        srd_verdict_report(verdict, SRD_ABOVE_NOISE,
+                           evidence.noise > 0.0 && evidence.noise <= most_noise,
+                           "it is too weak to tell from noise; %srun longer",
+                           srd_is_at_rest(ensemble->layout->point) ? "" : "drive it harder or ");
 }
 
-/* The flow divides what is fitted, so a larger error would be lopsided. */
-void srd_check_flow_noise(double relative_error, srd_verdict *verdict) {
-    srd_verdict_report(verdict, SRD_ABOVE_NOISE, relative_error >= 0.0 && relative_error <= 0.12,
-                       "the flow is too weak to tell from noise; drive it harder or run longer");
+static void check_start(srd_evidence evidence, srd_outcome *outcome) {
+    if (!(evidence.start_left > start_per_error * srd_relative_error(outcome->estimate)))
+        return;
+    if (srd_verdict_report(&outcome->verdict, SRD_SETTLED, evidence.start_left <= trace_of_start,
+                           "it had not settled when the measurement began; give it a warmup of "
+                           "%.0f steps or more",
+                           ceil(8.0 * evidence.settling)))
+        srd_bias_add(&outcome->biases, "start", evidence.start_left, NULL);
 }
 
-void srd_check_flow_settled(const srd_ensemble *ensemble, double steps, double relative_error,
-                            srd_verdict *verdict) {
-    srd_check_start(srd_unsettled_fraction(ensemble, steps) + srd_slow_start_fraction(ensemble),
-                    relative_error, "the flow had not settled",
-                    fmax(8.0 * steps, 3.0 * srd_compression_steps(ensemble->layout->point)),
-                    verdict);
+static void check_biases(srd_outcome *outcome) {
+    const srd_bias *largest = srd_largest_bias(&outcome->biases);
+    const double fraction = srd_biases_fraction(&outcome->biases, false);
+    srd_verdict_report(&outcome->verdict, SRD_SMALL_BIAS, fraction <= FIT_LARGEST_BIAS,
+                       "it may be off by %.0f %%: %s", 100.0 * fraction,
+                       largest && largest->remedy ? largest->remedy : "see its biases");
 }
 
-double srd_heating_fraction(const srd_point *point, double kT, double kT_error) {
-    return fmax(fabs(kT - point->kT) - kT_error, 0.0) / point->kT;
+void srd_judge(const srd_ensemble *ensemble, srd_evidence evidence, srd_outcome *outcome) {
+    const srd_point *point = ensemble->layout->point;
+    assert(outcome->estimate.systematic == 0.0);
+    check_setting(point, &outcome->verdict);
+    srd_check_heating(point, evidence.heating, &outcome->verdict);
+    check_length(ensemble, evidence, &outcome->verdict);
+    check_start(evidence, outcome);
+    srd_bias_add(&outcome->biases, "temperature",
+                 evidence.heating.off * evidence.heating.sensitivity,
+                 "it is not at the config's kT");
+    if (!evidence.knows_biases)
+        check_biases(outcome);
+    srd_conclude(point, outcome);
 }
 
-/* Only the kinetic part of the viscosity changes with kT. */
-void srd_check_heating(const srd_point *point, double kT, double kT_error, const char *remedy,
-                       srd_verdict *verdict) {
-    const double rise = srd_heating_fraction(point, kT, kT_error);
-    const double kinetic =
-        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
-    if (!isnan(kT + kT_error))
-        srd_verdict_report(verdict, SRD_TEMPERATURE,
-                           rise <= 0.1 && rise * kinetic <= SRD_NONLINEAR_LIMIT,
-                           "the fluid's mean kT was %.4g, not %.4g; %s", kT, point->kT,
-                           point->traits.holds_temperature ? remedy : "it needs a thermostat");
+void srd_conclude(const srd_point *point, srd_outcome *outcome) {
+    const double size = fabs(outcome->estimate.value);
+    outcome->estimate =
+        srd_widened(outcome->estimate, size * srd_biases_fraction(&outcome->biases, true));
+    srd_hold_to_target(outcome, outcome->estimate, size * point->target_error,
+                       size * srd_biases_fraction(&outcome->biases, false));
 }
-
-/* ---- Outcomes ---- */
 
 void srd_hold_to_target(srd_outcome *outcome, srd_estimate estimate, double target, double fixed) {
     outcome->miss = estimate.error / target;
     outcome->avoidable_miss = srd_statistical_error((srd_estimate){0, estimate.error, fixed}) /
                               srd_noise_allowed(target, fixed);
+}
+
+/* Noise under a quarter of the fixed part adds only 3 % to the error. */
+double srd_noise_allowed(double target, double fixed) {
+    return fixed <= 0.9 * target ? sqrt(target * target - fixed * fixed)
+                                 : fmax(0.9 * target, 0.25 * fixed);
 }

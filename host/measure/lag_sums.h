@@ -1,6 +1,5 @@
 /* The lagged products of flux samples, which are most of the host's work while a run goes on. */
-#ifndef SRD_MEASURE_LAG_SUMS_H
-#define SRD_MEASURE_LAG_SUMS_H
+#pragma once
 #include "base/system.h"
 #include "measure/curve.h"
 
@@ -27,5 +26,3 @@ typedef struct {
 typedef void srd_lag_sums(const srd_level *level, u64 first, size_t count,
                           const srd_flux_sample *earlier, const srd_flux_sample *later);
 srd_lag_sums srd_lag_sums_baseline, srd_lag_sums_avx2, srd_lag_sums_avx512;
-
-#endif

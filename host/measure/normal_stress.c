@@ -173,10 +173,13 @@ const srd_module srd_normal_stress_module = {
 };
 
 const srd_observable srd_normal_stress_observable = {
-    .measurements = {[BULK] = {"bulk_viscosity", "Bulk viscosity (kinematic)", SRD_BULK_VISCOSITY,
-                               SRD_GREEN_KUBO_MEASUREMENT},
+    .measurements = {[BULK] = {"bulk_viscosity", "Bulk viscosity (kinematic)",
+                               SRD_QUANTITIES({"bulk_viscosity", "bulk viscosity", "nu_V"}),
+                               SRD_BULK_VISCOSITY, SRD_GREEN_KUBO_MEASUREMENT},
                      [LONGITUDINAL] = {"longitudinal_viscosity",
                                        "Longitudinal viscosity (kinematic)",
+                                       SRD_QUANTITIES({"longitudinal_viscosity",
+                                                       "longitudinal viscosity", "nu_L", true}),
                                        SRD_LONGITUDINAL_VISCOSITY, SRD_GREEN_KUBO_MEASUREMENT}},
     .record_words = record_words,
     .add_steps = add_steps,

@@ -1,6 +1,5 @@
 #include "measure/object_estimates.h"
 
-#include "measure/judge.h"
 #include "model/theory.h"
 
 /* ---- What there is to measure ---- */
@@ -63,33 +62,12 @@ double srd_objects_solvent_target(const srd_point *point) {
     return 0.0;
 }
 
-/* ---- Checks ---- */
-
-static void check_length(const srd_group_run *run, double steps, srd_verdict *verdict) {
-    srd_check_length(&run->ensemble, 32.0 * steps,
-                     srd_label_print("the %.0f steps that the objects take to relax", steps).text,
-                     verdict);
-}
-
-/* The start may be off by the given fraction of the value, and fades in so many steps. What is left
- * of it must be lost in the noise, or else be a trace, which goes into the error. */
-static void check_start(const srd_group_run *run, double fraction, double steps,
-                        srd_outcome *outcome) {
-    const double left = fraction * srd_unsettled_fraction(&run->ensemble, fmax(steps, 1.0));
-    const double error = srd_relative_error(outcome->estimate);
-    if (left > 1e-3)
-        srd_check_start(left, error, "the suspension had not relaxed", 5.0 * steps,
-                        &outcome->verdict);
-    else if (!srd_start_is_lost(left, error))
-        srd_bias_add(&outcome->biases, "start", left, NULL);
-}
-
 /* ---- Means ---- */
 
 static const double per_sum = 1.0 / (1 << SRD_OBJECT_SUM_BITS);
 
 static srd_estimate plain_mean(const srd_group_run *run, u32 sum, double weight, double memory) {
-    return srd_group_mean(run, sum, &weight, 1, SRD_GROUP_SAMPLES, fmax(memory, 1.0));
+    return srd_group_mean(run, sum, &weight, 1, SRD_GROUP_SAMPLES, memory);
 }
 
 /* The mean velocity along a vector, or angular velocity about it, times its length. */
@@ -151,9 +129,9 @@ static srd_estimate rotational_temperature_of(const srd_group_run *run) {
     return found;
 }
 
-/* The fraction by which the solvent's kT was off while it was measured, if it changed steadily. Its
- * energy fluctuates as the solutes' does. */
-static double solvent_heating(const srd_group_run *run) {
+/* The solvent's kT while it was measured, if that changed steadily. Its energy fluctuates as the
+ * solutes' does. */
+static srd_estimate solvent_temperature(const srd_group_run *run) {
     const srd_point *point = run->point;
     const double middle = 1.0 - 0.5 * (double)run->ensemble.measured /
                                     (double)(run->ensemble.measured + point->warmup);
@@ -167,36 +145,33 @@ static double solvent_heating(const srd_group_run *run) {
                middle * (double)record->now.squares) /
               (double)point->replicas;
     }
-    const double noise = 3.0 *
-                         sqrt((double)srd_mover_count(point->mixture) / (double)point->replicas) /
-                         point->particles;
-    return copysign(fmax(fabs(kT - 1.0) - noise, 0.0), kT - 1.0);
+    const double movers = (double)srd_mover_count(point->mixture) / (double)point->replicas;
+    return srd_estimate_times((srd_estimate){kT, sqrt(movers) / point->particles}, point->kT);
 }
 
-/* Returns the fraction by which the temperature is off. A drive may keep objects from kT by its
- * flows, which then count as heat; that is no fault where the fluid's kT is held. Where it is not,
- * the fluid's energy tells better than a few objects do. */
-static double check_temperature(const srd_group_run *run, srd_outcome *outcome) {
+/* Returns the heating that matters most, which is amiss with all the group's values. A drive may
+ * keep objects from kT by its flows, which then count as heat; that is no fault where the fluid's
+ * kT is held. Where it is not, the fluid's energy tells better than a few objects do. */
+static srd_heating measure_temperatures(const srd_group_run *run, srd_group_result *r) {
     const srd_point *point = run->point;
-    const srd_estimate found = outcome->estimate;
-    const bool may_differ = !srd_is_at_rest(point) && point->traits.holds_temperature;
-    double off = fmax(fabs(found.value - point->kT) - 4.0 * found.error, 0.0) / point->kT;
-    outcome->theory = point->kT;
-    check_length(run, 4.0 * inertia_steps(run), &outcome->verdict);
-    if (srd_verdict_converged(&outcome->verdict))
-        srd_verdict_report(&outcome->verdict, SRD_TEMPERATURE, off <= (may_differ ? 0.1 : 0.02),
-                           "the objects are at kT = %.4g, not %.4g; %s", found.value, point->kT,
-                           !point->traits.holds_temperature ? "the fluid needs a thermostat"
-                           : point->traits.is_nearly_maxwellian
-                               ? "use rule \"andersen\" with angular_momentum"
-                               : "give them more substeps, or drive them more gently");
-    if (point->traits.holds_temperature || !run->has_totals)
-        return may_differ ? 0.0 : off;
-    const double heating = solvent_heating(run);
-    srd_verdict_report(&outcome->verdict, SRD_TEMPERATURE, fabs(heating) <= 0.03,
-                       "the fluid's kT was about %.3g, not %.4g; it needs a thermostat",
-                       (1.0 + heating) * point->kT, point->kT);
-    return fmax(off, fabs(heating));
+    const bool is_held = point->traits.holds_temperature;
+    srd_heating worst = is_held || run->ensemble.is_review
+                            ? (srd_heating){0}
+                            : srd_heating_of(point, solvent_temperature(run), 0.0, 1.0);
+    for (srd_object_quantity q = SRD_OBJECT_TEMPERATURE; q <= SRD_ROTATIONAL_TEMPERATURE; q++) {
+        srd_outcome *own = &r->of[q];
+        if (!srd_group_has(point, run->group, q))
+            continue;
+        own->estimate =
+            q == SRD_OBJECT_TEMPERATURE ? temperature_of(run) : rotational_temperature_of(run);
+        own->theory = point->kT;
+        srd_judge(&run->ensemble, (srd_evidence){4.0 * inertia_steps(run)}, own);
+        const srd_heating found =
+            srd_heating_of(point, own->estimate, 0.0, !is_held || srd_is_at_rest(point));
+        worst = srd_verdict_converged(&own->verdict) && found.off > worst.off ? found : worst;
+        srd_check_heating(point, worst, &own->verdict);
+    }
+    return worst;
 }
 
 static srd_estimate mean_gyration(const srd_group_run *run, double memory) {
@@ -225,12 +200,12 @@ static void measure_gyration(const srd_group_run *run, srd_group_result *r) {
         !srd_is_confined(run->point) && !srd_is_stirred(run->point))
         outcome->theory = srd_square(2.0 * group->radius) * (group->beads - 1.0 / group->beads) *
                           run->point->dimensions / 18.0;
-    check_length(run, memory, &outcome->verdict);
-    check_start(run, 0.5, memory, outcome);
+    r->evidence[SRD_GYRATION].memory = memory;
+    srd_add_start(&run->ensemble, FIT_START_OF_SIZE, memory, &r->evidence[SRD_GYRATION]);
     const srd_winding winding = srd_winding_of(run->point, group, srd_chain_spread(run));
     srd_bias_add(&outcome->biases, "own_images", winding.fraction > 0.002 ? winding.fraction : 0.0,
                  "the chains feel their own periodic images; use a larger box");
-    srd_verdict_report(&outcome->verdict, SRD_SMALL_BIAS, !(winding.fraction > SRD_LARGEST_BIAS),
+    srd_verdict_report(&outcome->verdict, SRD_SMALL_BIAS, !(winding.fraction > FIT_LARGEST_BIAS),
                        "the chains wind round the box, and meet themselves; give it a side of %.0f "
                        "or more along %c",
                        winding.side, "xyz"[winding.axis]);
@@ -264,11 +239,9 @@ static void measure_density(const srd_group_run *run, srd_group_result *r) {
         peak = fmax(peak, r->layers[layer].value);
     }
     outcome->estimate = (srd_estimate){peak, sqrt(squares)};
-    check_length(run, fmax(0.5 * run->times.mixing, 0.5 * run->times.shape), &outcome->verdict);
-    check_start(run, 0.3, run->times.mixing, outcome);
-    for (u32 layer = 0; layer < height; layer++)
-        r->layers[layer] =
-            srd_widened(r->layers[layer], peak * srd_biases_fraction(&outcome->biases));
+    r->evidence[SRD_DENSITY].memory = 0.5 * fmax(run->times.mixing, run->times.shape);
+    srd_add_start(&run->ensemble, FIT_START_OF_DENSITY, run->times.mixing,
+                  &r->evidence[SRD_DENSITY]);
 }
 
 /* Only a lone sphere in an open box always has the same surroundings, and the same shape to the
@@ -281,16 +254,12 @@ double srd_response_steps(const srd_point *point, const srd_group *group, srd_ob
 
 /* A response to a drive. Its noise is held against the `expected` one, since a verdict that went by
  * the value itself would pass just the runs that came out high. */
-static void measure_response(const srd_group_run *run, bool of_angle, srd_vector along,
-                             double expected, srd_outcome *outcome) {
-    const srd_point *point = run->point;
-    const double memory = srd_response_steps(point, run->group, run->times);
-    outcome->estimate = mean_rate(run, of_angle, along, memory);
-    check_length(run, memory, &outcome->verdict);
-    srd_verdict_report(&outcome->verdict, SRD_ABOVE_NOISE,
-                       fabs(expected) > 5.0 * outcome->estimate.error,
-                       "the motion is too weak to tell from noise; drive it harder or run longer");
-    check_start(run, 1.0, run->times.flow, outcome);
+static void measure_response(const srd_group_run *run, srd_object_quantity q, srd_vector along,
+                             double expected, srd_group_result *r) {
+    const double memory = srd_response_steps(run->point, run->group, run->times);
+    r->of[q].estimate = mean_rate(run, q != SRD_MOBILITY, along, memory);
+    r->evidence[q] = (srd_evidence){memory, r->of[q].estimate.error / fabs(expected)};
+    srd_add_start(&run->ensemble, 1.0, run->times.flow, &r->evidence[q]);
 }
 
 static void check_linear(const srd_group_run *run, bool is_torque, double drive,
@@ -301,7 +270,7 @@ static void check_linear(const srd_group_run *run, bool is_torque, double drive,
     const double fraction =
         srd_strong_drive_fraction(run->point, run->group, guess, is_torque, drive);
     srd_bias_add(&outcome->biases, "strong_drive", fraction, "a gentler drive lowers it");
-    srd_verdict_report(&outcome->verdict, SRD_GENTLE_DRIVE, fraction <= SRD_STRONG_DRIVE_LIMIT,
+    srd_verdict_report(&outcome->verdict, SRD_GENTLE_DRIVE, fraction <= FIT_STRONG_DRIVE_LIMIT,
                        "the drive is past linear response, and may change this by %.0f %%; use a "
                        "%s of about %.2g, or measure the diffusion at rest",
                        100.0 * fraction, is_torque ? "torque" : "force",
@@ -316,8 +285,9 @@ static void measure_turning(const srd_group_run *run, srd_group_result *r) {
     const srd_vector vorticity = {{0, 1, 0}};
     const double twist = srd_length(group->torque), turning = run->guess.turning / point->kT;
     srd_outcome *rate = &r->of[SRD_ANGULAR_VELOCITY];
-    measure_response(run, true, twist > 0.0 ? srd_scaled(1.0 / twist, group->torque) : vorticity,
-                     twist * turning + 0.5 * fabs(point->traits.shear_rate), rate);
+    measure_response(run, SRD_ANGULAR_VELOCITY,
+                     twist > 0.0 ? srd_scaled(1.0 / twist, group->torque) : vorticity,
+                     twist * turning + 0.5 * fabs(point->traits.shear_rate), r);
     if (twist == 0.0 && group->kind == SRD_SHELL)
         rate->theory = 0.5 * point->traits.shear_rate;
     const double braked = srd_is_stirred(point) ? srd_braked_fraction(point, group) : 0.0,
@@ -325,10 +295,11 @@ static void measure_turning(const srd_group_run *run, srd_group_result *r) {
                         fabs(rate->estimate.value);
     srd_bias_add(&rate->biases, "braked_spin", braked > 0.0 ? fmax(braked, seen) : 0.0,
                  SRD_BRAKING_REMEDY);
+    r->evidence[SRD_ANGULAR_VELOCITY].knows_biases = true;
     if (!srd_group_has(point, group, SRD_ROTATIONAL_MOBILITY))
         return;
-    measure_response(run, true, srd_scaled(1.0 / (twist * twist), group->torque), turning,
-                     &r->of[SRD_ROTATIONAL_MOBILITY]);
+    measure_response(run, SRD_ROTATIONAL_MOBILITY, srd_scaled(1.0 / (twist * twist), group->torque),
+                     turning, r);
     check_linear(run, true, twist, &r->of[SRD_ROTATIONAL_MOBILITY]);
 }
 
@@ -336,16 +307,15 @@ static void measure_drives(const srd_group_run *run, srd_group_result *r) {
     const srd_vector force = open_force(run->point, run->group);
     const double pull = srd_length(force);
     if (srd_group_has(run->point, run->group, SRD_MOBILITY)) {
-        measure_response(run, false, srd_scaled(1.0 / (pull * pull), force),
-                         run->guess.diffusion / run->point->kT, &r->of[SRD_MOBILITY]);
+        measure_response(run, SRD_MOBILITY, srd_scaled(1.0 / (pull * pull), force),
+                         run->guess.diffusion / run->point->kT, r);
         check_linear(run, false, pull, &r->of[SRD_MOBILITY]);
     }
     if (srd_group_has(run->point, run->group, SRD_ANGULAR_VELOCITY))
         measure_turning(run, r);
 }
 
-/* A box that drifts carries its objects along. The start must not have let it, as an earlier
- * release's could. */
+/* A box that drifts would carry its objects along. */
 static void check_drift(const srd_group_run *run, srd_group_result *r) {
     const srd_point *point = run->point;
     if (srd_is_confined(point) || srd_is_stirred(point))
@@ -371,31 +341,25 @@ static void measure_diffusion(srd_group_run *run, srd_group_result *r) {
         const srd_object_quantity q = of_angle ? SRD_ROTATIONAL_DIFFUSION : SRD_DIFFUSION;
         if (!srd_group_has(run->point, run->group, q))
             continue;
-        r->of[q] = srd_diffusion_of(run, of_angle, &r->spreading[of_angle]);
-        check_start(run, 0.1 * (run->group->kind == SRD_CHAIN) + run->times.crowding,
-                    0.5 * fmax(run->times.shape, run->times.crowd), &r->of[q]);
+        r->of[q] = srd_diffusion_of(run, of_angle, &r->spreading[of_angle], &r->evidence[q]);
+        srd_add_start(&run->ensemble,
+                      FIT_START_OF_DIFFUSION * (run->group->kind == SRD_CHAIN) +
+                          run->times.crowding,
+                      0.5 * fmax(run->times.shape, run->times.crowd), &r->evidence[q]);
     }
 }
 
-/* What is amiss with the temperature is amiss with all else. */
-static void measure_temperatures(const srd_group_run *run, srd_group_result *r) {
-    srd_verdict of_all = {0};
-    double off = 0;
-    srd_check_setting(run->point, &of_all);
-    srd_check_shifted(run->point, &of_all);
-    for (srd_object_quantity q = SRD_OBJECT_TEMPERATURE; q <= SRD_ROTATIONAL_TEMPERATURE; q++) {
-        if (!srd_group_has(run->point, run->group, q))
-            continue;
-        r->of[q].estimate =
-            q == SRD_OBJECT_TEMPERATURE ? temperature_of(run) : rotational_temperature_of(run);
-        off = fmax(off, check_temperature(run, &r->of[q]));
-        srd_verdict_join(&of_all, &r->of[q].verdict);
-    }
+static void judge_all(const srd_group_run *run, srd_group_result *r) {
+    const srd_heating heating = measure_temperatures(run, r);
     for (srd_object_quantity q = 0; q < SRD_OBJECT_TEMPERATURE; q++) {
-        srd_verdict_join(&r->of[q].verdict, &of_all);
-        srd_bias_add(&r->of[q].biases, "temperature", off, NULL);
-        r->of[q].estimate = srd_with_biases(r->of[q].estimate, &r->of[q].biases);
+        if (!srd_group_has(run->point, run->group, q) || srd_is_derived(q))
+            continue;
+        r->evidence[q].heating = heating;
+        r->evidence[q].memory = fmax(r->evidence[q].memory, 4.0 * inertia_steps(run));
+        srd_judge(&run->ensemble, r->evidence[q], &r->of[q]);
     }
+    for (u32 layer = 0; srd_is_confined(run->point) && layer < srd_height(run->point); layer++)
+        r->layers[layer] = srd_widened(r->layers[layer], r->of[SRD_DENSITY].estimate.systematic);
 }
 
 srd_object_guess srd_measure_group(srd_group_run run, srd_group_result *r) {
@@ -413,7 +377,7 @@ srd_object_guess srd_measure_group(srd_group_run run, srd_group_result *r) {
         measure_density(&run, r);
     measure_drives(&run, r);
     check_drift(&run, r);
-    measure_temperatures(&run, r);
+    judge_all(&run, r);
     r->slowest = run.times.slowest;
     return run.guess;
 }

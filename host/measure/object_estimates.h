@@ -1,15 +1,14 @@
 /* All that is measured of a suspension's objects. */
-#ifndef SRD_MEASURE_OBJECT_ESTIMATES_H
-#define SRD_MEASURE_OBJECT_ESTIMATES_H
+#pragma once
 #include "measure/object_sums.h"
 
 typedef enum {
+    SRD_GYRATION,
     SRD_DIFFUSION,
     SRD_UNBOUNDED_DIFFUSION,
-    SRD_ROTATIONAL_DIFFUSION,
-    SRD_GYRATION,
     SRD_MOBILITY,
     SRD_HYDRODYNAMIC_RADIUS,
+    SRD_ROTATIONAL_DIFFUSION,
     SRD_ANGULAR_VELOCITY,
     SRD_ROTATIONAL_MOBILITY,
     SRD_ROTATIONAL_RADIUS,
@@ -33,6 +32,7 @@ double srd_response_steps(const srd_point *point, const srd_group *group, srd_ob
 
 typedef struct {
     srd_outcome of[SRD_OBJECT_QUANTITIES];
+    srd_evidence evidence[SRD_OBJECT_QUANTITIES];
     srd_spreading spreading[2]; /* of the centre, and of the angle */
     srd_estimate tensor[6];     /* of gyration, in the device's axes: xx, yy, zz, xy, xz, yz */
     srd_estimate *layers;
@@ -48,5 +48,3 @@ double srd_objects_solvent_target(const srd_point *point);
 
 /* Why a group's diffusion or mobility cannot be carried over to an infinite box, or NULL. */
 const char *srd_why_no_infinite_box(const srd_point *point);
-
-#endif

@@ -2,19 +2,9 @@
 
 #include "model/theory.h"
 
-/* The estimate of how much a crowd thickens the fluid is trusted to this fraction of itself, and
- * was checked up to the rise after it. */
-static const double rise_error = 0.25, largest_rise = 1.0;
-
-/* A radius in a crowd is off by up to this fraction of the crowd's share in the viscosity. */
-static double radius_error(const srd_group *group) {
-    return group->kind == SRD_BEADS ? 0.8 : 0.4;
-}
-
-/* The crowd's share in the viscosity, by which those two errors go. They are tripled where they
- * were not checked. */
+/* The crowd's share in the viscosity, by which the errors of its estimate go. */
 static double doubtful_share(const srd_point *point, double rise) {
-    return (srd_is_checked_crowd(point) ? 1.0 : 3.0) * rise / (1.0 + rise);
+    return (srd_is_checked_crowd(point) ? 1.0 : FIT_UNCHECKED_RADIUS) * rise / (1.0 + rise);
 }
 
 /* What an estimate that rests on another, and on the solvent's viscosity, starts from. */
@@ -30,13 +20,8 @@ static srd_outcome derived_from(const srd_point *point, const srd_outcome *sourc
     return derived;
 }
 
-static double solvent_error(const srd_point *point) {
-    return hypot(point->solvent.statistical_error, point->solvent.systematic_error) /
-           point->solvent.viscosity;
-}
-
 static double crowd_viscosity(const srd_point *point, double rise) {
-    return srd_occupancy(point) * point->solvent.viscosity * (1.0 + rise);
+    return srd_occupancy(point) * point->solvent.viscosity.value * (1.0 + rise);
 }
 
 /* Hasimoto's correction, with the next term for an object's own size. It holds relative to the
@@ -59,20 +44,21 @@ static srd_outcome in_infinite_box(const srd_point *point, const srd_object_gues
     srd_outcome outcome = derived_from(point, source, gyration);
     srd_bias_add(&outcome.biases, "in_this_box", recoil * source->estimate.systematic / value,
                  NULL);
-    srd_bias_add(&outcome.biases, "solvent_viscosity", solvent_error(point) * addition / value,
-                 NULL);
+    srd_bias_add(&outcome.biases, "solvent_viscosity",
+                 srd_relative_error(point->solvent.viscosity) * addition / value, NULL);
     srd_bias_add(
-        &outcome.biases, "crowd", rise_error * doubtful_share(point, rise) * addition / value,
+        &outcome.biases, "crowd", FIT_RISE_ERROR * doubtful_share(point, rise) * addition / value,
         "the viscosity of the crowd is only estimated; use fewer objects, or a larger box");
     srd_bias_add(&outcome.biases, "object_size",
-                 (group->kind == SRD_SHELL ? 0.1 : 0.2) * size_scale / value,
+                 (group->kind == SRD_SHELL ? FIT_SPHERE_SIZE_ERROR : FIT_OBJECT_SIZE_ERROR) *
+                     size_scale / value,
                  "the objects are large for this box; use a larger one");
     srd_verdict_report(&outcome.verdict, SRD_VISCOSITY_KNOWN,
-                       rise <= largest_rise || 0.5 * addition <= source->estimate.error,
+                       rise <= FIT_LARGEST_RISE || 0.5 * addition <= source->estimate.error,
                        "the objects are too crowded for their viscosity to be estimated; measure "
                        "it with a shear_rate, and correct for the box by hand");
-    outcome.estimate = srd_with_biases(
-        (srd_estimate){value, recoil * srd_statistical_error(source->estimate)}, &outcome.biases);
+    outcome.estimate = (srd_estimate){value, recoil * srd_statistical_error(source->estimate)};
+    srd_conclude(point, &outcome);
     return outcome;
 }
 
@@ -87,36 +73,40 @@ static srd_outcome radius_of(const srd_point *point, const srd_group *group,
          bias < unbounded->biases.at + unbounded->biases.count; bias++)
         if (strcmp(bias->name, "solvent_viscosity") != 0 && strcmp(bias->name, "crowd") != 0)
             srd_bias_add(&outcome.biases, bias->name, bias->fraction, bias->remedy);
-    srd_bias_add(&outcome.biases, "solvent_viscosity", solvent_error(point), NULL);
-    srd_bias_add(&outcome.biases, "crowd", radius_error(group) * doubtful_share(point, rise),
+    srd_bias_add(&outcome.biases, "solvent_viscosity", srd_relative_error(point->solvent.viscosity),
+                 NULL);
+    srd_bias_add(&outcome.biases, "crowd",
+                 (group->kind == SRD_BEADS ? FIT_CROWDED_BEAD : FIT_CROWDED_RADIUS) *
+                     doubtful_share(point, rise),
                  "the objects hinder each other; use fewer, or a larger box");
-    srd_verdict_report(&outcome.verdict, SRD_VISCOSITY_KNOWN, rise <= largest_rise,
+    srd_verdict_report(&outcome.verdict, SRD_VISCOSITY_KNOWN, rise <= FIT_LARGEST_RISE,
                        "the objects are too crowded to tell the radius of one; use fewer");
-    outcome.estimate = srd_with_biases(
-        (srd_estimate){radius, fabs(radius * srd_statistical_error(found) / found.value)},
-        &outcome.biases);
+    outcome.estimate =
+        (srd_estimate){radius, fabs(radius * srd_statistical_error(found) / found.value)};
+    srd_conclude(point, &outcome);
     return outcome;
 }
 
 /* 8 pi eta omega / T = 1 / R^3 - 4 pi / 3 V in a cube. Another box has a term of that size too. */
 static srd_outcome rotational_radius_of(const srd_point *point, const srd_group *group,
                                         const srd_outcome *source) {
-    const double own =
-        8.0 * SRD_PI * srd_occupancy(point) * point->solvent.viscosity * source->estimate.value;
+    const double own = 8.0 * SRD_PI * srd_occupancy(point) * point->solvent.viscosity.value *
+                       source->estimate.value;
     const double of_box = 4.0 / 3.0 * SRD_PI / point->cells, per_cube = own + of_box;
     const double slope = own / per_cube / 3.0, side = srd_shortest_period(point);
     srd_outcome outcome = derived_from(point, source, group->gyration);
     srd_bias_add(&outcome.biases, "in_this_box",
                  slope * source->estimate.systematic / source->estimate.value, NULL);
-    srd_bias_add(&outcome.biases, "solvent_viscosity", slope * solvent_error(point), NULL);
+    srd_bias_add(&outcome.biases, "solvent_viscosity",
+                 slope * srd_relative_error(point->solvent.viscosity), NULL);
     srd_bias_add(&outcome.biases, "box_shape",
                  side < srd_longest_side(point) ? 2.0 / (side * side * side * per_cube) : 0.0,
                  "the box is not a cube");
     const double radius = cbrt(1.0 / per_cube);
-    outcome.estimate = srd_with_biases(
+    outcome.estimate =
         (srd_estimate){radius, fabs(radius * slope * srd_statistical_error(source->estimate) /
-                                    source->estimate.value)},
-        &outcome.biases);
+                                    source->estimate.value)};
+    srd_conclude(point, &outcome);
     return outcome;
 }
 

@@ -1,75 +1,34 @@
 #include "measure/object_sums.h"
 
-#include "measure/judge.h"
-#include "model/sampling.h"
+#include "measure/window.h"
 
 /* ---- Means ---- */
 
-srd_group_run srd_group_run_of(const srd_ensemble *ensemble, const srd_group *group,
-                               double *influence) {
+srd_group_run srd_group_run_of(const srd_ensemble *ensemble, const srd_group *group) {
     const srd_point *point = ensemble->layout->point;
     srd_group_run run = {*ensemble, point, group,
                          (size_t)(group - point->mixture->at) * srd_group_sums(point)};
     run.ensemble.slice = ensemble->layout->slices[SRD_MODULE_objects];
-    run.influence = influence;
     run.guess = srd_guess_of(point, group);
     run.times = srd_times_of(point, group, run.guess);
     return run;
 }
 
-/* The memory is a guess. If longer stretches, up to whole replicas, scatter by more than chance
- * allows, something slower is at work, and they give the error. */
-static double error_of(const srd_group_run *run, double memory) {
-    const srd_blocks blocks = srd_blocks_of(&run->ensemble);
-    const double assumed = srd_flow_error(&run->ensemble, run->influence, memory);
-    double error = assumed;
-    for (size_t pooling = 2; pooling < 2 * blocks.per_replica; pooling *= 2) {
-        const double pools = (double)srd_blocks_pools(&blocks, pooling),
-                     found = srd_blocks_error(&blocks, run->influence, pooling);
-        if (pools >= 3.0 && found > assumed * (1.0 + 2.0 / sqrt(2.0 * (pools - 1.0))))
-            error = fmax(error, found);
-    }
-    return error;
-}
-
 srd_estimate srd_group_mean(const srd_group_run *run, u32 first, const double *weights, u32 count,
                             u32 samples, double memory) {
-    const srd_blocks blocks = srd_blocks_of(&run->ensemble);
-    double total = 0, taken = 0, filled = 0;
-    for (size_t row = 0; row < blocks.rows; row++) {
-        const double *sums = srd_row(&run->ensemble, &blocks, row) + run->first;
-        run->influence[row] = 0;
-        for (u32 i = 0; i < count; i++)
-            run->influence[row] += weights[i] * sums[first + i];
-        total += run->influence[row];
-        taken += sums[samples];
-        filled += sums[samples] > 0.0;
-    }
-    if (filled < 2.0)
-        return (srd_estimate){taken > 0.0 ? total / taken : NAN, NAN};
-    for (size_t row = 0; row < blocks.rows; row++) {
-        const double own = srd_row(&run->ensemble, &blocks, row)[run->first + samples];
-        run->influence[row] = (run->influence[row] - own * total / taken) / taken;
-    }
-    return (srd_estimate){total / taken, error_of(run, memory)};
+    const srd_word_sum sum = {run->first + first, count, weights, &(size_t){run->first + samples}};
+    const srd_estimate mean = srd_mean_of(&run->ensemble, sum, fmax(memory, 1.0));
+    return (srd_estimate){mean.value, srd_wary_error(&run->ensemble, mean.error)};
 }
 
 srd_estimate srd_layer_density(const srd_group_run *run, u32 layer) {
     const double per_cell = (double)srd_height(run->point) / run->point->cells;
     return srd_group_mean(run, SRD_GROUP_LAYERS + layer, &per_cell, 1, SRD_GROUP_SAMPLES,
-                          fmax(0.5 * run->times.mixing, 1.0));
+                          0.5 * run->times.mixing);
 }
 
 double srd_free_fraction(const srd_point *point, double mass) {
     return srd_is_confined(point) ? 1.0 : 1.0 - mass / srd_total_mass(point);
-}
-
-double srd_suspension_steps(const srd_point *point) {
-    const srd_point pinned = srd_pinned_point(point);
-    double steps = 0;
-    FOR_GROUPS_OF (point->mixture, group)
-        steps = fmax(steps, srd_times_of(&pinned, group, srd_guess_of(&pinned, group)).slowest);
-    return steps;
 }
 
 srd_vector srd_chain_spread(const srd_group_run *run) {
@@ -93,13 +52,13 @@ static srd_vector guessed_spread(const srd_point *point, const srd_group *group)
         {fmax(each, fmin(each * (1.0 + 0.5 * weissenberg * weissenberg), taut)), each, each}};
 }
 
-double srd_wound_viscosity_fraction(const srd_ensemble *ensemble, double *influence) {
+double srd_wound_viscosity_fraction(const srd_ensemble *ensemble) {
     const srd_point *point = ensemble->layout->point;
     double fraction = 0;
     FOR_GROUPS_OF (point->mixture, group) {
         if (group->kind != SRD_CHAIN)
             continue;
-        const srd_group_run run = srd_group_run_of(ensemble, group, influence);
+        const srd_group_run run = srd_group_run_of(ensemble, group);
         const srd_vector spread =
             (point->features & SRD_OBJECTS) ? srd_chain_spread(&run) : guessed_spread(point, group);
         fraction += srd_viscosity_share(point, group) *
@@ -202,17 +161,6 @@ static double bias_at(const srd_group_run *run, bool of_angle, const srd_spreadi
     return expected_bias(run, of_angle, level) + 1.7 * fmax(unexplained, 0.0);
 }
 
-/* The shortest whose bias is small against its noise, or else the longest with enough samples. */
-static u32 choose_window(const srd_group_run *run, bool of_angle, const srd_spreading *s) {
-    u32 level = 0;
-    while (level + 1 < SRD_OBJECT_LEVELS && samples_at(run, level + 1) >= FEWEST_SAMPLES &&
-           bias_at(run, of_angle, s, level) >
-               bias_allowed *
-                   expected_noise(run->point, run->group, of_angle, samples_at(run, level)))
-        level++;
-    return level;
-}
-
 /* Whether all later levels bear one out. The errors of a level with few samples are rough, so the
  * noise that it should have counts where that is larger. Angles wrap round at 2048. */
 static bool has_plateau(const srd_group_run *run, bool of_angle, const srd_spreading *s,
@@ -229,6 +177,28 @@ static bool has_plateau(const srd_group_run *run, bool of_angle, const srd_sprea
             return false;
     }
     return true;
+}
+
+typedef struct {
+    const srd_group_run *run;
+    bool of_angle;
+    const srd_spreading *spreading;
+    bool needs_plateau;
+} ladder;
+
+static srd_rung_state state_of(const void *context, size_t rung) {
+    const ladder *l = context;
+    const u32 level = (u32)rung;
+    const double samples = samples_at(l->run, level);
+    return (srd_rung_state){
+        level == 0 || samples >= FEWEST_SAMPLES,
+        !l->needs_plateau || has_plateau(l->run, l->of_angle, l->spreading, level),
+        !(bias_at(l->run, l->of_angle, l->spreading, level) >
+          bias_allowed * expected_noise(l->run->point, l->run->group, l->of_angle, samples))};
+}
+
+static u32 choose_window(ladder l, srd_verdict *verdict) {
+    return (u32)srd_window_on(&l, SRD_OBJECT_LEVELS, state_of, verdict).rung;
 }
 
 /* A body that spins fast about its odd axis averages away some of the angle about the other two. So
@@ -269,31 +239,25 @@ static void check_window(const srd_group_run *run, bool of_angle, double lag, bo
             run->times.slowest);
 }
 
-srd_outcome srd_diffusion_of(srd_group_run *run, bool of_angle, srd_spreading *s) {
+srd_outcome srd_diffusion_of(srd_group_run *run, bool of_angle, srd_spreading *s,
+                             srd_evidence *evidence) {
+    srd_outcome outcome = {.theory = NAN};
+    srd_verdict *verdict = &outcome.verdict;
     take_levels(run, of_angle, s);
-    mend_guess(run, of_angle, s, choose_window(run, of_angle, s));
-    s->window = choose_window(run, of_angle, s);
-    while (s->window + 1 < SRD_OBJECT_LEVELS && samples_at(run, s->window + 1) >= FEWEST_SAMPLES &&
-           !has_plateau(run, of_angle, s, s->window))
-        s->window++;
+    mend_guess(run, of_angle, s, choose_window((ladder){run, of_angle, s}, &(srd_verdict){0}));
+    s->window = choose_window((ladder){run, of_angle, s, true}, verdict);
 
-    const double lag = srd_level_lag(s->window), bias = bias_at(run, of_angle, s, s->window);
-    const double samples = samples_at(run, s->window),
+    const double bias = bias_at(run, of_angle, s, s->window), samples = samples_at(run, s->window),
                  noise = expected_noise(run->point, run->group, of_angle, samples);
-    srd_outcome outcome = {s->slope[s->window], NAN};
+    outcome.estimate = s->slope[s->window];
     outcome.estimate.error =
         srd_error_at_least(outcome.estimate.error, noise * outcome.estimate.value);
-    srd_verdict *verdict = &outcome.verdict;
+    evidence->noise = noise;
     srd_verdict_report(verdict, SRD_OPEN_PATH, of_angle || !run->point->pores.is_blocked,
                        "no path leads through the solids along x, so nothing diffuses far");
-    check_window(run, of_angle, lag,
-                 samples >= FEWEST_SAMPLES && bias <= fmax(noise, 0.02) && bias <= SRD_LARGEST_BIAS,
-                 verdict);
-    srd_verdict_report(verdict, SRD_ABOVE_NOISE, noise <= 0.15,
-                       "the run has too few independent moves; give it more steps");
-    srd_verdict_report(verdict, SRD_PLATEAU, has_plateau(run, of_angle, s, s->window),
-                       "the slope still changes after %.0f steps; give it more steps", lag);
-    srd_bias_add(&outcome.biases, "window", bias, NULL);
+    check_window(run, of_angle, srd_level_lag(s->window),
+                 samples >= FEWEST_SAMPLES && bias <= fmax(noise, 0.02), verdict);
+    srd_bias_add_fading(&outcome.biases, "window", bias);
     if (of_angle && srd_has_axes(run->point, run->group))
         take_axes(run, outcome.estimate, s);
     const double *moments = run->group->moments.at;

@@ -1,6 +1,5 @@
 /* Means over a suspension's objects, and their diffusion coefficients. */
-#ifndef SRD_MEASURE_OBJECT_SUMS_H
-#define SRD_MEASURE_OBJECT_SUMS_H
+#pragma once
 #include "measure/observable.h"
 #include "model/object_theory.h"
 #include "solutes/layout.h"
@@ -12,17 +11,13 @@ typedef struct {
     srd_ensemble ensemble;
     const srd_point *point;
     const srd_group *group;
-    size_t first;      /* of its sums in a block */
-    double *influence; /* room for one of each row */
+    size_t first; /* of its sums in a block */
     srd_object_guess guess;
     srd_object_times times;
-    bool has_totals; /* those of the replicas' particles are up to date, as they are not in a review
-                      */
 } srd_group_run;
 
 /* It takes any observable's ensemble, and starts from the guesses of theory. */
-srd_group_run srd_group_run_of(const srd_ensemble *ensemble, const srd_group *group,
-                               double *influence);
+srd_group_run srd_group_run_of(const srd_ensemble *ensemble, const srd_group *group);
 
 /* The mean for each sample of a weighted sum of so many sums, from `first` on. The sum `samples`
  * counts the samples, which stay alike for `memory` steps. It is NaN if there are none. */
@@ -36,7 +31,7 @@ srd_estimate srd_layer_density(const srd_group_run *run, u32 layer);
 srd_vector srd_chain_spread(const srd_group_run *run);
 
 /* The fraction by which chains that meet their own images may change a suspension's viscosity. */
-double srd_wound_viscosity_fraction(const srd_ensemble *ensemble, double *influence);
+double srd_wound_viscosity_fraction(const srd_ensemble *ensemble);
 
 static inline double srd_followed_objects(const srd_group *group) {
     return (double)srd_min(group->count, SRD_MOST_FOLLOWED);
@@ -44,9 +39,6 @@ static inline double srd_followed_objects(const srd_group *group) {
 
 /* The box's momentum is fixed, so an object's velocity has only this fraction of its variance. */
 double srd_free_fraction(const srd_point *point, double mass);
-
-/* The steps in which the slowest of all objects forgets its state. It is 0 without solutes. */
-double srd_suspension_steps(const srd_point *point);
 
 /* ---- Diffusion ---- */
 
@@ -67,13 +59,12 @@ static inline double srd_level_lag(u32 level) {
     return ldexp(SRD_OBJECT_INTERVAL, (int)level);
 }
 
-/* Gives the estimate and the verdict, and updates the run's guesses. */
-srd_outcome srd_diffusion_of(srd_group_run *run, bool of_angle, srd_spreading *spreading);
+/* Gives an outcome for the judge, adds to its evidence, and updates the run's guesses. */
+srd_outcome srd_diffusion_of(srd_group_run *run, bool of_angle, srd_spreading *spreading,
+                             srd_evidence *evidence);
 
 /* The window, and the measured steps of all replicas, that should give such a relative error. */
 double srd_diffusion_lag(const srd_point *point, const srd_group *group, bool of_angle,
                          double target);
 double srd_diffusion_steps(const srd_point *point, const srd_group *group, bool of_angle,
                            double target);
-
-#endif

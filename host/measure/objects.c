@@ -9,7 +9,7 @@
 /* ---- Settings ---- */
 
 static void describe(srd_point *point) {
-    const bool has_density = srd_is_confined(point) && SRD_MEASURES(point, bins, 0);
+    const bool has_density = srd_is_confined(point) && SRD_MEASURES(point, spatial_means, 0);
     if (!point->mixture || !(SRD_MEASURES(point, objects, 0) || has_density))
         return;
     point->features |= SRD_OBJECTS;
@@ -27,7 +27,7 @@ static bool check(const srd_resolver *r) {
 /* The start has no overlaps, but neither a chain's size nor a crowd's structure. A replica's first
  * and last windows give no sample of D, so it should hold many. */
 static void wish_lengths(const srd_point *point, srd_lengths *lengths) {
-    const double slowest = srd_suspension_steps(point), flow = srd_pinned_flow_steps(point);
+    const double slowest = srd_suspension_times_of(point).slowest, flow = srd_flow_steps(point);
     lengths->warmup =
         srd_max(lengths->warmup, (u64)ceil(fmin(fmax(5.0 * slowest, 8.0 * flow), 1e9)));
     lengths->steps = srd_max(lengths->steps, (u64)fmin(64.0 * slowest, 1e10));
@@ -45,7 +45,7 @@ static double steps_for_group(const srd_point *point, const srd_group *group) {
     const double speed = srd_length(group->force) * guess.diffusion / kT;
     const double rate =
         fabs(srd_length(group->torque) * guess.turning / kT) + 0.5 * fabs(point->traits.shear_rate);
-    const double least = 32.0 * srd_response_steps(point, group, times);
+    const double least = SRD_FEWEST_SAMPLES * srd_response_steps(point, group, times);
     const double steps[SRD_OBJECT_QUANTITIES] = {
         [SRD_DIFFUSION] = srd_diffusion_steps(point, group, false, point->target_error),
         [SRD_ROTATIONAL_DIFFUSION] =
@@ -78,7 +78,7 @@ static double strong_drive(const srd_point *p, char *warning) {
         const double drive = srd_length(is_torque ? group->torque : group->force),
                      fraction = srd_strong_drive_fraction(p, group, guess, is_torque, drive);
         if ((!is_torque || srd_group_has(p, group, SRD_ROTATIONAL_MOBILITY)) &&
-            fraction > 2.0 * SRD_STRONG_DRIVE_LIMIT)
+            fraction > 2.0 * FIT_STRONG_DRIVE_LIMIT)
             return SRD_WARN_IF(
                 true, fraction,
                 "solutes, group %td: a %s of %.3g is likely past linear response, and "
@@ -112,16 +112,15 @@ typedef struct {
     srd_group_result groups[];
 } srd_objects_result;
 
-/* A bias that fades as the window grows is no reason to stop. A derived quantity can have faults
- * that no run mends, and is then not held to the target. */
+/* A derived quantity can have faults that no run mends, and is then not held to the target. */
 static void join_outcome(const srd_point *point, srd_object_quantity q, srd_outcome *own,
                          srd_outcome *all) {
     const double target = point->target_error * fabs(own->estimate.value);
-    const double fixed =
-        q == SRD_DIFFUSION || q == SRD_ROTATIONAL_DIFFUSION ? 0.0 : own->estimate.systematic;
-    srd_hold_to_target(own, own->estimate, target, fixed);
-    if (srd_is_derived(q) && !(srd_verdict_converged(&own->verdict) && fixed < 0.7 * target))
+    if (srd_is_derived(q) &&
+        !(srd_verdict_converged(&own->verdict) && own->estimate.systematic < 0.7 * target)) {
+        own->miss = 0;
         return;
+    }
     all->miss = isnan(own->miss) ? INFINITY : fmax(all->miss, own->miss);
     all->avoidable_miss =
         isnan(own->miss) ? INFINITY : fmax(all->avoidable_miss, own->avoidable_miss);
@@ -129,24 +128,19 @@ static void join_outcome(const srd_point *point, srd_object_quantity q, srd_outc
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
+                             srdcl_error *error) {
     (void)self;
     const srd_point *point = ensemble->layout->point;
     const size_t count = point->mixture->count, height = srd_height(point);
     srd_objects_result *r = srd_allocate(
         1, sizeof *r + count * (sizeof *r->groups + height * sizeof(srd_estimate)), error);
-    double *influence =
-        r ? srd_allocate(srd_blocks_of(ensemble).rows + 1, sizeof *influence, error) : NULL;
-    if (!influence) {
-        free(r);
+    if (!r)
         return NULL;
-    }
     srd_object_guess guesses[SRD_MOST_GROUPS];
     for (size_t g = 0; g < count; g++) {
         r->groups[g].layers = (srd_estimate *)(r->groups + count) + g * height;
-        srd_group_run run = srd_group_run_of(ensemble, &point->mixture->at[g], influence);
-        run.has_totals = in_full;
-        guesses[g] = srd_measure_group(run, &r->groups[g]);
+        guesses[g] =
+            srd_measure_group(srd_group_run_of(ensemble, &point->mixture->at[g]), &r->groups[g]);
     }
     r->outcome = (srd_outcome){{NAN, NAN}, NAN};
     for (size_t g = 0; g < count; g++) {
@@ -155,24 +149,25 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
             if (srd_group_has(point, &point->mixture->at[g], q))
                 join_outcome(point, q, &r->groups[g].of[q], &r->outcome);
     }
-    free(influence);
     return &r->outcome;
 }
 
 /* ---- Results ---- */
 
-static const char *const names[SRD_OBJECT_QUANTITIES] = {"diffusion",
-                                                         "infinite_box",
-                                                         "rotational_diffusion",
-                                                         "gyration",
-                                                         "mobility",
-                                                         "hydrodynamic_radius",
-                                                         "angular_velocity",
-                                                         "rotational_mobility",
-                                                         "rotational_radius",
-                                                         "density",
-                                                         "temperature",
-                                                         "rotational_temperature"};
+/* In the order of srd_object_quantity. */
+static const srd_quantity quantities[SRD_OBJECT_QUANTITIES + 1] = {
+    {"gyration", "radius of gyration, squared", "R_g^2"},
+    {"diffusion", "diffusion", "D"},
+    {"diffusion.infinite_box", "diffusion, infinite box", "infinite box"},
+    {"mobility", "mobility", "mobility"},
+    {"hydrodynamic_radius", "hydrodynamic radius", "R_h"},
+    {"rotational_diffusion", "rotational diffusion", "D_r"},
+    {"angular_velocity", "angular velocity", "omega"},
+    {"rotational_mobility", "rotational mobility", "omega / torque"},
+    {"rotational_radius", "radius from the torque", "R_torque"},
+    {"density"},
+    {"temperature", "temperature", "kT"},
+    {"rotational_temperature", "rotational temperature", "kT, turning"}};
 
 static void write_tensor(srd_json entry, const srd_point *point, const srd_group_result *r) {
     const srd_json object = srd_json_object(entry, "gyration_tensor");
@@ -191,7 +186,7 @@ static void write_tensor(srd_json entry, const srd_point *point, const srd_group
 }
 
 static void write_density(srd_json entry, const srd_point *point, const srd_group_result *r) {
-    const srd_json object = srd_json_object(entry, names[SRD_DENSITY]);
+    const srd_json object = srd_json_object(entry, "density");
     const srd_json values = srd_json_array(object, "value"),
                    errors = srd_json_array(object, "error");
     for (u32 layer = 0; layer < srd_height(point); layer++) {
@@ -209,7 +204,8 @@ static void write_axes(srd_json object, const srd_group *group, const srd_group_
         const srd_estimate found = r->spreading[1].axes[k];
         const bool turns = group->moments.at[k] > 0.0;
         const srd_json entry = srd_write_measured(
-            list, NULL, srd_widened(found, found.value * srd_biases_fraction(&tumbling->biases)),
+            list, NULL,
+            srd_widened(found, found.value * srd_biases_fraction(&tumbling->biases, true)),
             turns ? NULL : "a rod does not turn about its own axis");
         if (turns)
             srd_write_verdict(entry, &tumbling->verdict);
@@ -221,8 +217,8 @@ static void write_axes(srd_json object, const srd_group *group, const srd_group_
 static void write_spreading(srd_json entry, const srd_point *point, const srd_group *group,
                             const srd_group_result *r, bool of_angle) {
     const srd_object_quantity q = of_angle ? SRD_ROTATIONAL_DIFFUSION : SRD_DIFFUSION;
-    const srd_json object = srd_write_outcome(entry, names[q], &r->of[q]);
-    const char *name = names[SRD_UNBOUNDED_DIFFUSION], *reason = srd_why_no_infinite_box(point);
+    const srd_json object = srd_write_outcome(entry, quantities[q].path, &r->of[q]);
+    const char *name = "infinite_box", *reason = srd_why_no_infinite_box(point);
     srd_json_number(object, "window", srd_level_lag(r->spreading[of_angle].window));
     if (of_angle && srd_has_axes(point, group))
         write_axes(object, group, r);
@@ -233,31 +229,40 @@ static void write_spreading(srd_json entry, const srd_point *point, const srd_gr
                         "dynamic_viscosity", r->viscosity);
 }
 
-static void warn_of_bias(srd_json warnings, u32 number, srd_object_quantity q,
-                         const srd_outcome *outcome) {
-    const srd_bias *largest = srd_largest_bias(&outcome->biases);
-    const srd_estimate found = outcome->estimate;
-    if (largest && largest->remedy && srd_verdict_converged(&outcome->verdict) &&
-        found.systematic > srd_statistical_error(found))
-        srd_write_warning(warnings,
-                          "solutes, group %u, %s: %.2g %% of the value is systematic error, which "
-                          "no longer run lowers: %s",
-                          number, names[q], 100.0 * fabs(found.systematic / found.value),
-                          largest->remedy);
-}
-
-/* The whole measurement's verdict leaves the derived quantities out, so they speak for themselves.
- */
-static void warn_if_underived(srd_json warnings, u32 number, srd_object_quantity q,
-                              const srd_outcome *outcome) {
+/* The whole measurement's verdict speaks for all but a derived quantity's own faults. A radius
+ * would only repeat the bias of the infinite box. */
+static void warn_of(const srd_report *report, u32 number, srd_object_quantity q,
+                    const srd_outcome *outcome) {
+    const srd_point *point = report->point;
     const u32 own = SRD_NEEDS(SRD_VISCOSITY_KNOWN) | SRD_NEEDS(SRD_SMALL_BIAS);
-    if (srd_is_derived(q) && (outcome->verdict.failed & own))
-        srd_write_warning(warnings, "solutes, group %u, %s: %s", number, names[q],
-                          srd_verdict_reason(&outcome->verdict));
+    const char *path = quantities[q].path, *dot = strchr(path, '.');
+    if (srd_verdict_converged(&outcome->verdict)
+            ? q != SRD_HYDRODYNAMIC_RADIUS || !srd_is_at_rest(point)
+            : srd_is_derived(q) && (outcome->verdict.failed & own))
+        srd_warn_of_outcome(
+            report, srd_label_print("solutes, group %u, %s", number, dot ? dot + 1 : path).text,
+            outcome);
 }
 
-static void write_group(srd_json entry, const srd_point *point, u32 number,
-                        const srd_group_result *r, srd_json warnings) {
+static void write_rows(const srd_report *report, u32 number, const srd_spreading *s) {
+    const double turns = srd_is_body(&report->point->mixture->at[number]) ? 1.0 : NAN;
+    for (u32 l = 0; l < SRD_OBJECT_LEVELS && !isnan(s->slope[l].error); l++) {
+        const double numbers[] = {number,
+                                  srd_level_lag(l),
+                                  srd_level_lag(l) * report->point->tau,
+                                  s[0].squares[l],
+                                  s[0].slope[l].value,
+                                  s[0].slope[l].error,
+                                  turns * s[1].squares[l],
+                                  turns * s[1].slope[l].value,
+                                  turns * s[1].slope[l].error};
+        srd_write_row(report, NULL, numbers, SRD_COUNT(numbers));
+    }
+}
+
+static void write_group(const srd_report *report, srd_json entry, u32 number,
+                        const srd_group_result *r) {
+    const srd_point *point = report->point;
     const srd_group *group = &point->mixture->at[number];
     srd_group_describe(entry, point, group);
     srd_json_number(entry, "relaxation_steps", r->slowest);
@@ -269,60 +274,29 @@ static void write_group(srd_json entry, const srd_point *point, u32 number,
         else if (q == SRD_DENSITY)
             write_density(entry, point, r);
         else if (q != SRD_UNBOUNDED_DIFFUSION)
-            srd_write_outcome(entry, names[q], &r->of[q]);
+            srd_write_outcome(entry, quantities[q].path, &r->of[q]);
         if (q == SRD_GYRATION && (!srd_is_at_rest(point) || srd_is_confined(point)))
             write_tensor(entry, point, r);
-        warn_if_underived(warnings, number, q, &r->of[q]);
-        if (q != SRD_HYDRODYNAMIC_RADIUS || !srd_group_has(point, group, SRD_UNBOUNDED_DIFFUSION))
-            warn_of_bias(warnings, number, q, &r->of[q]);
+        if (q == SRD_DIFFUSION)
+            write_rows(report, number, r->spreading);
+        warn_of(report, number, q, &r->of[q]);
     }
 }
 
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    const srd_json list = srd_json_array(entry, self->name);
+static void write_entry(const srd_report *report, const srd_outcome *outcome) {
+    const srd_point *point = report->point;
+    const srd_json list = srd_json_array(report->entry, report->measurement->name);
     for (u32 g = 0; g < point->mixture->count; g++)
-        write_group(srd_json_object(list, NULL), point, g,
-                    &((const srd_objects_result *)outcome)->groups[g], warnings);
+        write_group(report, srd_json_object(list, NULL), g,
+                    &((const srd_objects_result *)outcome)->groups[g]);
     if (point->solvent.is_measured)
-        srd_write_measured(
-            entry, "solvent_viscosity",
-            srd_widened((srd_estimate){point->solvent.viscosity, point->solvent.statistical_error},
-                        point->solvent.systematic_error),
-            NULL);
-}
-
-static void write_curves(const srd_measurement *self, const srd_point *point,
-                         const srd_outcome *outcome, const char *start, srd_text *text) {
-    (void)self;
-    for (u32 g = 0; g < point->mixture->count; g++) {
-        const srd_group *group = &point->mixture->at[g];
-        const srd_spreading *s = ((const srd_objects_result *)outcome)->groups[g].spreading;
-        const double turns = srd_is_body(group) ? 1.0 : NAN;
-        for (u32 l = 0; l < SRD_OBJECT_LEVELS && srd_group_has(point, group, SRD_DIFFUSION) &&
-                        !isnan(s->slope[l].error);
-             l++) {
-            const double numbers[] = {g,
-                                      srd_level_lag(l),
-                                      srd_level_lag(l) * point->tau,
-                                      s[0].squares[l],
-                                      s[0].slope[l].value,
-                                      s[0].slope[l].error,
-                                      turns * s[1].squares[l],
-                                      turns * s[1].slope[l].value,
-                                      turns * s[1].slope[l].error};
-            srd_write_row(text, start, numbers, SRD_COUNT(numbers));
-        }
-    }
+        srd_write_measured(report->entry, "solvent_viscosity", point->solvent.viscosity, NULL);
 }
 
 static const srd_curve_file curve_file = {
     "solutes.csv",
     "point,group,lag,time,mean_square_displacement,displacement_slope,displacement_slope_error,"
     "mean_square_angle,angle_slope,angle_slope_error\n"};
-
-/* The entry is a list, which report/tables.c shows. */
-static const srd_column columns[] = {{0}};
 
 const srd_module srd_objects_module = {
     .describe = describe,
@@ -331,10 +305,10 @@ const srd_module srd_objects_module = {
 };
 
 const srd_observable srd_objects_observable = {
-    .measurements = {{"solutes", "Solutes", .is_default = srd_is_suspension,
-                      .wish_lengths = wish_lengths, .steps_for_target = steps_for_target,
-                      .estimate = estimate, .write = write_entry, .columns = columns,
-                      .curves = &curve_file, .write_curves = write_curves}},
+    .measurements = {{"solutes", "Solutes", quantities, .is_of_groups = true,
+                      .is_default = srd_is_suspension, .wish_lengths = wish_lengths,
+                      .steps_for_target = steps_for_target, .estimate = estimate,
+                      .write = write_entry, .curves = &curve_file}},
     .record_words = record_words,
     .add_bins = add_bins,
 };

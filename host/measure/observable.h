@@ -1,7 +1,6 @@
 /* What a module that sums something over the fluid must provide, and how its results are written.
  */
-#ifndef SRD_MEASURE_OBSERVABLE_H
-#define SRD_MEASURE_OBSERVABLE_H
+#pragma once
 #include "base/json.h"
 #include "measure/self_check.h"
 #include "model/module.h"
@@ -49,28 +48,20 @@ typedef struct {
 
 /* Sets the lengths for a flow that must settle, and then be averaged over many relaxation times. */
 static inline void srd_wish_flow_lengths(const srd_point *point, srd_lengths *lengths) {
-    const double settling = srd_pinned_flow_steps(point);
+    const double settling = srd_flow_steps(point);
     lengths->steps = (u64)srd_clamp(128.0 * settling, 2e4, 1e10);
-    if (!srd_is_plain_fluid(point) && isfinite(point->pinned_formulas.peak_flow))
+    if (!srd_is_plain_fluid(point) && isfinite(point->formulas.peak_flow))
         lengths->warmup = (u64)ceil(fmin(8.0 * settling, 1e9));
 }
 
-typedef enum {
-    SRD_ESTIMATE_CELL,
-    SRD_JUDGED_CELL,
-    SRD_CORRECTED_CELL,  /* an estimate, shown if it differs from the one that it is part of */
-    SRD_CHECK_CELL,      /* a second estimate, shown unless it is the same one */
-    SRD_SYSTEMATIC_CELL, /* that part of an estimate's error, shown if it matters */
-    SRD_NUMBER_CELL,
-    SRD_DEVIATION_CELL,
-    SRD_VERDICT_CELL
-} srd_cell_kind;
-
-/* A column of the table, filled from a path in the measurement's JSON. */
+/* A number in a measurement's entry, as tables show it. */
 typedef struct {
-    const char *heading, *path;
-    srd_cell_kind kind;
-} srd_column;
+    const char *path, *title;
+    const char *symbol; /* in the table of a scan; NULL leaves it out of that */
+    bool is_derived;    /* that table leaves it out if it is short of room */
+} srd_quantity;
+
+#define SRD_QUANTITIES(...) ((const srd_quantity[]){__VA_ARGS__, {0}})
 
 /* A CSV file with several rows for each point. Measurements may share one. */
 typedef struct {
@@ -78,35 +69,41 @@ typedef struct {
     const char *of_groups; /* a row may go on with this and its error, for each group of solutes */
 } srd_curve_file;
 
-/* Something that `measure` can name. */
 typedef struct srd_measurement srd_measurement;
+
+/* Where a measurement writes its results. */
+typedef struct {
+    const srd_measurement *measurement;
+    const srd_point *point;
+    size_t index;             /* of the point */
+    srd_json entry, warnings; /* the point's */
+    srd_text *rows;           /* of the measurement's curve file */
+} srd_report;
+
+/* Something that `measure` can name. */
 struct srd_measurement {
     const char *name, *title;
+    /* The first is its main value. With `is_of_groups`, each group of solutes has them all. */
+    const srd_quantity *quantities;
     srd_coefficient coefficient;                                           /* if it is one */
     srd_correlation (*correlation)(const srd_ensemble *, srd_coefficient); /* likewise */
-    bool needs_equilibrium;
+    bool needs_equilibrium, is_of_groups;
     bool (*is_default)(const srd_point *);
 
     void (*wish_lengths)(const srd_point *, srd_lengths *);
     /* Measured steps, summed over replicas, that should bring it to the point's target. */
     double (*steps_for_target)(const srd_measurement *, const srd_point *);
 
-    /* The caller frees the result. Without `in_full`, it need only suffice to decide whether to go
-     * on. */
-    srd_outcome *(*estimate)(const srd_measurement *, const srd_ensemble *, bool in_full,
-                             srdcl_error *);
+    /* Gives a judged outcome, for free(). */
+    srd_outcome *(*estimate)(const srd_measurement *, const srd_ensemble *, srdcl_error *);
     /* Holds the run against exact values. All that have this share what any of them finds. */
     bool (*check_run)(const srd_measurement *, const srd_ensemble *, srd_self_check *,
                       srd_verdict *, srdcl_error *);
 
-    /* Adds its entry to the point's JSON, and any warnings beyond its verdict to their list. */
-    void (*write)(const srd_measurement *, const srd_point *, const srd_outcome *, srd_json entry,
-                  srd_json warnings);
-    const srd_column *columns; /* up to one with no heading */
+    /* Adds its entry, its rows, and any warnings beyond its verdict. If this is NULL, the entry is
+     * the outcome alone. */
+    void (*write)(const srd_report *, const srd_outcome *);
     const srd_curve_file *curves;
-    /* Each row begins with `start`. */
-    void (*write_curves)(const srd_measurement *, const srd_point *, const srd_outcome *,
-                         const char *start, srd_text *);
 };
 
 /* What a module that sums something over the fluid has besides. It defines `srd_NAME_observable`,
@@ -163,32 +160,26 @@ static inline double srd_read(const i64 *row, srd_channel_reader reader) {
 
 /* ---- Writing results ---- */
 
-/* An object with a value and an error, and the reason if that is not NULL. */
-srd_json srd_write_estimate(srd_json parent, const char *name, srd_estimate estimate,
-                            const char *reason);
-
-/* Writes an estimate together with the statistical and the systematic part of its error. */
+/* Each adds an object, and returns it. The first has a value and an error. The second also has the
+ * two parts of that error, and the reason if that is not NULL. */
+srd_json srd_write_estimate(srd_json parent, const char *name, srd_estimate estimate);
 srd_json srd_write_measured(srd_json parent, const char *name, srd_estimate estimate,
                             const char *reason);
 
-/* Adds the size of each bias to an object. */
-void srd_write_biases(srd_json object, const srd_outcome *outcome);
+/* The same with its biases, its verdict and its theory. */
+srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome *outcome);
 
 /* Adds `converged` to an object, and if it is not, why. */
 void srd_write_verdict(srd_json object, const srd_verdict *verdict);
 
-/* An estimate with its verdict and its theory. */
-srd_json srd_write_outcome(srd_json parent, const char *name, const srd_outcome *outcome);
-
 /* The same outcome in other units. */
 srd_outcome srd_outcome_times(const srd_outcome *outcome, double factor);
 
-void srd_write_warning(srd_json list, const char *format, ...) SRD_PRINTF(2, 3);
+void srd_write_warning(const srd_report *report, const char *format, ...) SRD_PRINTF(2, 3);
 
-/* One line of a curve file. A number that is not finite leaves its field empty. */
-void srd_write_row(srd_text *text, const char *start, const double *numbers, size_t count);
+/* Warns if it is not converged, or if a bias is most of its error or keeps it from its target. */
+void srd_warn_of_outcome(const srd_report *report, const char *name, const srd_outcome *outcome);
 
-/* The table's columns for an outcome that has a theory. */
-extern const srd_column srd_coefficient_columns[];
-
-#endif
+/* One line of the curve file, with `word` before its numbers unless that is NULL. A number that is
+ * not finite leaves its field empty. */
+void srd_write_row(const srd_report *report, const char *word, const double *numbers, size_t count);

@@ -6,11 +6,6 @@
 
 /* ---- Biases ---- */
 
-/* In cells. The first is for how slip differs between surfaces, beyond what is counted here. Plates
- * lack the solids' denser virtual particles, and slip more by the second. A surface with no solid
- * at all behind it acts as if it had receded by the third. */
-static const double least_slip = 0.005, slip_of_plates = 0.15, slip_of_a_sheet = 0.2;
-
 /* In a straight channel the flow has the pores' own area, and the rest is held back by pressure. */
 static double held_back(const srd_point *point, double area) {
     return 1.0 - fmin(area / point->pores.area, 1.0);
@@ -31,43 +26,42 @@ static double sensitivity_at_plates(const srd_point *point, double area) {
 /* The bias of solids that a cell does not resolve, which is known before any run. */
 static double unresolved_fraction(const srd_point *point, double area) {
     return (srd_slip_sensitivity(point, area) - sensitivity_at_plates(point, area)) *
-           slip_of_a_sheet * fabs(point->pores.missing_solid - point->solvent.missing_solid);
+           FIT_SLIP_OF_A_SHEET * fabs(point->pores.missing_solid - point->solvent.missing_solid);
 }
 
 static void add_surface_biases(const srd_point *point, double area, srd_biases *biases) {
     const srd_solvent *solvent = &point->solvent;
     const double whole = srd_slip_sensitivity(point, area),
                  at_plates = sensitivity_at_plates(point, area);
-    const double slip = isnan(solvent->slip) ? 0.0 : solvent->slip,
-                 error = isnan(solvent->slip) ? 0.0 : solvent->slip_error;
+    const srd_estimate slip = isnan(solvent->slip.value) ? (srd_estimate){0} : solvent->slip;
     srd_bias_add(biases, "slip",
-                 hypot(whole * slip + at_plates * slip_of_plates, whole * hypot(error, least_slip)),
+                 hypot(whole * slip.value + at_plates * FIT_SLIP_OF_PLATES,
+                       whole * hypot(slip.error, FIT_LEAST_SLIP)),
                  "the fluid slips a little at the surfaces; use more cells for the same solids");
     srd_bias_add(
         biases, "unresolved_solids", unresolved_fraction(point, area),
         "the solids are thin or curved against a cell; use more cells for the same solids");
 }
 
-/* The mean square of the shear rate follows from the work of the force. Inertia and compression go
- * as squares, with factors that were measured at 1 and above. */
-srd_biases srd_permeability_biases(const srd_point *point, srd_pore_flow flow) {
+/* The mean square of the shear rate follows from the work of the force. */
+srd_biases srd_permeability_biases(const srd_point *point, double area, double reynolds_number) {
     const srd_solvent *solvent = &point->solvent;
-    const double rate = fabs(point->traits.force) * sqrt(flow.area) / solvent->viscosity;
+    const double rate = fabs(point->traits.force) * sqrt(area) / solvent->viscosity.value;
     srd_biases biases = {0};
-    add_surface_biases(point, flow.area, &biases);
+    add_surface_biases(point, area, &biases);
     srd_bias_add(&biases, "inertia",
-                 fmin(0.08 * srd_square(held_back(point, flow.area)), 0.03) *
-                     srd_square(flow.reynolds_number),
+                 fmin(FIT_INERTIA * srd_square(held_back(point, area)), FIT_MOST_INERTIA) *
+                     srd_square(reynolds_number),
                  "the flow is not quite creeping; lower force.amplitude");
-    srd_bias_add(&biases, "compression", 0.05 * srd_square(squeeze_of(point, flow.area)),
+    srd_bias_add(&biases, "compression", FIT_COMPRESSION * srd_square(squeeze_of(point, area)),
                  "the force compresses the fluid; lower force.amplitude");
-    srd_add_flow_biases(point, 1.5 * rate, flow.heating, &biases);
-    srd_bias_add(&biases, "viscosity", solvent->systematic_error / solvent->viscosity,
+    srd_add_flow_biases(point, FIT_PORE_SHEAR * rate, &biases);
+    srd_bias_add(&biases, "viscosity", solvent->viscosity.systematic / solvent->viscosity.value,
                  "the fluid's own viscosity has a systematic error");
     return biases;
 }
 
-/* ---- The measurement ---- */
+/* ---- Settings ---- */
 
 /* A block's words. Vectors have the device's axes. */
 enum { DRAG = 0, TRAVEL = 3, SQUARES = 6, WORDS };
@@ -78,8 +72,6 @@ typedef struct {
     srd_estimate kT;
     double viscosity;
 } result;
-
-/* ---- Settings ---- */
 
 static void describe(srd_point *point) {
     point->features |= srd_measures_permeability(point) ? SRD_PERMEABILITY : 0;
@@ -127,7 +119,7 @@ static double inertial(const srd_point *p, char *warning) {
     const double reynolds =
         srd_reynolds_number(p->traits.force * area / viscosity, area, viscosity);
     return SRD_WARN_IF(
-        has_flow(p) && reynolds > SRD_REYNOLDS_LIMIT, reynolds,
+        has_flow(p) && reynolds > FIT_REYNOLDS_LIMIT, reynolds,
         "the flow will not be creeping: its Reynolds number will be %.2g or more; use a "
         "force.amplitude of about %.2g",
         reynolds, srd_gentle_force(p));
@@ -154,7 +146,7 @@ static double flow_target(const srd_point *point) {
 static double steps_for_target(const srd_measurement *self, const srd_point *point) {
     (void)self;
     return has_flow(point) ? fmax(likely_variance(point) / srd_square(flow_target(point)),
-                                  32.0 * srd_flow_steps(point))
+                                  SRD_FEWEST_SAMPLES * srd_flow_steps(point))
                            : 0.0;
 }
 
@@ -207,31 +199,21 @@ static void add_steps(const srd_own_record *record, u64 first, size_t count, srd
 
 /* ---- Estimates ---- */
 
-static srd_estimate mean_of(const srd_ensemble *ensemble, u32 word, double unit,
-                            double *influence) {
-    double weights[WORDS] = {0};
-    weights[word] = unit;
-    const double mean = srd_blocks_mean(ensemble, weights, WORDS, influence);
-    return (srd_estimate){
-        mean, srd_flow_error(ensemble, influence, srd_flow_steps(ensemble->layout->point))};
+static srd_estimate mean_of(const srd_ensemble *ensemble, u32 word, double unit) {
+    return srd_mean_of(ensemble, (srd_word_sum){word, 1, &unit},
+                       srd_flow_steps(ensemble->layout->point));
 }
 
-static bool take_means(const srd_ensemble *ensemble, result *r, srdcl_error *error) {
+static void take_means(const srd_ensemble *ensemble, result *r) {
     const srd_point *point = ensemble->layout->point;
     const double speed = sqrt(point->kT);
-    double *influence = srd_allocate(srd_blocks_of(ensemble).rows, sizeof(double), error);
-    if (!influence)
-        return false;
     for (u32 axis = 0; axis < point->dimensions; axis++) {
         const u32 k = srd_device_axis(point, axis);
-        r->drag[axis] = mean_of(ensemble, DRAG + k, speed / point->tau, influence);
-        r->flow[axis] = mean_of(ensemble, TRAVEL + k, speed / point->particles, influence);
+        r->drag[axis] = mean_of(ensemble, DRAG + k, speed / point->tau);
+        r->flow[axis] = mean_of(ensemble, TRAVEL + k, speed / point->particles);
     }
-    r->kT = mean_of(ensemble, SQUARES, point->kT / ((double)point->dimensions * point->particles),
-                    influence);
+    r->kT = mean_of(ensemble, SQUARES, point->kT / ((double)point->dimensions * point->particles));
     r->kT.value -= srd_square(r->flow[0].value) / point->dimensions;
-    free(influence);
-    return true;
 }
 
 /* The permeability over the porosity. */
@@ -243,27 +225,20 @@ static double reynolds_of(const srd_point *point, const result *r) {
     return srd_reynolds_number(r->flow[0].value, area_of(point, r), r->viscosity);
 }
 
-/* What is left of the flow's energy in kT is its variance, which is about its square. */
-static double apparent_heat(const result *r) {
-    return 4.0 * r->kT.error + srd_square(r->flow[0].value);
-}
-
 /* Where little gets through, the force squeezes the fluid against the narrows instead. */
 static void check_regime(const srd_point *point, result *r) {
     srd_verdict *verdict = &r->outcome.verdict;
     const double flow = fabs(r->flow[0].value),
                  width = fmin(srd_pore_width(area_of(point, r)), srd_widest_pore_width(point));
     const double squeeze = squeeze_of(point, area_of(point, r));
-    srd_check_shifted(point, verdict);
-    srd_check_heating(point, r->kT.value, apparent_heat(r), "lower force.amplitude", verdict);
-    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, !(reynolds_of(point, r) > SRD_REYNOLDS_LIMIT),
+    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, !(reynolds_of(point, r) > FIT_REYNOLDS_LIMIT),
                        "the flow is not creeping: its Reynolds number is %.2g; use a "
                        "force.amplitude of about %.2g",
                        reynolds_of(point, r), srd_gentle_force(point));
     srd_verdict_report(
         verdict, SRD_GENTLE_DRIVE,
-        srd_mach_number(point, 2.0 * flow) <= 1.15 * SRD_MACH_LIMIT &&
-            !(squeeze > SRD_SQUEEZE_LIMIT),
+        srd_mach_number(point, 2.0 * flow) <= 1.15 * FIT_MACH_LIMIT &&
+            !(squeeze > FIT_SQUEEZE_LIMIT),
         "the force is strong enough to compress the fluid; use a force.amplitude of about %.2g",
         srd_gentle_force(point));
     srd_verdict_report(
@@ -273,47 +248,31 @@ static void check_regime(const srd_point *point, result *r) {
         width, srd_least_pore_width(point));
 }
 
-static void bound_flow_error(const srd_ensemble *ensemble, srd_estimate *flow) {
-    const srd_point *point = ensemble->layout->point;
-    const double steps = (double)ensemble->measured * (double)point->replicas,
-                 least = fabs(flow->value) *
-                         sqrt(srd_darcy_velocity_variance(point, flow->value) / steps);
-    flow->error = srd_error_at_least(flow->error, least);
-}
-
-/* The pipe in which a fluid's slip is measured has no solvent of its own, and needs only
- * its flow. */
-static void take_permeability(const srd_point *point, double noise, result *r) {
-    const srd_solvent *solvent = &point->solvent;
-    srd_outcome *outcome = &r->outcome;
-    r->viscosity = solvent->is_measured ? solvent->viscosity : srd_theory(point, SRD_VISCOSITY);
-    const double value =
-        r->viscosity * srd_porosity(point) * r->flow[0].value / point->traits.force;
-    const double of_viscosity = solvent->statistical_error / r->viscosity;
-    outcome->estimate = (srd_estimate){value, fabs(value) * hypot(noise, of_viscosity)};
-    const srd_pore_flow flow = {area_of(point, r), reynolds_of(point, r),
-                                srd_heating_fraction(point, r->kT.value, apparent_heat(r))};
-    if (solvent->is_measured && value > 0.0)
-        outcome->biases = srd_permeability_biases(point, flow);
-    outcome->estimate = srd_with_biases(outcome->estimate, &outcome->biases);
-    srd_hold_to_target(outcome, outcome->estimate, fabs(point->target_error * value),
-                       hypot(outcome->estimate.systematic, value * of_viscosity));
-}
-
+/* The pipe in which a fluid's slip is measured has no solvent of its own, and needs only its flow.
+ * What is left of the flow's energy in kT is its variance, which is about its square. */
 static void judge_flow(const srd_ensemble *ensemble, result *r) {
     const srd_point *point = ensemble->layout->point;
-    srd_verdict *verdict = &r->outcome.verdict;
-    bound_flow_error(ensemble, &r->flow[0]);
-    const double noise = r->flow[0].error / r->flow[0].value * copysign(1.0, point->traits.force);
-    take_permeability(point, noise, r);
+    const srd_solvent *solvent = &point->solvent;
+    srd_outcome *outcome = &r->outcome;
+    const double flow = r->flow[0].value,
+                 variance = srd_darcy_velocity_variance(point, flow) / srd_total_steps(ensemble);
+    r->flow[0].error = srd_error_at_least(r->flow[0].error, fabs(flow) * sqrt(variance));
+    r->viscosity =
+        solvent->is_measured ? solvent->viscosity.value : srd_theory(point, SRD_VISCOSITY);
+    const double value = r->viscosity * srd_porosity(point) * flow / point->traits.force,
+                 of_viscosity = value * srd_statistical_error(solvent->viscosity) / r->viscosity;
+    srd_evidence evidence = srd_flow_evidence(ensemble, srd_flow_steps(point), r->kT, flow * flow);
+    evidence.noise = r->flow[0].error / flow * copysign(1.0, point->traits.force);
+    outcome->estimate = (srd_estimate){value, hypot(value * evidence.noise, of_viscosity)};
+    if (solvent->is_measured && value > 0.0)
+        outcome->biases = srd_permeability_biases(point, area_of(point, r), reynolds_of(point, r));
     check_regime(point, r);
-    srd_check_biases(&r->outcome.biases, verdict);
-    srd_check_flow_length(ensemble, srd_flow_steps(point), verdict);
-    srd_check_flow_noise(noise, verdict);
-    srd_check_flow_settled(ensemble, srd_flow_steps(point), fabs(noise), verdict);
-    srd_verdict_report(verdict, SRD_VISCOSITY_KNOWN, point->solvent.converged,
+    srd_verdict_report(&outcome->verdict, SRD_VISCOSITY_KNOWN, solvent->converged,
                        "the viscosity of the fluid did not converge; run it without solids and "
                        "force to see why");
+    srd_judge(ensemble, evidence, outcome);
+    srd_hold_to_target(outcome, outcome->estimate, fabs(point->target_error * value),
+                       hypot(outcome->estimate.systematic, of_viscosity));
 }
 
 static void check_images(const srd_point *point, srd_verdict *verdict) {
@@ -328,14 +287,13 @@ static void check_images(const srd_point *point, srd_verdict *verdict) {
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
-    (void)self, (void)in_full;
+                             srdcl_error *error) {
+    (void)self;
     const srd_point *point = ensemble->layout->point;
     result *r = srd_allocate(1, sizeof *r, error);
-    if (!r || !take_means(ensemble, r, error)) {
-        free(r);
+    if (!r)
         return NULL;
-    }
+    take_means(ensemble, r);
     const double plain = point->pores.is_blocked ? 0.0 : NAN;
     r->viscosity = NAN;
     r->outcome = (srd_outcome){{plain, plain}, NAN, .miss = NAN, .is_final = !has_flow(point)};
@@ -353,35 +311,21 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
 /* The estimate along x, with the other axes as members. */
 static void write_vector(srd_json parent, const char *name, const srd_point *point,
                          const srd_estimate *vector, double unit) {
-    srd_json object = parent;
-    for (u32 axis = 0; axis < point->dimensions; axis++) {
-        const srd_estimate part = {unit * vector[axis].value, unit * vector[axis].error};
-        const srd_json written = srd_write_estimate(object,
-                                                    axis == 0   ? name
-                                                    : axis == 1 ? "y"
-                                                                : "z",
-                                                    part, NULL);
-        object = axis == 0 ? written : object;
-    }
+    const srd_json object = srd_write_estimate(parent, name, srd_estimate_times(vector[0], unit));
+    for (u32 axis = 1; axis < point->dimensions; axis++)
+        srd_write_estimate(object, axis == 1 ? "y" : "z", srd_estimate_times(vector[axis], unit));
 }
 
-static void write_in_units(srd_json object, const srd_point *point, const srd_outcome *outcome) {
+static void write_entry(const srd_report *report, const srd_outcome *outcome) {
     static const double darcy = 9.869233e-13; /* square metres */
-    const double area = srd_square(srd_cell_size(point->geometry));
-    const char *const names[] = {"square_metres", "darcy"};
-    for (size_t i = 0; i < SRD_COUNT(names) && !isnan(area); i++) {
-        const srd_outcome scaled = srd_outcome_times(outcome, i ? area / darcy : area);
-        srd_write_verdict(srd_write_measured(object, names[i], scaled.estimate, NULL),
-                          &scaled.verdict);
-    }
-}
-
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    (void)warnings;
+    const srd_point *point = report->point;
     const result *r = (const result *)outcome;
-    const srd_json object = srd_write_outcome(entry, self->name, outcome);
-    write_in_units(object, point, outcome);
+    const srd_json object = srd_write_outcome(report->entry, report->measurement->name, outcome);
+    const double area = srd_square(srd_cell_size(point->geometry));
+    for (int in_darcy = 0; in_darcy < 2 && !isnan(area); in_darcy++) {
+        const srd_outcome scaled = srd_outcome_times(outcome, in_darcy ? area / darcy : area);
+        srd_write_outcome(object, in_darcy ? "darcy" : "square_metres", &scaled);
+    }
     srd_json_number(object, "porosity", srd_porosity(point));
     write_vector(object, "mean_velocity", point, r->flow, srd_porosity(point));
     write_vector(object, "force_on_solids", point, r->drag, 1.0);
@@ -391,25 +335,19 @@ static void write_entry(const srd_measurement *self, const srd_point *point,
     srd_json_number(object, "kT", r->kT.value);
     if (!has_flow(point))
         return;
-    const srd_solvent *solvent = &point->solvent;
-    const srd_estimate viscosity = srd_widened(
-        (srd_estimate){solvent->viscosity, solvent->statistical_error}, solvent->systematic_error);
-    srd_json_number(srd_write_measured(object, "viscosity", viscosity, NULL), "updates",
-                    solvent->updates);
-    srd_write_estimate(object, "slip_length", (srd_estimate){solvent->slip, solvent->slip_error},
-                       NULL);
+    srd_json_number(srd_write_measured(object, "viscosity", point->solvent.viscosity, NULL),
+                    "updates", point->solvent.updates);
+    srd_write_estimate(object, "slip_length", point->solvent.slip);
 }
 
-static const srd_column columns[] = {{"measured", "", SRD_ESTIMATE_CELL},
-                                     {"systematic", "", SRD_SYSTEMATIC_CELL},
-                                     {"converged", "converged", SRD_VERDICT_CELL},
-                                     {"in m^2", "square_metres", SRD_ESTIMATE_CELL},
-                                     {"in darcy", "darcy", SRD_ESTIMATE_CELL},
-                                     {"porosity", "porosity", SRD_NUMBER_CELL},
-                                     {"Reynolds", "reynolds_number", SRD_NUMBER_CELL},
-                                     {"force on solids", "force_on_solids", SRD_ESTIMATE_CELL},
-                                     {"viscosity", "viscosity", SRD_ESTIMATE_CELL},
-                                     {0}};
+static const srd_quantity quantities[] = {{"permeability", "permeability", "k"},
+                                          {"permeability.square_metres", "in m^2", "k / m^2"},
+                                          {"permeability.darcy", "in darcy", "k / darcy"},
+                                          {"permeability.porosity", "porosity", "porosity"},
+                                          {"permeability.reynolds_number", "Reynolds"},
+                                          {"permeability.force_on_solids", "force on solids"},
+                                          {"permeability.viscosity", "viscosity"},
+                                          {0}};
 
 const srd_module srd_permeability_module = {
     .describe = describe,
@@ -419,9 +357,10 @@ const srd_module srd_permeability_module = {
 };
 
 const srd_observable srd_permeability_observable = {
-    .measurements = {{"permeability", "Permeability", .is_default = srd_suits_permeability,
-                      .wish_lengths = srd_wish_flow_lengths, .steps_for_target = steps_for_target,
-                      .estimate = estimate, .write = write_entry, .columns = columns}},
+    .measurements = {{"permeability", "Permeability", quantities,
+                      .is_default = srd_suits_permeability, .wish_lengths = srd_wish_flow_lengths,
+                      .steps_for_target = steps_for_target, .estimate = estimate,
+                      .write = write_entry}},
     .record_words = record_words,
     .add_steps = add_steps,
 };

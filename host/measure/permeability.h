@@ -1,23 +1,10 @@
 /* The permeability of solids, from the flow that a constant force drives past them. */
-#ifndef SRD_MEASURE_PERMEABILITY_H
-#define SRD_MEASURE_PERMEABILITY_H
-#include "measure/judge.h"
+#pragma once
 #include "measure/observable.h"
 
-/* ---- Biases ---- */
-
-/* What sets a measured permeability apart from that of creeping flow past no-slip solids.
- * docs/derivations.md gives the sizes, and where they were checked. */
-
-/* A measured flow. Its area is the permeability over the porosity. */
-typedef struct {
-    double area, reynolds_number;
-    double heating; /* the fraction by which its kT is off */
-} srd_pore_flow;
-
-srd_biases srd_permeability_biases(const srd_point *point, srd_pore_flow flow);
-
-/* ---- The measurement ---- */
+/* What sets the permeability of a measured flow apart from that of creeping flow past no-slip
+ * solids. Its `area` is the permeability over the porosity. */
+srd_biases srd_permeability_biases(const srd_point *point, double area, double reynolds_number);
 
 /* Whether it has solids, no solutes, and no drive but a constant force. */
 static inline bool srd_suits_permeability(const srd_point *point) {
@@ -34,5 +21,3 @@ static inline bool srd_measures_permeability(const srd_point *point) {
 
 /* The relative error to which the point needs its `solvent`, or 0 if it needs none. */
 double srd_solvent_target(const srd_point *point);
-
-#endif

@@ -1,6 +1,5 @@
 #include "measure/profile.h"
 
-#include "measure/self_check.h"
 #include "model/object_theory.h"
 #include "model/theory.h"
 
@@ -33,7 +32,6 @@ typedef struct {
     u32 height, skipped; /* layers at each wall that the fit leaves out */
     double mean_square;  /* of the distance from the middle, over the fitted layers */
     double *sums;        /* [layer][value] */
-    double *influence;   /* [row] */
     double *weights;     /* [layer] */
     double amplitude[SHAPES];
 } fit;
@@ -66,7 +64,8 @@ static void add_influence(const fit *f, u32 layer, int value, double scale) {
     for (size_t row = 0; row < f->blocks.rows && (total[0] > 0.0 || !srd_has_solids(f->point));
          row++) {
         const double *sums = srd_row(f->ensemble, &f->blocks, row) + (size_t)layer * SRD_BIN_VALUES;
-        f->influence[row] += scale / total[0] * (sums[value] - sums[0] * total[value] / total[0]);
+        f->ensemble->influence[row] +=
+            scale / total[0] * (sums[value] - sums[0] * total[value] / total[0]);
     }
 }
 
@@ -77,8 +76,8 @@ static void add_layer_influence(const fit *f, u32 layer, double weight) {
 
 /* Takes and clears the influences. */
 static double take_error(const fit *f) {
-    const double error = srd_flow_error(f->ensemble, f->influence, srd_flow_steps(f->point));
-    memset(f->influence, 0, f->blocks.rows * sizeof(double));
+    const double error = srd_mean_error(f->ensemble, srd_flow_steps(f->point));
+    memset(f->ensemble->influence, 0, f->blocks.rows * sizeof(double));
     return error;
 }
 
@@ -257,10 +256,9 @@ static void average_layers(const fit *f, srd_profile *result) {
 bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profile *result,
                      srdcl_error *error) {
     const srd_point *point = ensemble->layout->point;
-    fit f = {.ensemble = ensemble,
-             .point = point,
-             .blocks = srd_blocks_of(ensemble),
-             .height = srd_height(point)};
+    srd_ensemble own = *ensemble;
+    own.slice = ensemble->layout->slices[SRD_MODULE_spatial_means];
+    fit f = {&own, point, srd_blocks_of(ensemble), srd_height(point)};
     /* Near a wall, within a cell or a stress-carrying flight, the fluid is not yet a continuum. */
     f.skipped = srd_has_walls(point) ? (u32)srd_clamp(ceil(2.0 * srd_stress_flight(point)), 1.0,
                                                       fmax(1.0, f.height / 4.0))
@@ -268,14 +266,13 @@ bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profil
     *result = (srd_profile){
         .layers = layers, .viscosity = {NAN, NAN}, .slip_length = {NAN, NAN}, .skipped = f.skipped};
     f.sums = srd_allocate((size_t)f.height * SRD_BIN_VALUES, sizeof(double), error);
-    f.influence = srd_allocate(f.blocks.rows, sizeof(double), error);
+    memset(ensemble->influence, 0, f.blocks.rows * sizeof(double));
     f.weights = srd_allocate(f.height, sizeof(double), error);
-    if (f.sums && f.influence && f.weights) {
+    if (f.sums && f.weights) {
         average_layers(&f, result);
         interpret(&f, result);
     }
     free(f.sums);
-    free(f.influence);
     free(f.weights);
     return srd_ok(error);
 }
@@ -294,33 +291,13 @@ static double apparent_heating(const srd_point *point, const srd_profile *profil
     const double shear = 4.0 * profile->peak_flow / srd_height(point);
     const double past_solids =
         srd_has_solids(point) ? srd_square(point->formulas.peak_flow) / 8.0 : 0.0;
-    return (shear * shear / 12.0 + past_solids) / point->kT + 2.0 / point->particles;
-}
-
-/* Only the kinetic viscosity grows with kT, and its change must hide in the error. */
-static void check_temperature(const srd_point *point, srd_profile *profile) {
-    const double kinetic =
-        srd_theory_kinetic(point, SRD_VISCOSITY) / srd_theory(point, SRD_VISCOSITY);
-    const double harmless =
-        fmin(0.5 * profile->viscosity.error / profile->viscosity.value / kinetic, 0.03);
-    const double apparent = apparent_heating(point, profile);
-    if (isnan(profile->kT.error))
-        return;
-    srd_verdict_report(&profile->verdict, SRD_TEMPERATURE,
-                       fabs(profile->kT.value - point->kT) <=
-                               (harmless + apparent) * point->kT + 5.0 * profile->kT.error &&
-                           fabs(profile->kT.value / point->kT - 1.0) <= 0.1 + apparent,
-                       "the fluid's mean kT was %.4g, not %.4g; %s", profile->kT.value, point->kT,
-                       srd_is_plain_fluid(point)         ? "it did not start there"
-                       : point->traits.holds_temperature ? "drive it more gently"
-                                                         : "it needs a thermostat");
+    return shear * shear / 12.0 + past_solids + 2.0 * point->kT / point->particles;
 }
 
 static void check_regime(const srd_point *point, srd_profile *profile) {
-    srd_verdict *verdict = &profile->verdict;
-    srd_check_shifted(point, verdict);
+    srd_verdict *verdict = &profile->outcome.verdict;
     srd_verdict_report(
-        verdict, SRD_CONTINUUM, srd_knudsen_number(point) <= SRD_KNUDSEN_LIMIT,
+        verdict, SRD_CONTINUUM, srd_knudsen_number(point) <= FIT_KNUDSEN_LIMIT,
         "stress is carried over about %.2g cells, too far for a fit across %u; use a "
         "taller box",
         srd_stress_flight(point), srd_height(point));
@@ -332,46 +309,10 @@ static void check_regime(const srd_point *point, srd_profile *profile) {
     /* The fit is noisy, so it gets a margin that theory's peak does not. */
     const double expected = profile->through_flow == 0.0 ? point->formulas.peak_flow : 0.0;
     const double mach = srd_mach_number(point, fmax(expected, profile->peak_flow / 1.15));
-    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, mach <= SRD_MACH_LIMIT,
+    srd_verdict_report(verdict, SRD_GENTLE_DRIVE, mach <= FIT_MACH_LIMIT,
                        "the flow reached a Mach number of about %.2g, past linear response; lower "
                        "the drive",
                        srd_mach_number(point, fmax(expected, profile->peak_flow)));
-}
-
-/* An object feels the mean of the shear across it, which a short wave lowers. */
-static double objects_in_wave(const srd_point *point, double k) {
-    double fraction = 0;
-    FOR_GROUPS_OF (point->mixture, group) {
-        const double size = k * k * (srd_guess_of(point, group).gyration + 0.5) / 6.0;
-        fraction += srd_viscosity_share(point, group) * size / (1.0 + size);
-    }
-    return fraction;
-}
-
-/* Plates keep objects out of the layers where the shear is highest. */
-static double objects_at_plates(const srd_point *point) {
-    double fraction = 0;
-    FOR_GROUPS_OF (point->mixture, group) {
-        const double depleted = sqrt(srd_guess_of(point, group).gyration) + 0.5;
-        fraction +=
-            srd_viscosity_share(point, group) * fmin(1.5 * depleted / srd_height(point), 1.0);
-    }
-    return fraction;
-}
-
-/* Once shear outruns diffusion, objects drift to where it is weakest, and those that are not round
- * line up with it. The factors here and above are fitted to `tools/validate solutes-flows`. */
-static double objects_in_shear(const srd_point *point, double rate) {
-    double fraction = 0;
-    FOR_GROUPS_OF (point->mixture, group) {
-        const srd_object_guess guess = srd_guess_of(point, group);
-        const double peclet = rate * guess.gyration / guess.diffusion,
-                     weissenberg = rate * point->tau * srd_times_of(point, group, guess).shape;
-        const double drifted = 0.12 * srd_square(peclet) / (srd_square(peclet) + 16.0),
-                     aligned = 0.5 * srd_square(weissenberg) / (srd_square(weissenberg) + 25.0);
-        fraction += srd_viscosity_share(point, group) * (drifted + aligned);
-    }
-    return fraction;
 }
 
 /* A sine flow has the viscosity of its own wave number k. That is lower by k^2 times the square of
@@ -381,18 +322,19 @@ double srd_short_wave_fraction(const srd_point *point) {
     const double kinetic = srd_theory_kinetic(point, SRD_VISCOSITY),
                  collisional = point->formulas.collisional[SRD_VISCOSITY];
     const double in_flight = kinetic * kinetic / point->kT,
-                 across_cell = fabs(0.5 * point->tau * collisional - 1.0 / 30.0) + 0.003 +
-                               0.05 / srd_square(fmax(srd_occupancy(point), 1.5));
+                 across_cell = fabs(0.5 * point->tau * collisional - 1.0 / 30.0) + FIT_CELL_REACH +
+                               FIT_DILUTE_CELL_REACH / srd_square(fmax(srd_occupancy(point), 1.5));
     return k * k * (kinetic * in_flight + collisional * across_cell) / theory +
-           0.8 * (k * k + 0.3 * k) * srd_tail_fraction(point, SRD_VISCOSITY, 1.0) +
-           objects_in_wave(point, k);
+           FIT_WAVE_TAIL * (k * k + FIT_WAVE_TAIL_SCALE * k) *
+               srd_tail_fraction(point, SRD_VISCOSITY, 1.0) +
+           srd_profile_biases_of(point, 0.0).in_wave;
 }
 
 /* The fit leaves out the layers next to the plates, but a little of their influence reaches on. */
 static double boundary_layer_fraction(const srd_point *point, const srd_profile *profile) {
     const double flight = srd_stress_flight(point), gap = srd_height(point);
-    return 0.15 / (gap * gap) + flight / gap * exp(-(double)profile->skipped / flight) +
-           objects_at_plates(point);
+    return FIT_PLATE_LAYERS / (gap * gap) + flight / gap * exp(-(double)profile->skipped / flight) +
+           srd_profile_biases_of(point, 0.0).at_plates;
 }
 
 /* The shear rate is the root of its mean square, weighted by the work that is done. */
@@ -403,68 +345,94 @@ static double typical_rate(const srd_point *point, const srd_profile *profile) {
     return per_speed * profile->peak_flow / srd_height(point);
 }
 
-/* A parabola that is too steep by some fraction puts its zeros inwards by about a sixth of the gap
- * times that. A straight profile moves only as far as the viscosity near the plates differs. */
 static void add_biases(const srd_point *point, srd_profile *profile) {
-    const double kT_error = 2.0 * profile->kT.error + apparent_heating(point, profile) * point->kT;
-    srd_biases *biases = &profile->biases;
-    srd_add_flow_biases(point, typical_rate(point, profile),
-                        srd_heating_fraction(point, profile->kT.value, kT_error), biases);
+    const double rate = typical_rate(point, profile);
+    srd_biases *biases = &profile->outcome.biases;
+    srd_add_flow_biases(point, rate, biases);
     if (srd_has_walls(point))
         srd_bias_add(biases, "boundary_layers", boundary_layer_fraction(point, profile),
                      "the plates' influence reaches into the fit; use a wider gap");
     else
         srd_bias_add(biases, "short_wave", srd_short_wave_fraction(point),
                      "a short wave has a lower viscosity than the bulk fluid; use a taller box");
-    if (srd_is_suspension(point))
-        srd_bias_add(
-            biases, "rearranged", objects_in_shear(point, typical_rate(point, profile)),
-            "the flow moves the solutes across it, or lines them up; drive it more gently");
-    srd_check_biases(biases, &profile->verdict);
-    const double fraction = srd_biases_fraction(biases);
-    profile->viscosity = srd_widened(profile->viscosity, fraction * profile->viscosity.value);
-    profile->slip_length =
-        srd_widened(profile->slip_length,
-                    fraction * (point->traits.force != 0.0 ? srd_height(point) / 6.0 : 1.0));
+    srd_bias_add(biases, "rearranged", srd_profile_biases_of(point, rate).rearranged,
+                 "the flow moves the solutes across it, or lines them up; drive it more gently");
 }
 
-static void check_fit(const srd_ensemble *ensemble, double steps, srd_profile *profile) {
-    const srd_point *point = ensemble->layout->point;
+static void check_fit(const srd_point *point, srd_profile *profile, srd_evidence *evidence) {
     const char *lack = point->traits.force != 0.0 ? profile->viscosity_reason
                        : point->traits.wall_velocity != 0.0
                            ? profile->slip_reason
                            : "nothing drives a flow that could be fitted";
-    srd_verdict *verdict = &profile->verdict;
-    if (!srd_verdict_report(verdict, SRD_FIT_EXISTS, profile->can_fit, "%s", lack ? lack : ""))
+    if (!srd_verdict_report(&profile->outcome.verdict, SRD_FIT_EXISTS, profile->can_fit, "%s",
+                            lack ? lack : ""))
         return;
+    profile->outcome.estimate.error = profile->flow_error;
+    evidence->noise = lack ? NAN : profile->flow_error;
     check_regime(point, profile);
-    srd_check_flow_noise(lack ? NAN : profile->flow_error, verdict);
-    srd_check_flow_settled(ensemble, steps, profile->flow_error, verdict);
     add_biases(point, profile);
 }
 
-static double mixing_steps(const srd_point *point) {
-    double steps = 0;
-    FOR_GROUPS_OF (point->mixture, group)
-        steps = fmax(steps, srd_times_of(point, group, srd_guess_of(point, group)).mixing);
-    return steps;
+/* A parabola that is too steep by some fraction puts its zeros inwards by about a sixth of the gap
+ * times that. A straight profile moves only as far as the viscosity near the plates differs, and
+ * its target is for the slip length over half the gap. A suspension in a channel is run for its own
+ * sake, and not for the bulk's viscosity, so only its noise is held to the target. */
+static void conclude(const srd_point *point, srd_profile *profile) {
+    srd_outcome *outcome = &profile->outcome;
+    const bool is_forced = point->traits.force != 0.0;
+    const double fraction = srd_biases_fraction(&outcome->biases, true), gap = srd_height(point);
+    outcome->estimate = srd_widened(profile->viscosity, fraction * profile->viscosity.value);
+    profile->slip_length =
+        srd_widened(profile->slip_length, fraction * (is_forced ? gap / 6.0 : 1.0));
+    srd_estimate held = is_forced ? outcome->estimate : profile->slip_length;
+    if (srd_is_suspension(point) && srd_has_walls(point))
+        held = (srd_estimate){held.value, srd_statistical_error(held)};
+    outcome->miss = outcome->avoidable_miss = 0;
+    if (profile->can_fit)
+        srd_hold_to_target(outcome, held, point->target_error * (is_forced ? held.value : gap / 2),
+                           held.systematic);
 }
 
+/* What is judged is the fitted flow over itself, as the viscosity and the slip follow from that.
+ * Where there is no fit, solutes still have their density measured. */
 void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile) {
     const srd_point *point = ensemble->layout->point;
-    const double steps = settling_steps(point, profile);
-    profile->verdict = (srd_verdict){.needed = SRD_NEEDS(SRD_TEMPERATURE)};
-    srd_check_flow_length(ensemble, steps, &profile->verdict);
-    check_temperature(point, profile);
+    srd_evidence evidence = srd_flow_evidence(ensemble, settling_steps(point, profile), profile->kT,
+                                              apparent_heating(point, profile));
+    profile->outcome = (srd_outcome){{1.0, NAN}, srd_theory(point, SRD_VISCOSITY)};
     if (srd_has_known_profile(point))
-        check_fit(ensemble, steps, profile);
-    else if (point->mixture) /* their density is what is measured */
-        srd_check_flow_length(ensemble, 0.5 * mixing_steps(point), &profile->verdict);
+        check_fit(point, profile, &evidence);
+    else if (point->mixture)
+        evidence.memory = fmax(evidence.memory, 0.5 * srd_suspension_times_of(point).mixing);
     else
-        srd_verdict_report(&profile->verdict, SRD_FIT_EXISTS, false,
+        srd_verdict_report(&profile->outcome.verdict, SRD_FIT_EXISTS, false,
                            "this flow has no known shape to fit, so nothing is measured but the "
                            "layers of profile.csv; %s",
                            srd_has_solids(point)
                                ? "for a permeability, drive it by a constant force alone"
                                : "measure \"shear\" gives the viscosity");
+    srd_judge(ensemble, evidence, &profile->outcome);
+    conclude(point, profile);
+}
+
+/* ---- Its rows ---- */
+
+const srd_curve_file srd_profile_file = {
+    "profile.csv",
+    "point,z,density,temperature,velocity_x,velocity_y,velocity_z,velocity_x_error,"
+    "velocity_x_fit\n",
+    "solute_density"};
+
+void srd_write_layers(const srd_report *report, const srd_layer *layers, u32 groups,
+                      const srd_estimate *densities) {
+    enum { OF_SOLVENT = 1 + sizeof(srd_layer) / sizeof(double) };
+    for (u32 i = 0; i < srd_height(report->point); i++) {
+        double numbers[OF_SOLVENT + 2 * SRD_MOST_GROUPS] = {i + 0.5};
+        memcpy(numbers + 1, &layers[i], sizeof(srd_layer));
+        for (u32 g = 0; g < groups; g++) {
+            numbers[OF_SOLVENT + 2 * g] = densities[i * groups + g].value;
+            numbers[OF_SOLVENT + 2 * g + 1] = densities[i * groups + g].error;
+        }
+        srd_write_row(report, NULL, numbers, OF_SOLVENT + 2 * groups);
+    }
 }

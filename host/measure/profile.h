@@ -1,9 +1,6 @@
 /* Time-averaged profiles across the box, and the viscosity and slip that a driven one implies. */
-#ifndef SRD_MEASURE_PROFILE_H
-#define SRD_MEASURE_PROFILE_H
-#include "measure/judge.h"
-
-/* ---- The fit ---- */
+#pragma once
+#include "measure/observable.h"
 
 /* Whether the flow has a known profile across the box that can be fitted. Shear imposes its own. A
  * suspension has one only if the fluid is driven, and its objects are not. */
@@ -22,34 +19,33 @@ typedef struct {
 srd_bin_mean srd_bin_mean_of(const srd_point *point, srd_units units, u32 layer,
                              const double *sums);
 
+/* In the order of the columns of profile.csv. */
 typedef struct {
     double density, kT, velocity[3];
     double velocity_error, fitted; /* along x */
 } srd_layer;
 
 typedef struct {
-    srd_layer *layers; /* one for each cell of the last axis */
+    srd_outcome outcome; /* of the viscosity */
+    srd_layer *layers;   /* one for each cell of the last axis */
     srd_estimate kT, viscosity, slip_length;
     const char *viscosity_reason, *slip_reason; /* why there is none */
     bool can_fit;
     u32 skipped;                  /* layers at each plate that the fit leaves out */
     double peak_flow, flow_error; /* of the fit; the error is relative */
     double through_flow;          /* along the last axis */
-    srd_verdict verdict;
-    srd_biases biases; /* of the viscosity, or without a force, of the shear rate */
 } srd_profile;
 
-/* It fills `layers`, and leaves the verdict and the systematic errors to srd_profile_judge(). */
+/* It fills `layers`, and leaves the outcome and the systematic errors to srd_profile_judge(). */
 bool srd_profile_fit(const srd_ensemble *ensemble, srd_layer *layers, srd_profile *result,
                      srdcl_error *error);
-
-/* ---- Its biases and conditions ---- */
-
-/* The conditions under which a profile, and what is fitted to it, can be trusted. */
-
 void srd_profile_judge(const srd_ensemble *ensemble, srd_profile *profile);
 
 /* The fraction by which the viscosity of a sine flow lies below the bulk fluid's. */
 double srd_short_wave_fraction(const srd_point *point);
 
-#endif
+extern const srd_curve_file srd_profile_file;
+
+/* Writes the rows of that file. `densities` has those of so many groups, for each layer. */
+void srd_write_layers(const srd_report *report, const srd_layer *layers, u32 groups,
+                      const srd_estimate *densities);

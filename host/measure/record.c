@@ -104,29 +104,49 @@ double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_
     return pools > 1 ? sqrt(squares * pools / (pools - 1)) : NAN;
 }
 
-double srd_blocks_mean(const srd_ensemble *ensemble, const double *weights, size_t words,
-                       double *influence) {
-    const srd_blocks blocks = srd_blocks_of(ensemble);
-    const double steps = (double)ensemble->measured * (double)ensemble->layout->point->replicas;
-    double mean = 0;
-    for (size_t row = 0; row < blocks.rows; row++) {
-        influence[row] = 0;
-        for (size_t w = 0; w < words; w++)
-            influence[row] += weights[w] * srd_row(ensemble, &blocks, row)[w] / steps;
-        mean += influence[row];
-    }
-    for (size_t row = 0; row < blocks.rows; row++)
-        influence[row] -= mean * srd_samples_in_row(ensemble, &blocks, row, 1, 0.0) / steps;
-    return mean;
-}
-
-/* Blocks of a flow that relaxes with one time are correlated, by a known factor; whole replicas are
- * not. */
-double srd_flow_error(const srd_ensemble *ensemble, const double *influence, double memory) {
+/* Blocks of something that relaxes with one time are correlated, by a known factor; whole replicas
+ * are not. */
+double srd_mean_error(const srd_ensemble *ensemble, double memory) {
     const srd_blocks blocks = srd_blocks_of(ensemble);
     const size_t pooling = srd_blocks_pooling(&blocks, 8.0 * memory);
     const double x = (double)srd_min(pooling * blocks.length, ensemble->measured) / memory,
                  whole = (double)ensemble->measured / memory;
-    const double correction = (1.0 + expm1(-whole) / whole) / (1.0 + expm1(-x) / x);
-    return srd_blocks_error(&blocks, influence, pooling) * sqrt(correction);
+    return srd_blocks_error(&blocks, ensemble->influence, pooling) *
+           sqrt((1.0 + expm1(-whole) / whole) / (1.0 + expm1(-x) / x));
+}
+
+double srd_wary_error(const srd_ensemble *ensemble, double assumed) {
+    const srd_blocks blocks = srd_blocks_of(ensemble);
+    double error = assumed;
+    for (size_t pooling = 2; pooling < 2 * blocks.per_replica; pooling *= 2) {
+        const double pools = (double)srd_blocks_pools(&blocks, pooling),
+                     found = srd_blocks_error(&blocks, ensemble->influence, pooling);
+        if (pools >= 3.0 && found > assumed * (1.0 + 2.0 / sqrt(2.0 * (pools - 1.0))))
+            error = fmax(error, found);
+    }
+    return error;
+}
+
+static double terms_in_row(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row,
+                           srd_word_sum sum) {
+    return sum.samples ? srd_row(ensemble, blocks, row)[*sum.samples]
+                       : srd_samples_in_row(ensemble, blocks, row, 1, 0.0);
+}
+
+srd_estimate srd_mean_of(const srd_ensemble *ensemble, srd_word_sum sum, double memory) {
+    const srd_blocks blocks = srd_blocks_of(ensemble);
+    double total = 0, terms = 0, filled = 0, *influence = ensemble->influence;
+    for (size_t row = 0; row < blocks.rows; row++) {
+        influence[row] = 0;
+        for (size_t i = 0; i < sum.count; i++)
+            influence[row] += sum.weights[i] * srd_row(ensemble, &blocks, row)[sum.first + i];
+        total += influence[row];
+        terms += terms_in_row(ensemble, &blocks, row, sum);
+        filled += terms_in_row(ensemble, &blocks, row, sum) > 0.0;
+    }
+    const double mean = total / terms;
+    for (size_t row = 0; row < blocks.rows; row++)
+        influence[row] =
+            (influence[row] - terms_in_row(ensemble, &blocks, row, sum) * mean) / terms;
+    return (srd_estimate){mean, filled < 2.0 ? NAN : srd_mean_error(ensemble, memory)};
 }

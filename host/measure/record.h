@@ -1,6 +1,5 @@
 /* What the host keeps of a replica's sums, and the error bars that it gives. */
-#ifndef SRD_MEASURE_RECORD_H
-#define SRD_MEASURE_RECORD_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 #include "model/sampling.h"
@@ -77,17 +76,13 @@ typedef struct {
     srd_record *const *records;
     u64 measured;
     srd_record_slice slice; /* of the observable that is being read */
+    double *influence;      /* room for one of each row; see below */
+    bool is_review; /* it only decides whether to go on, and the particles' totals are stale */
 } srd_ensemble;
 
 /* The measured steps of all replicas. */
 static inline double srd_total_steps(const srd_ensemble *ensemble) {
     return (double)ensemble->measured * (double)ensemble->layout->point->replicas;
-}
-
-/* What is left in the mean over the measured steps of a start that fades in so many. */
-static inline double srd_unsettled_fraction(const srd_ensemble *ensemble, double steps) {
-    return exp(-(double)ensemble->layout->point->warmup / steps) * steps /
-           (double)ensemble->measured;
 }
 
 /* ---- Error bars ---- */
@@ -99,11 +94,6 @@ static inline double srd_unsettled_fraction(const srd_ensemble *ensemble, double
  * estimate's variance. */
 
 enum { SRD_FEWEST_BLOCKS = 8 };
-
-typedef struct {
-    double value, error;
-    double systematic; /* the part of the error that is not noise; the two add in squares */
-} srd_estimate;
 
 /* A "row" is one block of one replica: row = replica x per_replica + block. */
 typedef struct {
@@ -130,11 +120,20 @@ size_t srd_blocks_pools(const srd_blocks *blocks, size_t pooling);
 /* The standard error, from one influence a row. */
 double srd_blocks_error(const srd_blocks *blocks, const double *influence, size_t pooling);
 
-/* The mean over the steps of a weighted sum of a row's first words. It sets the influences. */
-double srd_blocks_mean(const srd_ensemble *ensemble, const double *weights, size_t words,
-                       double *influence);
+/* The standard error from the ensemble's own influences, which stay alike for `memory` steps. */
+double srd_mean_error(const srd_ensemble *ensemble, double memory);
 
-/* The standard error of what follows a flow that relaxes in so many steps. */
-double srd_flow_error(const srd_ensemble *ensemble, const double *influence, double memory);
+/* Where that memory is only a guess: if longer stretches, up to whole replicas, scatter by more
+ * than the `assumed` error allows, something slower is at work, and they give the error. */
+double srd_wary_error(const srd_ensemble *ensemble, double assumed);
 
-#endif
+/* A weighted sum of `count` words of each row, from `first` on. The word `samples` counts its
+ * terms, unless there is one in every step. */
+typedef struct {
+    size_t first, count;
+    const double *weights;
+    const size_t *samples;
+} srd_word_sum;
+
+/* Its mean for each term, which is NaN if there are none. It sets the influences. */
+srd_estimate srd_mean_of(const srd_ensemble *ensemble, srd_word_sum sum, double memory);

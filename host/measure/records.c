@@ -116,13 +116,14 @@ void srd_record_add_bins(const srd_record_layout *layout, srd_record *record, co
 
 srd_records *srd_records_create(const srd_point *point, srd_constants constants,
                                 srdcl_error *error) {
-    srd_records *records =
-        srd_allocate(1, sizeof *records + point->replicas * sizeof(srd_record *), error);
+    const srd_record_layout layout = srd_record_layout_of(point, constants);
+    const size_t each = sizeof(srd_record *) + layout.max_blocks * sizeof(double);
+    srd_records *records = srd_allocate(1, sizeof *records + point->replicas * each, error);
     if (!records || !srd_geometry_hold(point->geometry, error)) {
         free(records);
         return NULL;
     }
-    records->layout = srd_record_layout_of(point, constants);
+    *records = (srd_records){layout, (double *)(records->at + point->replicas)};
     return records;
 }
 
@@ -138,5 +139,5 @@ void srd_records_free(srd_records *records) {
 srd_ensemble srd_ensemble_of(const srd_records *records, srd_module_id id) {
     return (srd_ensemble){&records->layout, records->at,
                           srd_measured_steps(records->layout.point, records->at[0]->steps),
-                          records->layout.slices[id]};
+                          records->layout.slices[id], records->influence};
 }

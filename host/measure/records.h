@@ -1,7 +1,6 @@
 /* A point's records: laying them out for its observables, and filling them from the
  * device's sums. */
-#ifndef SRD_MEASURE_RECORDS_H
-#define SRD_MEASURE_RECORDS_H
+#pragma once
 #include "measure/observable.h"
 
 /* By a module's number. It is NULL for a rule or a motion. */
@@ -42,6 +41,7 @@ void srd_record_add_bins(const srd_record_layout *layout, srd_record *record, co
 /* A place for the record of each of a point's replicas. They start as NULL. */
 typedef struct {
     srd_record_layout layout;
+    double *influence; /* for srd_ensemble */
     srd_record *at[];
 } srd_records;
 
@@ -51,5 +51,3 @@ void srd_records_free(srd_records *records);
 
 /* The records as one observable reads them. All of them must be there, at the same step count. */
 srd_ensemble srd_ensemble_of(const srd_records *records, srd_module_id id);
-
-#endif

@@ -1,6 +1,5 @@
 /* The residual estimator: it sums only what the formulas for the fluxes leave out. */
-#ifndef SRD_MEASURE_RESIDUALS_H
-#define SRD_MEASURE_RESIDUALS_H
+#pragma once
 #include "measure/correlator.h"
 #include "measure/observable.h"
 
@@ -87,5 +86,3 @@ void srd_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coeff
 
 /* Roughly, the noise that one step and one lag of one component add to that sum, over theory. */
 double srd_residual_noise(const srd_point *point, srd_coefficient coefficient);
-
-#endif

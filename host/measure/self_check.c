@@ -120,20 +120,21 @@ bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correla
 void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *c,
                           const srd_green_kubo_sum *plain, srd_green_kubo_sum *residual) {
     const srd_point *point = ensemble->layout->point;
-    const srd_estimate first = plain->part[SRD_TOTAL], second = residual->part[SRD_TOTAL];
+    const srd_estimate first = plain->outcome.estimate, second = residual->outcome.estimate;
     if (isnan(second.value))
         return;
     const double size = fabs(second.value);
     const double expected = size * hypot(sqrt(2.0 * (2.0 * plain->window + 1.0) / c->samples),
                                          srd_unmixed_fraction(point, (double)ensemble->measured));
-    const double lacking = srd_verdict_converged(&plain->verdict)
+    const double lacking = srd_verdict_converged(&plain->outcome.verdict)
                                ? 0.0
                                : fabs(second.value - srd_theory(point, c->coefficient));
     const double tolerance = alarm_sigmas * hypot(fmax(first.error, expected), second.error) +
                              size * 3.0 * srd_fixed_totals_fraction(point, c->coefficient) +
                              lacking;
-    srd_verdict_report(
-        &residual->verdict, SRD_ESTIMATORS_AGREE, fabs(first.value - second.value) <= tolerance,
-        "the plain sum, %.5g +- %.2g, disagrees with the %s: %s", first.value, first.error,
-        c->estimator == SRD_RESIDUAL ? "residual one" : "displacement", not_in_equilibrium);
+    srd_verdict_report(&residual->outcome.verdict, SRD_ESTIMATORS_AGREE,
+                       fabs(first.value - second.value) <= tolerance,
+                       "the plain sum, %.5g +- %.2g, disagrees with the %s: %s", first.value,
+                       first.error, c->estimator == SRD_RESIDUAL ? "residual one" : "displacement",
+                       not_in_equilibrium);
 }

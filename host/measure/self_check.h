@@ -1,7 +1,6 @@
 /* What a fluid in equilibrium must show whatever its transport coefficients are. A run that misses
  * one of these was not in equilibrium, or was not computed right. */
-#ifndef SRD_MEASURE_SELF_CHECK_H
-#define SRD_MEASURE_SELF_CHECK_H
+#pragma once
 #include "measure/green_kubo.h"
 
 typedef struct {
@@ -27,5 +26,3 @@ bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correla
 /* Reports to the residual sum's verdict whether the plain sum of the same run bears it out. */
 void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *correlation,
                           const srd_green_kubo_sum *plain, srd_green_kubo_sum *residual);
-
-#endif

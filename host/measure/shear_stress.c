@@ -1,10 +1,8 @@
 /* The viscosity of a sheared fluid, from its mean stress. */
 #include "measure/shear_stress.h"
 
-#include "measure/bins.h"
-#include "measure/judge.h"
 #include "measure/object_sums.h"
-#include "measure/observable.h"
+#include "measure/profile.h"
 #include "measure/residuals.h"
 #include "model/shear.h"
 #include "model/theory.h"
@@ -20,12 +18,12 @@ enum {
     KICKED = OF_SOLUTES + SRD_KICK_STRESS,
     WORDS = OF_SOLUTES + SRD_STRESS_SUMS
 };
+static_assert(CARRIED < VIRIAL && VIRIAL < KICKED, "take_means() lists its weights in this order");
 
 typedef struct {
     srd_outcome outcome;
     srd_estimate part[2], virial, kT;
     srd_estimate plain, noise; /* the residual estimator takes the second from the first */
-    double plain_noise;
     srd_layer layers[];
 } result;
 
@@ -59,19 +57,20 @@ static double memory_of(const srd_point *point) {
 
 /* Shear renews a suspension's structure within a few strains, however slow it is at rest. */
 static double structure_steps(const srd_point *point) {
-    return fmin(srd_suspension_steps(point), 4.0 / fabs(point->traits.shear_rate * point->tau));
+    return fmin(srd_suspension_times_of(point).slowest,
+                4.0 / fabs(point->traits.shear_rate * point->tau));
 }
 
-static double least_steps(const srd_point *point) {
-    return fmax(256.0 * memory_of(point), 32.0 * structure_steps(point));
+/* The stress outlasts its main decay, by the long waves' part of it. */
+static double longest_memory(const srd_point *point) {
+    return fmax(8.0 * memory_of(point), structure_steps(point));
 }
 
 /* The profile is right from the start. The stress must build up, and then the long waves' part. */
 static void wish_lengths(const srd_point *point, srd_lengths *lengths) {
-    const srd_point pinned = srd_pinned_point(point);
-    const double memory = srd_memory_steps(&pinned, SRD_VISCOSITY);
+    const double memory = srd_memory_steps(point, SRD_VISCOSITY);
     const double waves =
-        fmin(srd_pinned_flow_steps(point), 1.0 / fabs(point->traits.shear_rate * point->tau));
+        fmin(srd_flow_steps(point), 1.0 / fabs(point->traits.shear_rate * point->tau));
     lengths->warmup =
         srd_max(lengths->warmup, (u64)ceil(fmin(24.0 * memory, 1e5) + fmin(2.0 * waves, 1e4) +
                                            fmin(3.0 * structure_steps(point), 1e9)));
@@ -88,10 +87,10 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
     const double work =
         srd_theory(point, SRD_VISCOSITY) * srd_square(point->traits.shear_rate) * point->tau;
     srd_biases biases = {0};
-    srd_add_flow_biases(point, fabs(point->traits.shear_rate), 0.0, &biases);
-    const double noise = srd_noise_allowed(point->target_error, srd_biases_fraction(&biases));
+    srd_add_flow_biases(point, fabs(point->traits.shear_rate), &biases);
+    const double noise = srd_noise_allowed(point->target_error, srd_biases_fraction(&biases, true));
     return fmax(2.0 * noise_left(point) * point->kT / (work * point->particles * noise * noise),
-                least_steps(point));
+                SRD_FEWEST_SAMPLES * longest_memory(point));
 }
 
 /* ---- Sums ---- */
@@ -176,20 +175,17 @@ static void add_bins(const srd_own_record *record, const i64 *bins) {
 
 /* ---- Estimates ---- */
 
-static srd_estimate mean_of(const srd_ensemble *ensemble, const double *weights,
-                            double *influence) {
+static srd_estimate mean_of(const srd_ensemble *ensemble, const double *weights) {
     const srd_point *point = ensemble->layout->point;
-    const srd_blocks blocks = srd_blocks_of(ensemble);
-    const double mean = srd_blocks_mean(ensemble, weights, words_of(point), influence);
-    return (srd_estimate){
-        mean, srd_blocks_error(&blocks, influence,
-                               srd_blocks_pooling(&blocks, 64.0 * memory_of(point) +
-                                                               8.0 * structure_steps(point)))};
+    return srd_mean_of(ensemble, (srd_word_sum){0, words_of(point), weights},
+                       2.0 * memory_of(point) + structure_steps(point));
 }
+
+#define MEAN_OF(...) mean_of(ensemble, (const double[WORDS]){__VA_ARGS__})
 
 /* A chance change of the kinetic stress decays by r in each step, and so adds 1 / r
  * times itself. */
-static void take_means(const srd_ensemble *ensemble, result *r, double *influence) {
+static void take_means(const srd_ensemble *ensemble, result *r) {
     const srd_point *point = ensemble->layout->point;
     const double unit = point->kT / (point->particles * point->traits.shear_rate);
     const double heat = point->kT / (point->dimensions * (point->particles - 1.0));
@@ -200,33 +196,21 @@ static void take_means(const srd_ensemble *ensemble, result *r, double *influenc
                  of_sum = -ldexp(unit, -SRD_OBJECT_SUM_BITS);
     const double carried = of_sum / substeps, virial = 0.5 * carried,
                  kicked = of_sum / point->mean_free_path;
-    r->outcome.estimate = mean_of(
-        ensemble,
-        (const double[WORDS]){unit, unit, 0, -lasting,
-                              -unit, [CARRIED] = carried, [VIRIAL] = virial, [KICKED] = kicked},
-        influence);
-    r->plain = mean_of(ensemble,
-                       (const double[WORDS]){
-                           unit, unit, [CARRIED] = carried, [VIRIAL] = virial, [KICKED] = kicked},
-                       influence);
-    r->noise = mean_of(ensemble, (const double[WORDS]){[KINETIC_NOISE] = lasting, unit}, influence);
-    r->part[KINETIC] = mean_of(
-        ensemble,
-        (const double[WORDS]){[KINETIC] = unit, [KINETIC_NOISE] = -lasting, [CARRIED] = carried},
-        influence);
-    r->part[COLLISIONAL] = mean_of(
-        ensemble,
-        (const double[WORDS]){[COLLISIONAL] = unit, [COLLISIONAL_NOISE] = -unit, [KICKED] = kicked},
-        influence);
-    r->virial = mean_of(ensemble, (const double[WORDS]){[VIRIAL] = virial}, influence);
-    r->kT = mean_of(ensemble, (const double[WORDS]){[SQUARES] = heat}, influence);
+    r->outcome.estimate = MEAN_OF(unit, unit, 0, -lasting, -unit, carried, virial, kicked);
+    r->plain = MEAN_OF(unit, unit, 0, 0, 0, carried, virial, kicked);
+    r->noise = MEAN_OF([KINETIC_NOISE] = lasting, [COLLISIONAL_NOISE] = unit);
+    r->part[KINETIC] = MEAN_OF([KINETIC] = unit, [KINETIC_NOISE] = -lasting, [CARRIED] = carried);
+    r->part[COLLISIONAL] =
+        MEAN_OF([COLLISIONAL] = unit, [COLLISIONAL_NOISE] = -unit, [KICKED] = kicked);
+    r->virial = MEAN_OF([VIRIAL] = virial);
+    r->kT = MEAN_OF([SQUARES] = heat);
 }
 
 /* The errors of a short run are rough, so the noise that theory expects counts where it
  * is larger. */
 static void check_noise(const srd_ensemble *ensemble, result *r) {
     const srd_point *point = ensemble->layout->point;
-    const double updates = (double)(ensemble->measured * point->replicas) * point->particles;
+    const double updates = srd_total_steps(ensemble) * point->particles;
     const double expected =
         sqrt(2.0 * point->kT * srd_theory(point, SRD_VISCOSITY) / (point->tau * updates)) /
         fabs(point->traits.shear_rate);
@@ -240,35 +224,14 @@ static void check_noise(const srd_ensemble *ensemble, result *r) {
 
 static void check_regime(const srd_point *point, result *r) {
     srd_verdict *verdict = &r->outcome.verdict;
-    srd_check_setting(point, verdict);
-    srd_check_shifted(point, verdict);
     srd_verdict_report(verdict, SRD_DECAYS, isfinite(memory_of(point)),
                        "at this angle the stress never decays");
-    srd_check_heating(point, r->kT.value, 4.0 * r->kT.error, "lower shear_rate", verdict);
     srd_verdict_report(verdict, SRD_GENTLE_DRIVE,
                        srd_nonlinear_fraction(point, point->traits.shear_rate) <=
-                           SRD_NONLINEAR_LIMIT,
+                           FIT_NONLINEAR_LIMIT,
                        "the rate is past linear response, so this is not the viscosity at rest; "
                        "use a shear_rate of about %.2g",
                        srd_gentle_shear_rate(point));
-}
-
-static void check_length(const srd_ensemble *ensemble, result *r) {
-    const srd_point *point = ensemble->layout->point;
-    const srd_estimate total = r->outcome.estimate;
-    const double memory = point->initial.uneven ? srd_spreading_steps(point) : memory_of(point);
-    srd_verdict *verdict = &r->outcome.verdict;
-    srd_check_length(ensemble, least_steps(point), "the stress's memory for a sound error bar",
-                     verdict);
-    srd_verdict_report(verdict, SRD_ABOVE_NOISE, total.value > 3.0 * total.error,
-                       "the stress is too weak to tell from noise; raise shear_rate or run longer");
-    const double left = srd_unsettled_fraction(ensemble, memory) +
-                        srd_slow_start_fraction(ensemble) +
-                        0.2 * srd_unsettled_fraction(ensemble, structure_steps(point) + 1e-9);
-    srd_check_start(
-        left, srd_relative_error(total), "the stress had not built up",
-        fmax(12.0 * memory + 4.0 * structure_steps(point), 3.0 * srd_compression_steps(point)),
-        verdict);
 }
 
 /* A fluid that drifts across the flow carries its x momentum along, which looks like a stress. */
@@ -286,99 +249,65 @@ static void check_drift(const srd_ensemble *ensemble, result *r) {
         "the fluid drifts across the flow; start it with no mean velocity along the last axis");
 }
 
-static void add_biases(const srd_ensemble *ensemble, result *r, double *influence) {
+static void judge_stress(const srd_ensemble *ensemble, srd_outcome *outcome, srd_estimate kT) {
     const srd_point *point = ensemble->layout->point;
-    srd_outcome *outcome = &r->outcome;
-    const double value = fabs(outcome->estimate.value);
-    const double heating = srd_heating_fraction(point, r->kT.value, 2.0 * r->kT.error);
-    srd_add_flow_biases(point, fabs(point->traits.shear_rate), heating, &outcome->biases);
-    srd_bias_add(&outcome->biases, "own_images", srd_wound_viscosity_fraction(ensemble, influence),
+    srd_evidence evidence = srd_flow_evidence(
+        ensemble, point->initial.uneven ? srd_spreading_steps(point) : memory_of(point), kT, 0.0);
+    evidence.memory = longest_memory(point);
+    evidence.noise = outcome->estimate.error / outcome->estimate.value;
+    srd_add_start(ensemble, FIT_START_OF_STRESS, structure_steps(point), &evidence);
+    srd_add_flow_biases(point, fabs(point->traits.shear_rate), &outcome->biases);
+    srd_bias_add(&outcome->biases, "own_images", srd_wound_viscosity_fraction(ensemble),
                  "the chains wind round the box; make it longer along the flow");
-    srd_check_biases(&outcome->biases, &outcome->verdict);
-    const double systematic = value * srd_biases_fraction(&outcome->biases);
-    outcome->estimate = srd_widened(outcome->estimate, systematic);
-    r->plain_noise = r->plain.error;
-    r->plain = srd_widened(r->plain, systematic);
-    srd_hold_to_target(outcome, outcome->estimate, point->target_error * value, systematic);
-}
-
-static bool add_profile(const srd_ensemble *ensemble, result *r, srdcl_error *error) {
-    srd_ensemble bins = *ensemble;
-    srd_profile profile;
-    bins.slice = ensemble->layout->slices[SRD_MODULE_bins];
-    return srd_profile_fit(&bins, r->layers, &profile, error);
+    outcome->theory = srd_theory(point, SRD_VISCOSITY);
+    srd_judge(ensemble, evidence, outcome);
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
+                             srdcl_error *error) {
     (void)self;
     const srd_point *point = ensemble->layout->point;
     result *r = srd_allocate(1, sizeof *r + srd_height(point) * sizeof(srd_layer), error);
-    double *influence = srd_allocate(srd_blocks_of(ensemble).rows, sizeof(double), error);
-    if (r && influence && (!in_full || add_profile(ensemble, r, error))) {
-        srd_outcome *outcome = &r->outcome;
-        take_means(ensemble, r, influence);
-        check_regime(point, r);
-        check_length(ensemble, r);
-        if (in_full) {
-            check_drift(ensemble, r);
-            check_noise(ensemble, r);
-        }
-        outcome->theory = srd_theory(point, SRD_VISCOSITY);
-        add_biases(ensemble, r, influence);
-    } else {
-        free(r);
-        r = NULL;
+    if (!r)
+        return NULL;
+    take_means(ensemble, r);
+    check_regime(point, r);
+    if (!ensemble->is_review) {
+        srd_profile_fit(ensemble, r->layers, &(srd_profile){0}, error);
+        check_drift(ensemble, r);
+        check_noise(ensemble, r);
     }
-    free(influence);
-    return r ? &r->outcome : NULL;
+    judge_stress(ensemble, &r->outcome, r->kT);
+    return &r->outcome;
 }
 
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
+static void write_entry(const srd_report *report, const srd_outcome *outcome) {
+    const srd_point *point = report->point;
     const result *r = (const result *)outcome;
     const double weissenberg =
-        srd_structure_steps(point) * point->tau * fabs(point->traits.shear_rate);
+        srd_suspension_times_of(point).structure * point->tau * fabs(point->traits.shear_rate);
     if (weissenberg > 1.0)
         srd_write_warning(
-            warnings,
+            report,
             "shear: at a Weissenberg number of about %.2g the solutes line up with the flow, so "
             "this is the viscosity at this rate; for the one at rest, use a shear_rate of %.2g",
             weissenberg, srd_gentle_shear_rate(point));
-    const srd_json object = srd_json_object(entry, self->name),
+    const srd_json object = srd_json_object(report->entry, report->measurement->name),
                    viscosity = srd_write_outcome(object, "viscosity", outcome);
     const srd_outcome dynamic = srd_outcome_times(outcome, srd_occupancy(point));
-    srd_write_estimate(viscosity, "kinetic", r->part[KINETIC], NULL);
-    srd_write_estimate(viscosity, "collisional", r->part[COLLISIONAL], NULL);
+    srd_write_estimate(viscosity, "kinetic", r->part[KINETIC]);
+    srd_write_estimate(viscosity, "collisional", r->part[COLLISIONAL]);
     if (srd_is_suspension(point))
-        srd_write_estimate(viscosity, "virial", r->virial, NULL);
+        srd_write_estimate(viscosity, "virial", r->virial);
     srd_json_string(viscosity, "estimator", has_residual(point) ? "residual" : "plain");
-    srd_json_number(srd_write_estimate(viscosity, "plain", r->plain, NULL), "statistical_error",
-                    r->plain_noise);
+    srd_write_measured(viscosity, "plain", srd_widened(r->plain, outcome->estimate.systematic),
+                       NULL);
     srd_write_outcome(object, "dynamic_viscosity", &dynamic);
     srd_json_number(object, "kT", r->kT.value);
     srd_write_verdict(object, &outcome->verdict);
+    if (!SRD_MEASURES(point, spatial_means, 0))
+        srd_write_layers(report, r->layers, 0, NULL);
 }
-
-static void write_curves(const srd_measurement *self, const srd_point *point,
-                         const srd_outcome *outcome, const char *start, srd_text *text) {
-    (void)self;
-    if (!SRD_MEASURES(point, bins, 0))
-        srd_write_layers(point, ((const result *)outcome)->layers, start, text);
-}
-
-static const srd_column columns[] = {
-    {"kinematic viscosity", "viscosity", SRD_ESTIMATE_CELL},
-    {"systematic", "viscosity", SRD_SYSTEMATIC_CELL},
-    {"converged", "converged", SRD_VERDICT_CELL},
-    {"theory", "viscosity.theory", SRD_NUMBER_CELL},
-    {"off by", "viscosity", SRD_DEVIATION_CELL},
-    {"plain mean", "viscosity.plain", SRD_CHECK_CELL},
-    {"kinetic", "viscosity.kinetic.value", SRD_NUMBER_CELL},
-    {"collisional", "viscosity.collisional.value", SRD_NUMBER_CELL},
-    {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
-    {"kT", "kT", SRD_NUMBER_CELL},
-    {0}};
 
 const srd_module srd_shear_stress_module = {
     .describe = describe,
@@ -387,10 +316,13 @@ const srd_module srd_shear_stress_module = {
 };
 
 const srd_observable srd_shear_stress_observable = {
-    .measurements = {{"shear", "Shear", .is_default = is_sheared, .wish_lengths = wish_lengths,
+    .measurements = {{"shear", "Shear",
+                      SRD_QUANTITIES({"shear.viscosity", "kinematic viscosity", "nu_shear"},
+                                     {"shear.dynamic_viscosity", "dynamic viscosity"},
+                                     {"shear.kT", "kT"}),
+                      .is_default = is_sheared, .wish_lengths = wish_lengths,
                       .steps_for_target = steps_for_target, .estimate = estimate,
-                      .write = write_entry, .columns = columns, .curves = &srd_profile_file,
-                      .write_curves = write_curves}},
+                      .write = write_entry, .curves = &srd_profile_file}},
     .record_words = record_words,
     .add_steps = add_steps,
     .add_bins = add_bins,

@@ -95,58 +95,55 @@ u64 srd_state_hash_add(u64 hash, const srd_particle_totals *totals) {
     return srd_mix(hash, totals->hash);
 }
 
-static srd_ensemble ensemble_for(const srd_records *records, u32 measurement) {
-    return srd_ensemble_of(records, (srd_module_id)(measurement / SRD_OWN_MEASUREMENTS));
+static srd_ensemble ensemble_for(const srd_records *records, u32 measurement, bool is_review) {
+    srd_ensemble ensemble =
+        srd_ensemble_of(records, (srd_module_id)(measurement / SRD_OWN_MEASUREMENTS));
+    ensemble.is_review = is_review;
+    return ensemble;
 }
 
 static double least_relative_error(const srd_summary *summary) {
     double least = NAN;
     FOR_MEASUREMENTS_OF (summary->point, i)
-        least = fmin(least, fabs(summary->outcomes[i]->estimate.error /
-                                 summary->outcomes[i]->estimate.value));
+        least = fmin(least, srd_relative_error(summary->outcomes[i]->estimate));
     return least;
 }
 
-/* A review leaves out the comparisons, which need the particles' totals and never ask for more
- * steps. One that fails puts every coefficient of the point in doubt. */
-static bool check_equilibrium(const srd_records *records, bool in_full, srd_summary *summary,
+/* A comparison that fails puts every coefficient of the point in doubt. */
+static void check_equilibrium(const srd_records *records, srd_summary *summary,
                               srdcl_error *error) {
-    const srd_ensemble whole = ensemble_for(records, 0);
+    const srd_ensemble whole = ensemble_for(records, 0, false);
     srd_verdict of_all = {0}, of_fluxes = {0};
-    srd_check_setting(summary->point, &of_all);
-    if (in_full)
-        srd_check_conserved(&whole, least_relative_error(summary), &summary->check, &of_all);
+    srd_check_conserved(&whole, least_relative_error(summary), &summary->check, &of_all);
     FOR_MEASUREMENTS_OF (summary->point, i) {
         const srd_measurement *measurement = srd_measurement_at(i);
-        const srd_ensemble ensemble = ensemble_for(records, i);
-        if (in_full && measurement->check_run &&
-            !measurement->check_run(measurement, &ensemble, &summary->check, &of_fluxes, error))
-            return false;
+        const srd_ensemble ensemble = ensemble_for(records, i, false);
+        if (measurement->check_run)
+            measurement->check_run(measurement, &ensemble, &summary->check, &of_fluxes, error);
     }
     FOR_MEASUREMENTS_OF (summary->point, i) {
         srd_verdict_join(&summary->outcomes[i]->verdict, &of_all);
         if (srd_measurement_at(i)->check_run)
             srd_verdict_join(&summary->outcomes[i]->verdict, &of_fluxes);
     }
-    return true;
 }
 
-static srd_summary *estimate_all(const srd_records *records, bool in_full, srdcl_error *error) {
+/* A review leaves out the comparisons, which need the particles' totals and never ask for more
+ * steps. */
+static srd_summary *estimate_all(const srd_records *records, bool is_review, srdcl_error *error) {
     const srd_point *point = records->layout.point;
     srd_summary *summary = srd_allocate(1, sizeof *summary, error);
-    bool sound = summary != NULL;
-    if (sound) {
-        summary->point = point;
-        summary->measured = srd_measured_steps(point, records->at[0]->steps);
-    }
+    if (!summary)
+        return NULL;
+    *summary = (srd_summary){point, srd_measured_steps(point, records->at[0]->steps)};
     FOR_MEASUREMENTS_OF (point, i) {
         const srd_measurement *measurement = srd_measurement_at(i);
-        const srd_ensemble ensemble = ensemble_for(records, i);
-        sound = sound && (summary->outcomes[i] =
-                              measurement->estimate(measurement, &ensemble, in_full, error));
+        const srd_ensemble ensemble = ensemble_for(records, i, is_review);
+        summary->outcomes[i] = measurement->estimate(measurement, &ensemble, error);
     }
-    if (sound && (!srd_is_plain_fluid(point) || srd_measurement_count(point) == 0 ||
-                  check_equilibrium(records, in_full, summary, error)))
+    if (srd_ok(error) && !is_review && srd_is_plain_fluid(point) && srd_measurement_count(point))
+        check_equilibrium(records, summary, error);
+    if (srd_ok(error))
         return summary;
     srd_summary_free(summary);
     return NULL;
@@ -178,7 +175,7 @@ bool srd_review(const srd_records *records, double *steps_needed, srdcl_error *e
         return true;
     if (measured == 0 || next_review(point, measured - 1) != measured)
         return false;
-    srd_summary *summary = estimate_all(records, false, error);
+    srd_summary *summary = estimate_all(records, true, error);
     const double worst = summary ? worst_shortfall(summary, true) : INFINITY;
     srd_summary_free(summary);
     if (steps_needed && isfinite(worst))
@@ -201,17 +198,13 @@ static void add_conservation(const srd_records *records, srd_summary *summary) {
 }
 
 srd_summary *srd_summarise(const srd_records *records, srdcl_error *error) {
-    srd_summary *summary = estimate_all(records, true, error);
+    srd_summary *summary = estimate_all(records, false, error);
     if (!summary)
         return NULL;
     add_conservation(records, summary);
     summary->on_target =
         summary->point->target_error > 0.0 && worst_shortfall(summary, false) <= 1.0;
     return summary;
-}
-
-const srd_outcome *srd_summary_find(const srd_summary *summary, const char *name) {
-    return summary->outcomes[srd_measurement_named(name)];
 }
 
 void srd_summary_free(srd_summary *summary) {

@@ -1,6 +1,5 @@
 /* What all of a point's records say, and how long it must run. */
-#ifndef SRD_MEASURE_SUMMARY_H
-#define SRD_MEASURE_SUMMARY_H
+#pragma once
 #include "measure/observable.h"
 #include "measure/records.h"
 
@@ -42,13 +41,8 @@ typedef struct {
 srd_summary *srd_summarise(const srd_records *records, srdcl_error *error);
 void srd_summary_free(srd_summary *summary);
 
-/* The outcome of a measurement, or NULL if the point does not make it. */
-const srd_outcome *srd_summary_find(const srd_summary *summary, const char *name);
-
 /* Whether the point is done. `steps_needed`, if not NULL, gets a guess of where it will be. */
 bool srd_review(const srd_records *records, double *steps_needed, srdcl_error *error);
 
 /* The `state_hash` of replicas whose totals are given in turn, starting from 0. */
 u64 srd_state_hash_add(u64 hash, const srd_particle_totals *totals);
-
-#endif

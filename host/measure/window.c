@@ -16,23 +16,24 @@ static double kinetic_bias(const srd_point *point, srd_coefficient q, double lag
     const double fraction =
         point->kT * point->tau / (point->formulas.loss[q] * srd_theory(point, q));
     const double memory = srd_memory_steps(point, q);
-    return chaotic ? 0.05 * fraction * exp(-lag / memory)
-                   : 0.5 * fraction * exp(-lag / (1.4 * memory));
+    return chaotic ? FIT_CLOSING_IN_GAS * fraction * exp(-lag / memory)
+                   : FIT_CLOSING_IN_LIQUID * fraction * exp(-lag / (FIT_LIQUID_MEMORY * memory));
 }
 
-/* Two effects of order 1 / M outlast the main decay, with sizes bounded here from long runs.
+/* Two effects of order 1 / M outlast the main decay.
  * Collisions pass part of a flux to higher velocity moments and back. And where particles take
  * several steps to leave a cell, they meet again. */
 static double faint_bias(const srd_point *point, srd_coefficient q, double lag) {
     const double exchange = point->formulas.exchange[q];
-    const double stay = fmin(0.3 / point->mean_free_path, 8.0);
-    const double meeting = srd_has_short_path(point) ? 0.15 * exp(-lag / stay) : 0.0;
-    return (exchange * exp(-lag / 1.5) + meeting) / fmax(srd_occupancy(point), 3.0);
+    const double stay = fmin(FIT_STAY / point->mean_free_path, FIT_LONGEST_STAY);
+    const double meeting = srd_has_short_path(point) ? FIT_MEETING_AGAIN * exp(-lag / stay) : 0.0;
+    return (exchange * exp(-lag / FIT_EXCHANGE_STEPS) + meeting) / fmax(srd_occupancy(point), 3.0);
 }
 
 /* Below M = 1 most particles fly alone, and measured tails outgrow their bounds. */
 static double dilution(const srd_point *point) {
-    return srd_has_short_path(point) ? srd_clamp(1.0 / srd_occupancy(point), 1.0, 4.0) : 1.0;
+    return srd_has_short_path(point) ? srd_clamp(1.0 / srd_occupancy(point), 1.0, FIT_MOST_DILUTION)
+                                     : 1.0;
 }
 
 /* A slope is taken from its lag to twice that, and so has less of any tail left. A fluid that is
@@ -74,12 +75,38 @@ static bool has_decayed(const srd_point *point, const srd_correlation *c, const 
 
 /* ---- Choosing ---- */
 
+static bool check_length(srd_verdict *verdict, bool is_long) {
+    return srd_verdict_report(
+        verdict, SRD_LONG_ENOUGH, is_long,
+        "no plateau: the run is too short for its correlation time; give it more steps");
+}
+
+srd_window srd_window_on(const void *ladder, size_t rungs, srd_rung_test *test,
+                         srd_verdict *verdict) {
+    srd_window window = {0};
+    bool on_plateau = false;
+    for (size_t rung = 0; rung < rungs; rung++) {
+        const srd_rung_state state = test(ladder, rung);
+        if (state.is_usable && (state.is_flat || !on_plateau))
+            window = (srd_window){rung, true};
+        on_plateau |= state.is_usable && state.is_flat;
+        if (state.is_usable && state.is_flat && state.is_spent)
+            break;
+    }
+    check_length(verdict, window.has_value);
+    srd_verdict_report(verdict, SRD_PLATEAU, on_plateau,
+                       "no plateau: the value still changes at the longest lag that the run can "
+                       "resolve, so it depends on the window");
+    return window;
+}
+
 typedef struct {
     const srd_point *point;
     const srd_correlation *correlation;
     srd_estimator estimator;
     const srd_curve *curve;
     srd_verdict *verdict;
+    u64 least_lag; /* that the data allow */
 } chooser;
 
 static double tail_at(const chooser *w, size_t rung) {
@@ -150,38 +177,24 @@ static double selection_error_of(const chooser *w, size_t chosen) {
     return fabs(added.value) < 6.0 * added.error ? 0.5 * fabs(added.value) : 0.0;
 }
 
-static bool check_length(const chooser *w, bool is_long) {
-    return srd_verdict_report(
-        w->verdict, SRD_LONG_ENOUGH, is_long,
-        "no plateau: the run is too short for its correlation time; give it more steps");
+/* A plain sum must first wait for the kinetic correlation to decay, which a residual sum has taken
+ * out. */
+static srd_rung_state state_of(const void *ladder, size_t rung) {
+    const chooser *w = ladder;
+    const srd_curve *curve = w->curve;
+    const u64 lag = curve->rungs[rung].lag;
+    if (lag < 2 || 2 * lag > curve->rungs[curve->count - 1].lag ||
+        (w->estimator != SRD_RESIDUAL && !has_decayed(w->point, w->correlation, curve, rung)))
+        return (srd_rung_state){0};
+    const bool flat = lag >= w->least_lag && is_flat(w, rung);
+    return (srd_rung_state){true, flat, flat && has_spent_tail(w, rung)};
 }
 
-/* The first lag on the plateau whose tail is spent, or else the last one on it. A plain sum must
- * first wait for the kinetic correlation to decay, which a residual sum has taken out. */
-static srd_window automatic_window(const chooser *w) {
-    const srd_curve *curve = w->curve;
-    const bool is_residual = w->estimator == SRD_RESIDUAL;
-    const u64 least = srd_curve_plateau_lag(curve);
-    srd_window window = {0};
-    bool on_plateau = false;
-    for (size_t rung = 1 + is_residual;
-         rung < curve->count && 2 * curve->rungs[rung].lag <= curve->rungs[curve->count - 1].lag;
-         rung++) {
-        if (!is_residual && !has_decayed(w->point, w->correlation, curve, rung))
-            continue;
-        const bool flat = curve->rungs[rung].lag >= least && is_flat(w, rung);
-        if (flat || !on_plateau)
-            window = (srd_window){rung, true};
-        on_plateau |= flat;
-        if ((is_residual ? flat : on_plateau) && has_spent_tail(w, rung))
-            break;
-    }
-    if (is_residual && window.has_value)
-        window.selection_error = selection_error_of(w, window.rung);
-    check_length(w, window.has_value);
-    srd_verdict_report(w->verdict, SRD_PLATEAU, on_plateau,
-                       "no plateau: the running sum still changes at the longest lag that the run "
-                       "can resolve, so the value depends on the window");
+static srd_window automatic_window(chooser w) {
+    w.least_lag = srd_curve_plateau_lag(w.curve);
+    srd_window window = srd_window_on(&w, w.curve->count, state_of, w.verdict);
+    if (w.estimator == SRD_RESIDUAL && window.has_value)
+        window.selection_error = selection_error_of(&w, window.rung);
     return window;
 }
 
@@ -196,12 +209,13 @@ srd_window srd_window_choose(const srd_point *point, const srd_correlation *c,
                        isfinite(decay) ? "decays too slowly for any run" : "never decays");
     /* A run that is too short for any plain sum has nothing to check a residual one against. */
     if (estimator == SRD_RESIDUAL &&
-        !check_length(&w, curve->count > 4 && (double)curve->rungs[curve->count - 1].lag >= decay))
+        !check_length(verdict,
+                      curve->count > 4 && (double)curve->rungs[curve->count - 1].lag >= decay))
         return window;
     if (point->window)
         window = given_window(&w);
     else if (isfinite(decay))
-        window = automatic_window(&w);
+        window = automatic_window(w);
     /* As a check on another estimate, a rough sum is better than none. */
     if (!window.has_value && estimator != c->estimator && isfinite(decay)) {
         window.rung = srd_curve_rung_from(curve, (u64)ceil(fmax(2.0, decay)));

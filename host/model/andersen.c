@@ -36,7 +36,7 @@ static void formulas(srd_point *point) {
     for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++) {
         all->cell_loss[q] = 1.0;
         all->loss[q] = f;
-        all->exchange[q] = 0.15;
+        all->exchange[q] = FIT_EXCHANGE;
     }
     all->diagonal_cell_loss = 1.0;
     all->collisional[SRD_VISCOSITY] = f / (12.0 * point->tau);

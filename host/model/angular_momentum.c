@@ -88,8 +88,8 @@ static void formulas(srd_point *point) {
     all->has_rough_losses = true;
     for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++) {
         point->formulas_2003[q] = (srd_formula_2003){NAN, NAN, NAN, NAN};
-        all->slow_fraction[q] += 0.1;
-        all->slow_steps[q] = fmax(all->slow_steps[q], 1.3 * srd_memory_steps(point, q));
+        all->slow_fraction[q] += FIT_SPIN_SLOW_PART;
+        all->slow_steps[q] = fmax(all->slow_steps[q], FIT_SLOWING * srd_memory_steps(point, q));
     }
 }
 

@@ -1,6 +1,5 @@
 /* The solids in a box, worked out once for all the points that have them. */
-#ifndef SRD_MODEL_GEOMETRY_H
-#define SRD_MODEL_GEOMETRY_H
+#pragma once
 #include "base/numbers.h"
 #include "base/text.h"
 #include "kernels/motion/solid_map.h"
@@ -46,8 +45,6 @@ typedef struct {
     u64 hash;
     float *solid_fractions; /* of each cell */
     srd_pores pores;
-    srd_pores
-        lattice_pores; /* as a walk finds them that can jump thin solids; see solids/pores.c */
     srd_mask *masks;
     size_t mask_count;
 } srd_geometry;
@@ -67,5 +64,3 @@ static inline double srd_cell_size(const srd_geometry *geometry) {
 static inline size_t srd_map_cells(const srd_solid_map *map) {
     return (size_t)map->box[0] * map->box[1] * map->box[2];
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The members of a shape or of a group of solutes, as a user gave them. */
-#ifndef SRD_MODEL_MEMBERS_H
-#define SRD_MODEL_MEMBERS_H
+#pragma once
 #include "base/files.h"
 #include "base/json.h"
 
@@ -56,5 +55,3 @@ static inline cJSON *srd_items_tidy(const cJSON *given, srd_item_tidier *tidy, c
     cJSON_Delete(list.node);
     return NULL;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The groups of polymers and colloids that a point's `solutes` key lists. Vectors here use the
  * device's axes, so a 2D fluid has x and z, and turns about y. */
-#ifndef SRD_MODEL_MIXTURE_H
-#define SRD_MODEL_MIXTURE_H
+#pragma once
 #include "base/vectors.h"
 #include "kernels/suspension/plan.h"
 
@@ -114,5 +113,3 @@ static inline srd_vector srd_net_force(const srd_mixture *mixture) {
         force = srd_add_scaled(force, group->count, group->force);
     return force;
 }
-
-#endif

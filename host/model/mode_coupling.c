@@ -277,7 +277,6 @@ double srd_decay_after(const srd_decay *decay, double time) {
 /* ---- The infinite box ---- */
 
 enum { LEAST_SIDE = 4, LONGEST_ASPECT = 8, RADIAL_POINTS = 240 };
-static const double largest_fraction = 0.2; /* past this, a first-order correction is not enough */
 
 /* What one wave vector adds to the sum from a lag on, by all its couplings. */
 static double wave_sum(const srd_medium *medium, double k2, double lag) {
@@ -362,8 +361,7 @@ static const char *refusal_of(const srd_point *point, double value, double side)
         return "in 2D it grows with the box without limit";
     if (side < LEAST_SIDE)
         return "the box is too small for the correction; give it sides of 4 cells or more";
-    if ((double)srd_max(point->box[0], srd_max(point->box[1], point->box[2])) >
-        LONGEST_ASPECT * side)
+    if (srd_longest_side(point) > LONGEST_ASPECT * side)
         return "the box is too thin for the correction; give it equal sides";
     if (!point->grid_shift && srd_has_short_path(point))
         return "without the grid shift, the correction does not hold at this mean free path";
@@ -374,7 +372,7 @@ static const char *refusal_of(const srd_point *point, double value, double side)
 
 srd_long_waves srd_long_waves_of(const srd_point *point, srd_coefficient coefficient, double value,
                                  double window) {
-    const double side = (double)srd_min(point->box[0], srd_min(point->box[1], point->box[2]));
+    const double side = srd_shortest_side(point);
     const char *refusal = refusal_of(point, value, side);
     if (refusal)
         return (srd_long_waves){NAN, NAN, refusal};
@@ -384,27 +382,18 @@ srd_long_waves srd_long_waves_of(const srd_point *point, srd_coefficient coeffic
                            sum_over_long_waves(&medium, point->box, smoothing);
     const box_tail tail = tail_beyond(point, &medium, window);
     const double addition = unit * (missing + tail.net);
-    if (!(fabs(addition) <= largest_fraction * value))
+    if (!(fabs(addition) <= FIT_LARGEST_BOX_CORRECTION * value))
         return (srd_long_waves){NAN, NAN,
                                 "the box is too small for the correction, which would "
                                 "be over a fifth of the value; use a larger one"};
-    /* Box scans bear out the first fraction. The second is for waves of only a few cells. The
-     * waves are damped by the formula's viscosity, unless that is what was measured. */
+    /* The waves are damped by the formula's viscosity, unless that is what was measured. */
     const double of_damping = coefficient == SRD_VISCOSITY ? 0.0 : srd_viscosity_excess(point);
-    const double fraction = hypot(0.1 + 2.0 / (side * side), of_damping);
+    const double fraction = hypot(FIT_BOX_ERROR + FIT_SMALL_BOX_ERROR / (side * side), of_damping);
     return (srd_long_waves){addition, hypot(fraction * unit * (fabs(missing) + tail.gross),
                                             first_flights_error(point, coefficient))};
 }
 
 /* ---- The tail of density waves ---- */
-
-/* Mode coupling is of first order in 1 / M. Measured tails are up to twice as large, and at a low M
- * slower. With these two allowances it covers long runs at M from 1 to 30, in 2D and 3D. */
-static const double size_allowance = 2.0;
-
-static double time_allowance(const srd_point *point) {
-    return 1.2 + 0.6 / fmax(srd_occupancy(point), 1.0);
-}
 
 /* Squaring a decay takes it an octave up the ladder. */
 static void add_tail(const srd_decay *decay, double waves, double *tail) {
@@ -423,7 +412,8 @@ static void add_tail(const srd_decay *decay, double waves, double *tail) {
 /* The two couplings have opposite signs, and neither is known well enough to cancel the other. */
 srd_density_tail srd_density_tail_of(const srd_point *point, srd_coefficient coefficient) {
     const double theory = srd_theory(point, coefficient);
-    srd_density_tail bound = {.slowing = time_allowance(point)};
+    srd_density_tail bound = {.slowing = FIT_DENSITY_TAIL_SLOWING +
+                                         FIT_DILUTE_SLOWING / fmax(srd_occupancy(point), 1.0)};
     if (!srd_has_short_path(point) || !isnormal(theory) || !has_damped_waves(point))
         return bound;
     const srd_medium medium = srd_medium_of(point, coefficient, theory);
@@ -440,7 +430,7 @@ srd_density_tail srd_density_tail_of(const srd_point *point, srd_coefficient coe
     const double unit = point->kT * point->tau / (point->particles * theory);
     for (int i = SRD_TAIL_LAGS; i-- > 0;) {
         most = fmax(most, fmax(fabs(compression[i]), fabs(unevenness[i])));
-        bound.fractions[i] = size_allowance * unit * most;
+        bound.fractions[i] = FIT_DENSITY_TAIL_SIZE * unit * most;
         bound.by_flow[i] *= unit;
     }
     return bound;

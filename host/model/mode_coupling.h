@@ -1,7 +1,6 @@
 /* What the fluid's long waves add to a Green-Kubo sum: its long-time tail, and its dependence on
  * the box. */
-#ifndef SRD_MODEL_MODE_COUPLING_H
-#define SRD_MODEL_MODE_COUPLING_H
+#pragma once
 #include "model/point.h"
 
 #include <complex.h>
@@ -117,5 +116,3 @@ double srd_density_tail_fraction(const srd_density_tail *tail, double lag);
 
 /* The fraction that the flow's tail adds beyond a lag, as mode coupling gives it. */
 double srd_flow_tail_fraction(const srd_density_tail *tail, double lag);
-
-#endif

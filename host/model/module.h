@@ -1,6 +1,5 @@
 /* What the host knows of a collision rule, a boundary or force, or an observable. */
-#ifndef SRD_MODEL_MODULE_H
-#define SRD_MODEL_MODULE_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 
@@ -29,6 +28,8 @@ enum {
     SRD_KEY_TAU,
     SRD_KEY_KT,
     SRD_KEY_MEAN_FREE_PATH,
+    SRD_KEY_GRID_SHIFT,
+    SRD_KEY_FLOW,
     SRD_KEY_STEPS,
     SRD_KEY_WARMUP,
     SRD_KEY_REPLICAS,
@@ -36,8 +37,6 @@ enum {
     SRD_KEY_SEED,
     SRD_KEY_MEASURE,
     SRD_KEY_WINDOW,
-    SRD_KEY_GRID_SHIFT,
-    SRD_KEY_FLOW,
     SRD_KEY_SNAPSHOT,
     SRD_KEY_INITIAL,
     SRD_KEY_INITIAL_POSITIONS,
@@ -162,7 +161,6 @@ typedef struct {
 
     /* Adds to the formulas of the modules before it. */
     void (*formulas)(srd_point *);
-    bool is_pinned_out; /* its formulas came after a release had stored runs with it */
 
     /* Fills in its part of the kernels' constants. */
     void (*configure)(const srd_point *, srd_bounds *, srd_constants *);
@@ -196,5 +194,3 @@ static inline float srd_magic_for(double bound) {
 static inline double srd_quantum_of(float magic) {
     return magic / (double)SRD_ROUNDING_MAGIC;
 }
-
-#endif

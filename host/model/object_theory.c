@@ -78,7 +78,8 @@ double srd_drive_speed(const srd_point *point, const srd_group *group) {
 
 /* The radius at which an object meets others. */
 static double contact_radius(const srd_group *group, double gyration) {
-    return group->kind == SRD_SHELL ? group->radius : group->radius + 0.6 * sqrt(gyration);
+    return group->kind == SRD_SHELL ? group->radius
+                                    : group->radius + FIT_COIL_CONTACT * sqrt(gyration);
 }
 
 static srd_neighbours neighbours_of(const srd_point *point, const srd_group *group,
@@ -87,7 +88,7 @@ static srd_neighbours neighbours_of(const srd_point *point, const srd_group *gro
     const double radius = contact_radius(other, gyration),
                  count =
                      group->repels && other->repels ? other->count - (double)(other == group) : 0.0;
-    const double share = other->kind == SRD_CHAIN ? 0.5 : 1.0; /* coils go through each other */
+    const double share = other->kind == SRD_CHAIN ? FIT_COIL_CROWDING : 1.0;
     return (srd_neighbours){
         count, share * count * srd_ball_volume(point, radius) / srd_fluid_volume(point),
         contact_radius(group, guess.gyration) + radius};
@@ -96,7 +97,8 @@ static srd_neighbours neighbours_of(const srd_point *point, const srd_group *gro
 /* The fraction by which a crowd raises an object's friction, over a long time. Neighbours slow a
  * bead by 2 phi at first order, and a larger object by less, as the flow holds it back at once. */
 static double crowd_drag(const srd_group *group, double crowding) {
-    return fmin(crowding * ((group->sites > 1 ? 1.0 : 2.0) + 8.0 * crowding), 3.0);
+    return fmin(crowding * ((group->sites > 1 ? 1.0 : 2.0) + FIT_CROWD_PAIRS * crowding),
+                FIT_MOST_CROWD_DRAG);
 }
 
 /* Sets the crowding. Returns the mean square of the distances at which the object touches its
@@ -115,7 +117,7 @@ static double find_crowding(const srd_point *point, const srd_group *group, srd_
 
 /* Half the width that an object needs to squeeze past another. */
 static double passing_radius(const srd_group *group) {
-    return group->kind == SRD_CHAIN ? 1.3 * group->radius
+    return group->kind == SRD_CHAIN ? FIT_CHAIN_WIDTH * group->radius
            : group->kind == SRD_RIGID
                ? group->radius + fmin(group->width, sqrt(group->gyration / 3.0))
                : group->radius;
@@ -162,7 +164,6 @@ static srd_single_file single_file_of(const srd_point *point, const srd_group *g
         srd_square(fmax(length - taken, 0.4 * length) / (2.0 * SRD_PI)) / per_step};
 }
 
-/* A chain's slowest mode takes 0.2 R_g^2 / D by Rouse's model, and about 0.35 by Zimm's. */
 srd_object_times srd_times_of(const srd_point *point, const srd_group *group,
                               srd_object_guess guess) {
     const double per_step = guess.diffusion * point->tau;
@@ -170,10 +171,10 @@ srd_object_times srd_times_of(const srd_point *point, const srd_group *group,
     srd_object_times times = {
         .flow =
             fmax(fmax(srd_flow_steps(point), srd_compression_steps(point)), fmax(inertia, 1.0))};
-    times.shape = group->kind == SRD_CHAIN   ? 0.35 * guess.gyration / per_step
+    times.shape = group->kind == SRD_CHAIN   ? FIT_CHAIN_TIME * guess.gyration / per_step
                   : group->kind == SRD_RIGID ? 0.5 / (guess.turning * point->tau)
                                              : 0.0;
-    times.crowd = 0.1 * find_crowding(point, group, guess, &times.crowding) / per_step;
+    times.crowd = FIT_CROWD_TIME * find_crowding(point, group, guess, &times.crowding) / per_step;
     times.mixing = (srd_has_solids(point)  ? point->pores.slow_area * 2.0
                     : srd_has_walls(point) ? srd_square(srd_height(point) / SRD_PI)
                                            : 0.0) /
@@ -190,7 +191,7 @@ static double decay_over(double lag, double time) {
 }
 
 double srd_single_file_bias(srd_single_file file, double lag) {
-    const double waves = fmax(1.0, 0.75 * sqrt(file.steps / lag));
+    const double waves = fmax(1.0, FIT_FILE_WAVES * sqrt(file.steps / lag));
     return fmin(file.excess, 2.0 * file.weight * waves * decay_over(lag, file.steps));
 }
 
@@ -207,9 +208,11 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
         pow(1.0 + 4.0 * lag / fmax(times.crowd, 1e-9), -0.5 * point->dimensions);
     const double of_pores =
         srd_has_solids(point) && !point->pores.is_straight ? 1.0 / (1.0 + lag / times.mixing) : 0.0;
-    return 0.5 * decay_over(lag, srd_compression_steps(point)) + 0.5 * decay_over(lag, times.flow) +
-           0.1 * decay_over(lag, 2.0 * times.flow) +
-           (group->kind == SRD_CHAIN ? 0.03 * decay_over(lag, 0.5 * times.shape) : 0.0) +
+    return FIT_SLOPE_BY_FLOW *
+               (decay_over(lag, srd_compression_steps(point)) + decay_over(lag, times.flow)) +
+           FIT_SLOPE_BY_SOUND * decay_over(lag, 2.0 * times.flow) +
+           (group->kind == SRD_CHAIN ? FIT_SLOPE_BY_SHAPE * decay_over(lag, 0.5 * times.shape)
+                                     : 0.0) +
            (of_angle && is_round ? 0.0 : of_crowd + of_pores) +
            (of_angle ? 0.0 : srd_single_file_bias(times.file, lag));
 }
@@ -217,18 +220,18 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
 /* ---- The box ---- */
 
 /* Spheres follow Einstein's law. Anything else adds kT R_g^2 / 6 D for each object if the flow goes
- * through it, and up to twice that if not. Sites also add their mass. The factors here and in
- * crowded_rise are fitted to the runs of `tools/validate solutes-crowds`. */
+ * through it, and up to twice that if not. Sites also add their mass. */
 static double dilute_rise(const srd_point *point, const srd_group *group, srd_object_guess guess) {
     const double density = group->count / srd_fluid_volume(point), m = srd_occupancy(point);
     const double unbounded =
         guess.diffusion +
         point->kT * 2.4 / (6.0 * SRD_PI * viscosity_of(point) * srd_longest_side(point));
-    const double of_mass = srd_object_mass(group) / (m + group->site_mass) * 1.3;
+    const double of_mass = srd_object_mass(group) / (m + group->site_mass) * FIT_RISE_BY_MASS;
     const double of_shape =
-        1.5 * point->kT * guess.gyration / (6.0 * unbounded * viscosity_of(point));
-    return density * (group->kind == SRD_SHELL ? 2.5 * srd_ball_volume(point, group->radius + 0.25)
-                                               : of_mass + of_shape);
+        FIT_RISE_BY_SHAPE * point->kT * guess.gyration / (6.0 * unbounded * viscosity_of(point));
+    return density * (group->kind == SRD_SHELL
+                          ? 2.5 * srd_ball_volume(point, group->radius + FIT_SHELL_THICKNESS)
+                          : of_mass + of_shape);
 }
 
 static double packing_of(const srd_point *point) {
@@ -241,7 +244,7 @@ static double packing_of(const srd_point *point) {
 
 /* Pairs of objects add the square, and a tight packing adds more. */
 static double crowded_rise(double dilute, double packing) {
-    return dilute * (1.0 + 0.8 * dilute) + 14.0 * pow(packing, 3.0);
+    return dilute * (1.0 + FIT_RISE_BY_PAIRS * dilute) + FIT_RISE_BY_PACKING * pow(packing, 3.0);
 }
 
 double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesses) {
@@ -268,8 +271,8 @@ double srd_viscosity_share(const srd_point *point, const srd_group *group) {
     double dilute = 0;
     FOR_GROUPS_OF (point->mixture, other)
         dilute += dilute_rise(point, other, srd_guess_of(point, other));
-    const double rise =
-        (srd_is_checked_crowd(point) ? 1.0 : 2.0) * crowded_rise(dilute, packing_of(point));
+    const double rise = (srd_is_checked_crowd(point) ? 1.0 : FIT_UNCHECKED_SHARE) *
+                        crowded_rise(dilute, packing_of(point));
     return dilute_rise(point, group, srd_guess_of(point, group)) / dilute * rise / (1.0 + rise);
 }
 
@@ -330,30 +333,32 @@ static double of_surroundings(const srd_point *point, const srd_group *group,
     FOR_GROUPS_OF (point->mixture, other) {
         const srd_neighbours crowd = neighbours_of(point, group, guess, other);
         const double peclet = 0.5 * per_length * crowd.contact;
-        fraction += other == group
-                        ? crowd.crowding * saturating(peclet, 14.0)
-                        : 0.3 * crowd_drag(group, crowd.crowding) * saturating(peclet, 3.0);
+        fraction += other == group ? crowd.crowding * saturating(peclet, FIT_LIKE_CROWD_HALF_POINT)
+                                   : FIT_RESTING_CROWD * crowd_drag(group, crowd.crowding) *
+                                         saturating(peclet, FIT_RESTING_CROWD_HALF_POINT);
     }
     const bool has_traps = srd_has_solids(point) && !point->pores.is_straight;
-    return fraction +
-           (has_traps ? 0.3 * saturating(per_length * sqrt(point->pores.slow_area), 10.0) : 0.0);
+    return fraction + (has_traps ? FIT_TRAPS * saturating(per_length * sqrt(point->pores.slow_area),
+                                                          FIT_TRAPS_HALF_POINT)
+                                 : 0.0);
 }
 
 /* A chain deforms, and the flow turns a body that is not round. */
 static double of_shape(const srd_group *group, double peclet) {
-    return group->kind == SRD_CHAIN   ? 1e-4 * peclet * peclet
-           : group->kind == SRD_RIGID ? 0.1 * saturating(peclet, 150.0)
-                                      : 0.0;
+    return group->kind == SRD_CHAIN ? FIT_CHAIN_DEFORMATION * peclet * peclet
+           : group->kind == SRD_RIGID
+               ? FIT_BODY_ALIGNMENT * saturating(peclet, FIT_BODY_ALIGNMENT_HALF_POINT)
+               : 0.0;
 }
 
 double srd_strong_drive_fraction(const srd_point *point, const srd_group *group,
                                  srd_object_guess guess, bool is_torque, double drive) {
     const double radius = sqrt(guess.gyration + 0.25), scaled = drive / point->kT;
     if (is_torque)
-        return hypot(of_speed(point, radius, 0.3 * scaled * guess.turning * group->reach),
-                     group->kind == SRD_RIGID
-                         ? of_surroundings(point, group, guess, scaled / (2.0 * radius))
-                         : 0.0);
+        return hypot(
+            of_speed(point, radius, FIT_SPIN_SPEED * scaled * guess.turning * group->reach),
+            group->kind == SRD_RIGID ? of_surroundings(point, group, guess, scaled / (2.0 * radius))
+                                     : 0.0);
     return hypot(
         hypot(of_speed(point, radius, scaled * guess.diffusion), of_shape(group, scaled * radius)),
         of_surroundings(point, group, guess, scaled));
@@ -369,11 +374,10 @@ double srd_gentle_drive(const srd_point *point, const srd_group *group, srd_obje
 
 /* A collision draws a site toward the mean velocity of its cell, which belongs to the cell's
  * centre. Even in a fluid that turns with the body, that is off by the site's offset, whose mean
- * square across the axis is 1/6. The factor is from spheres of radius 1 to 3 in shear, with sites
- * of mass 1 to 20, for which this is good to a factor of 2.5. */
+ * square across the axis is 1/6. */
 static double braking_friction(const srd_point *point, const srd_group *group) {
     const bool is_braked = srd_is_body(group) && !(point->features & SRD_ANGULAR_MOMENTUM);
-    return is_braked ? 0.8 * group->sites / site_mobility(point, group) / 6.0 : 0.0;
+    return is_braked ? FIT_BRAKING * group->sites / site_mobility(point, group) / 6.0 : 0.0;
 }
 
 double srd_braked_fraction(const srd_point *point, const srd_group *group) {
@@ -386,8 +390,7 @@ double srd_braked_viscosity_fraction(const srd_point *point) {
     FOR_GROUPS_OF (point->mixture, group)
         added += group->count / srd_fluid_volume(point) * 0.25 * braking_friction(point, group) /
                  (1.0 + srd_braked_fraction(point, group));
-    const double own = srd_occupancy(point) * srd_theory(point, SRD_VISCOSITY);
-    return added / (own + added);
+    return added / (viscosity_of(point) + added);
 }
 
 /* A rod with the chain's spread s is sqrt(12 s) long. A phantom chain at rest ignores its images.
@@ -402,17 +405,41 @@ srd_winding srd_winding_of(const srd_point *point, const srd_group *group, srd_v
         if (!(turns > worst) || group->kind != SRD_CHAIN || !(group->repels || is_stirred))
             continue;
         worst = turns;
-        winding = (srd_winding){0.03 * pow(turns, 4.0) / (1.0 + 0.25 * turns * turns), axis,
-                                ceil(length / 0.8)};
+        winding = (srd_winding){FIT_WINDING * pow(turns, 4.0) /
+                                    (1.0 + FIT_WINDING_SATURATION * turns * turns),
+                                axis, ceil(length / 0.8)};
     }
     return winding;
 }
 
-double srd_structure_steps(const srd_point *point) {
-    double steps = 0;
+/* An object feels the mean of the shear across it, which a short wave lowers. Plates keep it out of
+ * the layers where the shear is highest. Once shear outruns diffusion, objects drift to where it is
+ * weakest, and those that are not round line up with it. */
+srd_profile_biases srd_profile_biases_of(const srd_point *point, double rate) {
+    srd_profile_biases all = {0};
+    FOR_GROUPS_OF (point->mixture, group) {
+        const srd_object_guess guess = srd_guess_of(point, group);
+        const double share = srd_viscosity_share(point, group), height = srd_height(point),
+                     size = srd_square(2.0 * SRD_PI / height) * (guess.gyration + 0.5) / 6.0;
+        const double peclet = rate * guess.gyration / guess.diffusion,
+                     weissenberg = rate * point->tau * srd_times_of(point, group, guess).shape;
+        all.in_wave += share * size / (1.0 + size);
+        all.at_plates += share * fmin(FIT_DEPLETION * (sqrt(guess.gyration) + 0.5) / height, 1.0);
+        all.rearranged +=
+            share * (FIT_MIGRATION * saturating(peclet, FIT_MIGRATION_HALF_POINT) +
+                     FIT_ALIGNMENT * saturating(weissenberg, FIT_ALIGNMENT_HALF_POINT));
+    }
+    return all;
+}
+
+srd_suspension_times srd_suspension_times_of(const srd_point *point) {
+    srd_suspension_times all = {0};
     FOR_GROUPS_OF (point->mixture, group) {
         const srd_object_times times = srd_times_of(point, group, srd_guess_of(point, group));
-        steps = fmax(steps, fmax(times.shape, times.crowding > 0.1 ? times.crowd : 0.0));
+        all.slowest = fmax(all.slowest, times.slowest);
+        all.mixing = fmax(all.mixing, times.mixing);
+        all.structure =
+            fmax(all.structure, fmax(times.shape, times.crowding > 0.1 ? times.crowd : 0.0));
     }
-    return steps;
+    return all;
 }

@@ -1,7 +1,6 @@
 /* Rough sizes and time scales of polymers and colloids, and how boxes and drives bias what is
  * measured of them. */
-#ifndef SRD_MODEL_OBJECT_THEORY_H
-#define SRD_MODEL_OBJECT_THEORY_H
+#pragma once
 #include "model/point.h"
 
 /* ---- Sizes and times ---- */
@@ -18,8 +17,7 @@ typedef struct {
 
 srd_object_guess srd_guess_of(const srd_point *point, const srd_group *group);
 
-/* The speed of an object's fastest site under its force and torque. State hashes rest on it,
- * through the range of the sums. */
+/* The speed of an object's fastest site under its force and torque. */
 double srd_drive_speed(const srd_point *point, const srd_group *group);
 
 /* The objects of one group that an object of another, or of the same, runs into. */
@@ -89,9 +87,6 @@ double srd_total_mass(const srd_point *point);
 /* How drives and small boxes bias what is measured of a suspension. Each function gives a fraction
  * of the value. `tools/validate solutes-random` holds them against runs. */
 
-/* A response that a drive changes by more than this is not converged. */
-#define SRD_STRONG_DRIVE_LIMIT 0.05
-
 /* The change of a mobility under a force, or of a rotational mobility under a torque. */
 double srd_strong_drive_fraction(const srd_point *point, const srd_group *group,
                                  srd_object_guess guess, bool is_torque, double drive);
@@ -117,7 +112,17 @@ typedef struct {
 
 srd_winding srd_winding_of(const srd_point *point, const srd_group *group, srd_vector spread);
 
-/* The longest time in which shear can line solutes up, or reorder a crowd, in steps. */
-double srd_structure_steps(const srd_point *point);
+/* How solutes change the viscosity of a profile with this typical shear rate. */
+typedef struct {
+    double in_wave, at_plates, rearranged;
+} srd_profile_biases;
 
-#endif
+srd_profile_biases srd_profile_biases_of(const srd_point *point, double rate);
+
+/* The longest times of all groups, which are 0 without solutes. Within the last, shear can line
+ * solutes up, or reorder a crowd. */
+typedef struct {
+    double slowest, mixing, structure;
+} srd_suspension_times;
+
+srd_suspension_times srd_suspension_times_of(const srd_point *point);

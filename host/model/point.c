@@ -3,10 +3,10 @@
 /* No particle of a fluid in equilibrium comes near 16; a driven one needs
  * room for its flow, and without a thermostat for its heating too. */
 double srd_speed_limit(const srd_point *point) {
-    if (point->scheme.is_fixed)
+    if (point->scheme.speed_limit > 0.0)
         return point->scheme.speed_limit;
     const double flow =
-        (point->pinned_formulas.peak_flow + fabs(point->traits.shear_rate)) / sqrt(point->kT);
+        (point->formulas.peak_flow + fabs(point->traits.shear_rate)) / sqrt(point->kT);
     double limit =
         fmax(12.0 + 2.0 * (isfinite(flow) ? flow : 26.0), 2.0 * point->initial.top_speed);
     if (flow > 0.0 && !point->traits.holds_temperature)

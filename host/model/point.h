@@ -1,6 +1,5 @@
 /* One point of a scan, fully resolved: the plain data that every other part of the host reads. */
-#ifndef SRD_MODEL_POINT_H
-#define SRD_MODEL_POINT_H
+#pragma once
 #include "base/numbers.h"
 #include "kernels/step/launch.h"
 #include "model/geometry.h"
@@ -109,9 +108,9 @@ typedef struct {
 
 /* What a study of its own found of a point's fluid, away from its solids. */
 typedef struct {
-    double viscosity, statistical_error, systematic_error;
-    double slip, slip_error; /* in a pipe; NaN if it was not measured */
-    double missing_solid;    /* that pipe's own, which its slip has in it */
+    srd_estimate viscosity;
+    srd_estimate slip;    /* in a pipe; NaN if it was not measured */
+    double missing_solid; /* that pipe's own, which its slip has in it */
     double updates;
     bool is_measured, converged;
 } srd_solvent;
@@ -137,8 +136,10 @@ typedef enum {
 /* What the meaning of a checkpoint rests on, beyond the config. A new point works it out from its
  * formulas. A stored one keeps what it began with, so those formulas are free to change. */
 typedef struct {
-    bool is_fixed; /* or else only `is_without` counts */
-    double speed_limit, assumed_loss[SRD_COEFFICIENTS];
+    u64 key;            /* of its random numbers, or 0 to work that out */
+    double speed_limit; /* likewise */
+    bool is_fixed;      /* whether the next two count */
+    double assumed_loss[SRD_COEFFICIENTS];
     srd_sampling sampling;
     bool is_without[SRD_OPTIONAL_SUMS];
 } srd_scheme;
@@ -168,7 +169,6 @@ typedef struct {
     srd_scheme scheme;
     bool is_chosen[SRD_CHOSEN_KEYS]; /* by srdcl, as the config gave no value */
     bool is_stored;          /* it was accepted once, and must open whatever is refused today */
-    bool has_default_box;    /* although a mask could have set it */
     bool has_heat_for_sound; /* thermal_diffusivity is measured only for the sound attenuation */
     bool skips_fluxes;       /* it is a fluid whose fluxes will not be read */
     bool takes_solutes;      /* it is a caller's own fluid, on which they may push */
@@ -183,7 +183,7 @@ typedef struct {
     srd_pores pores;
     srd_solvent solvent;
     srd_traits traits;
-    srd_formulas formulas, pinned_formulas; /* see model/sampling.h */
+    srd_formulas formulas;
     srd_formula_2003 formulas_2003[SRD_COEFFICIENTS];
 } srd_point;
 
@@ -273,6 +273,10 @@ static inline u32 srd_height(const srd_point *point) {
 
 static inline u32 srd_longest_side(const srd_point *point) {
     return (u32)srd_max(point->box[0], srd_max(point->box[1], point->box[2]));
+}
+
+static inline u32 srd_shortest_side(const srd_point *point) {
+    return (u32)srd_min(srd_min(point->box[0], point->box[1]), srd_height(point));
 }
 
 static inline double srd_porosity(const srd_point *point) {
@@ -367,9 +371,7 @@ typedef struct {
     double total_momentum, total_squares;
 } srd_units;
 
-/* ---- Fixed-point numbers ---- */
-
-/* The range of a point's integer sums and coordinates. State hashes rest on these. */
+/* ---- The range of its integer sums and coordinates ---- */
 
 /* The highest speed that the integer sums must allow for, in units of sqrt(kT). */
 double srd_speed_limit(const srd_point *point);
@@ -391,5 +393,3 @@ u32 srd_flow_step(const srd_point *point, u32 axis);
 srd_exact_kick srd_exact_kick_of(double size);
 
 srd_units srd_units_of(const srd_core *core);
-
-#endif

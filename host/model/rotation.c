@@ -122,9 +122,10 @@ static void add_slow_heat(srd_point *point, double x) {
     const double of_cubes = 2.0 / 3.0 * (1.0 - srd_poisson_mean(point, cube_term));
     if (point->model != SRD_MODEL_B || !(loss > 0.0 && of_cubes > 0.0))
         return;
-    all->slow_fraction[SRD_THERMAL_DIFFUSIVITY] =
-        0.15 * x * x * fabs(1.0 / of_cubes - 1.0 / loss) / fmax(1.0 / loss - 0.5, 0.1);
-    all->slow_steps[SRD_THERMAL_DIFFUSIVITY] = 1.3 * srd_decay_steps(fmin(of_cubes, loss));
+    all->slow_fraction[SRD_THERMAL_DIFFUSIVITY] = FIT_LATTICE_SLOW_PART * x * x *
+                                                  fabs(1.0 / of_cubes - 1.0 / loss) /
+                                                  fmax(1.0 / loss - 0.5, 0.1);
+    all->slow_steps[SRD_THERMAL_DIFFUSIVITY] = FIT_SLOWING * srd_decay_steps(fmin(of_cubes, loss));
 }
 
 /* The formulas of molecular chaos, which docs/derivations.md derives or cites. Here x = 1 -
@@ -148,8 +149,9 @@ static void formulas(srd_point *point) {
     all->relaxation_time = x * g > 0.0 ? 3.0 * point->tau / (8.0 * (x * g)) : INFINITY;
     add_slow_heat(point, x);
     for (srd_coefficient i = 0; i <= SRD_SELF_DIFFUSION; i++) {
-        /* Bounded from long runs. Axes on the lattice leave far more of the heat flux. */
-        all->exchange[i] = point->model == SRD_MODEL_B && i == SRD_THERMAL_DIFFUSIVITY ? 0.6 : 0.15;
+        all->exchange[i] = point->model == SRD_MODEL_B && i == SRD_THERMAL_DIFFUSIVITY
+                               ? FIT_LATTICE_EXCHANGE
+                               : FIT_EXCHANGE;
         point->formulas_2003[i] = formula_2003(point, i, x);
     }
 }

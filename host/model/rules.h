@@ -1,6 +1,5 @@
 /* The rules' keys, which bear on each other. */
-#ifndef SRD_MODEL_RULES_H
-#define SRD_MODEL_RULES_H
+#pragma once
 #include "model/module.h"
 
 /* Each rule has one key. The place after it notes that the rule has changed the thermostat. */
@@ -9,8 +8,7 @@ enum { SRD_NO_THERMOSTAT, SRD_CELL_THERMOSTAT };
 
 #define SRD_RULE_VALUE(point, module) ((point)->own[SRD_MODULE_##module][SRD_RULE_KEY])
 
-/* The values of the key `rule`, which andersen.c owns. A value's place in this list enters the
- * Philox key, so a new one goes last. */
+/* The values of the key `rule`, which andersen.c owns. */
 #define SRD_RULE_NAMES "rotation", "andersen"
 enum { SRD_ROTATION_RULE, SRD_ANDERSEN_RULE };
 
@@ -22,5 +20,3 @@ static inline const char *srd_rule_name(const srd_point *point) {
 static inline bool srd_has_rule(const srd_point *point, const char *name) {
     return strcmp(srd_rule_name(point), name) == 0;
 }
-
-#endif

@@ -32,7 +32,7 @@ static srd_origins origins_of(const srd_point *point) {
                          power_between(32.0 / (double)point->replicas, 2, 32)};
 }
 
-static srd_sampling sampling_of(const srd_point *point, double least_reach) {
+srd_sampling srd_sampling_reaching(const srd_point *point, double least_reach) {
     const double relaxation = point->formulas.relaxation_time / point->tau;
     double reach =
         fmax(longest_lag(point, SRD_VISCOSITY), longest_lag(point, SRD_THERMAL_DIFFUSIVITY));
@@ -56,25 +56,8 @@ static srd_sampling sampling_of(const srd_point *point, double least_reach) {
     return sampling;
 }
 
-srd_point srd_pinned_point(const srd_point *point) {
-    srd_point pinned = *point;
-    pinned.formulas = point->pinned_formulas;
-    return pinned;
-}
-
-srd_sampling srd_sampling_reaching(const srd_point *point, double least_reach) {
-    const srd_point pinned = srd_pinned_point(point);
-    return sampling_of(&pinned, least_reach);
-}
-
 srd_sampling srd_sampling_of(const srd_point *point) {
-    if (point->scheme.is_fixed)
-        return point->scheme.sampling;
-    const srd_point pinned = srd_pinned_point(point);
-    return sampling_of(&pinned, 24.0 * srd_compression_steps(&pinned));
-}
-
-double srd_pinned_flow_steps(const srd_point *point) {
-    const srd_point pinned = srd_pinned_point(point);
-    return srd_flow_steps(&pinned);
+    return point->scheme.is_fixed
+               ? point->scheme.sampling
+               : srd_sampling_reaching(point, 24.0 * srd_compression_steps(point));
 }

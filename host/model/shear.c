@@ -17,30 +17,32 @@ static double across_a_cell(const srd_point *point) {
 /* What collisions leave of that, and the flow across a cell, which they turn into heat. */
 static double steady_heat(const srd_point *point) {
     const double loss = point->formulas.energy_loss;
-    return loss > 0.0
-               ? 1.5 * heat_in_a_step(point) * (1.0 - loss) / loss + loss * across_a_cell(point)
-               : 0.0;
+    return loss > 0.0 ? FIT_STEADY_HEAT * heat_in_a_step(point) * (1.0 - loss) / loss +
+                            loss * across_a_cell(point)
+                      : 0.0;
 }
 
 /* The kinetic part grows with the heat, and thins where the work stays in the velocities along x. A
  * thermostat damps the flow across a cell, which raises the collisional part. And as the stress
  * nears the pressure, it distorts the density's fluctuations, which matter most in a thin plane
- * fluid. The factors are sized from runs of twenty fluids. */
+ * fluid. */
 static double nonlinearity(const srd_point *point) {
     const srd_formulas *all = &point->formulas;
     const double viscosity = srd_theory(point, SRD_VISCOSITY),
                  kinetic = srd_theory_kinetic(point, SRD_VISCOSITY);
     const double stays = 1.0 / all->loss[SRD_LONGITUDINAL_VISCOSITY] -
                          1.0 / fmax(all->energy_loss, srd_colliding_fraction(point));
-    const double thinned = 2.0 * heat_in_a_step(point) * fabs(stays);
+    const double thinned = FIT_THINNING * heat_in_a_step(point) * fabs(stays);
     const double kept = fabs(1.0 / all->loss[SRD_SELF_DIFFUSION] - 1.0);
-    const double damped =
-        (point->features & SRD_THERMOSTAT) ? 0.5 * kept * across_a_cell(point) : 0.0;
+    const double damped = (point->features & SRD_THERMOSTAT)
+                              ? FIT_THERMOSTAT_DAMPING * kept * across_a_cell(point)
+                              : 0.0;
+    const double in_plane =
+        point->dimensions == 2 ? FIT_HIGH_PLANE_STRESS / fmax(srd_occupancy(point), 3.0) : 0.0;
     return fmax(kinetic * fmax(steady_heat(point), thinned),
                 all->collisional[SRD_VISCOSITY] * damped) /
                viscosity +
-           (point->dimensions == 2 ? fmax(0.11 / fmax(srd_occupancy(point), 3.0), 0.015) : 0.015) *
-               srd_square(viscosity / point->kT);
+           fmax(FIT_HIGH_STRESS, in_plane) * srd_square(viscosity / point->kT);
 }
 
 /* The rise of kT, as a fraction of it: in the steady state if it is held, and else in each step. */
@@ -63,7 +65,7 @@ double srd_solvents_gentle_rate(const srd_point *point) {
 
 double srd_gentle_shear_rate(const srd_point *point) {
     return fmin(srd_solvents_gentle_rate(point),
-                0.5 / (srd_structure_steps(point) * point->tau + 1e-30));
+                0.5 / (srd_suspension_times_of(point).structure * point->tau + 1e-30));
 }
 
 /* ---- The module ---- */
@@ -120,7 +122,7 @@ static double heating(const srd_point *p, char *warning) {
 
 static double past_linear(const srd_point *p, char *warning) {
     const double fraction = srd_nonlinear_fraction(p, p->traits.shear_rate);
-    return SRD_WARN_IF(fraction > SRD_NONLINEAR_LIMIT, fraction,
+    return SRD_WARN_IF(fraction > FIT_NONLINEAR_LIMIT, fraction,
                        "shear_rate %g is past linear response, and may change the viscosity by "
                        "some %.2g %%; use about %.2g, or scan it",
                        p->traits.shear_rate, 100.0 * fraction, srd_gentle_shear_rate(p));

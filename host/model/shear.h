@@ -1,6 +1,5 @@
 /* Lees-Edwards shear, and how far it takes a fluid from the one at rest. */
-#ifndef SRD_MODEL_SHEAR_H
-#define SRD_MODEL_SHEAR_H
+#pragma once
 #include "model/module.h"
 #include "model/point.h"
 
@@ -9,7 +8,6 @@
 /* The size of the change in the viscosity at a shear rate, as a fraction of it, with the
  * temperature held. */
 double srd_nonlinear_fraction(const srd_point *point, double rate);
-#define SRD_NONLINEAR_LIMIT 0.01
 
 /* The fraction of the viscosity that is in waves which shear tears up, as they outlast 1 / rate. */
 double srd_torn_fraction(const srd_point *point, double rate);
@@ -24,5 +22,3 @@ double srd_gentle_shear_rate(const srd_point *point);
 
 /* As srd_advice, for a periodic flow along x that varies along the last axis. */
 double srd_long_box_advice(const srd_point *point, char *warning);
-
-#endif

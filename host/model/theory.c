@@ -1,5 +1,7 @@
 #include "model/theory.h"
 
+#include "base/text.h"
+
 /* ---- Coefficients ---- */
 
 /* A correlation that keeps 1 - r of itself in each step is a geometric series. With half of its
@@ -130,8 +132,8 @@ static double spread_after(const srd_point *point, srd_coefficient q, double t) 
     const double smooth = exp(-srd_square(4.0 * SRD_PI * path / srd_longest_side(point)));
     const double memory = srd_decay_steps(fmin(loss, 1.0));
     const double kinetic = srd_kinetic_sum(point, loss > 1.0 ? 1.0 + (loss - 1.0) * smooth : loss);
-    return point->tau *
-           (kinetic * (t + memory * expm1(-t / memory)) + 0.7 * point->formulas.collisional[q] * t);
+    return point->tau * (kinetic * (t + memory * expm1(-t / memory)) +
+                         FIT_SHORT_WAVE_DAMPING * point->formulas.collisional[q] * t);
 }
 
 /* A residual sum has no main decay to hide the early tail, so this follows it from the first
@@ -140,7 +142,8 @@ static double wave_term(const srd_point *point, srd_coefficient q, double t) {
     const double spread =
         spread_after(point, SRD_VISCOSITY, t) + spread_after(point, partner_of(q), t);
     const double coupled = -expm1(-t / srd_memory_steps(point, q));
-    return 1.2 * modes_of(point, q).weight * coupled * mode_sum(point, spread) / point->particles;
+    return FIT_TAIL_WITH_SOUND * modes_of(point, q).weight * coupled * mode_sum(point, spread) /
+           point->particles;
 }
 
 static double wave_fraction(const srd_point *point, srd_coefficient q, double lag) {
@@ -159,24 +162,23 @@ static double wave_fraction(const srd_point *point, srd_coefficient q, double la
  * remembers them for longer. */
 static double meeting_fraction(const srd_point *point, double lag) {
     const double m = srd_occupancy(point), spread = spread_after(point, SRD_SELF_DIFFUSION, lag);
-    const double stay = fmin(0.25 / point->mean_free_path, 3.0);
-    const double near = pow(1.0 + spread / 0.03, -0.5 * point->dimensions) *
-                        exp(-(point->grid_shift ? 2.0 : 0.7) * spread *
-                            srd_square(2.0 * SRD_PI / srd_longest_side(point)));
-    return ((point->grid_shift ? 0.05 : 0.5) * near + 0.2 * exp(-lag / stay)) / fmax(m, 2.0);
+    const double stay =
+        fmin(FIT_SAME_CELL_STAY / point->mean_free_path, FIT_SAME_CELL_LONGEST_STAY);
+    const double near = pow(1.0 + spread / FIT_NEIGHBOURS_SPREAD, -0.5 * point->dimensions) *
+                        exp(-(point->grid_shift ? FIT_PARTING_SHIFTED : FIT_PARTING_FIXED) *
+                            spread * srd_square(2.0 * SRD_PI / srd_longest_side(point)));
+    return ((point->grid_shift ? FIT_NEIGHBOURS_SHIFTED : FIT_NEIGHBOURS_FIXED) * near +
+            FIT_SAME_CELL * exp(-lag / stay)) /
+           fmax(m, 2.0);
 }
 
 /* In a plane, turns by plus or minus one angle bring many a particle back to where it was. */
 static double return_fraction(const srd_point *point, double lag) {
     const double loss = fmax(point->formulas.loss[SRD_VISCOSITY], 1.0);
     const double chance = 2.0 / (8.0 * SRD_PI * spread_after(point, SRD_SELF_DIFFUSION, lag));
-    return point->dimensions == 2 ? fmin(chance, 0.04) * exp(-lag / (1.5 + srd_decay_steps(loss)))
+    return point->dimensions == 2 ? fmin(chance, FIT_PLANE_RETURN) *
+                                        exp(-lag / (FIT_PLANE_RETURN_STEPS + srd_decay_steps(loss)))
                                   : 0.0;
-}
-
-static u32 shortest_side(const srd_point *point) {
-    const u64 side = srd_min(point->box[0], point->box[1]);
-    return (u32)(point->dimensions == 3 ? srd_min(side, point->box[2]) : side);
 }
 
 /* With angular momentum, a fluid is half as viscous, so its tail is four times as large a part of
@@ -185,27 +187,25 @@ bool srd_closes_flow_tail(const srd_point *point, srd_coefficient coefficient) {
     return coefficient == SRD_VISCOSITY && SRD_RIGID_RESIDUALS(point->features) && !point->window &&
            point->dimensions == 3 && point->grid_shift && srd_has_short_path(point) &&
            point->mean_free_path > 0.0099 && srd_occupancy(point) > 4.9 &&
-           shortest_side(point) >= 4 && srd_longest_side(point) < 2 * shortest_side(point);
+           srd_shortest_side(point) >= 4 && srd_longest_side(point) < 2 * srd_shortest_side(point);
 }
 
-/* The factors are sized to cover long runs of 32 fluids, mostly with about as much again
- * to spare. */
 double srd_residual_tail_fraction(const srd_point *point, srd_coefficient q, double lag) {
-    const double unclosed = srd_closes_flow_tail(point, q) ? 0.2 : 1.0;
+    const double unclosed = srd_closes_flow_tail(point, q) ? FIT_UNCLOSED_TAIL : 1.0;
     return unclosed * wave_fraction(point, q, lag) + meeting_fraction(point, lag) +
            return_fraction(point, lag) +
-           0.6 * point->formulas.slow_fraction[q] *
-               exp(-1.25 * lag / srd_slow_memory_steps(point, q));
+           FIT_SLOW_RESIDUAL * point->formulas.slow_fraction[q] *
+               exp(-FIT_SLOW_RESIDUAL_RATE * lag / srd_slow_memory_steps(point, q));
 }
 
 /* The long waves of a slender or flat box have few particles behind them, and so weigh too much. */
 static double thin_box_excess(const srd_point *point, srd_coefficient coefficient) {
-    if (srd_longest_side(point) < 2 * shortest_side(point))
+    if (srd_longest_side(point) < 2 * srd_shortest_side(point))
         return 0.0;
     srd_point cube = *point;
     cube.cells = 1;
     for (u32 axis = 0; axis < point->dimensions; axis++)
-        cube.cells *= cube.box[axis] = shortest_side(point);
+        cube.cells *= cube.box[axis] = srd_shortest_side(point);
     /* Only the box changes, so the occupancy is kept and the 1 / N of each wave is put right. */
     const double fewer = (double)point->cells / cube.cells;
     cube.cells = point->cells;
@@ -217,7 +217,7 @@ static double thin_box_excess(const srd_point *point, srd_coefficient coefficien
 /* What the box lacks of an infinite one's long waves; negative if it has too much. */
 static double long_wave_fraction(const srd_point *point, srd_coefficient coefficient) {
     const mode_pair modes = modes_of(point, coefficient);
-    const double side = shortest_side(point);
+    const double side = srd_shortest_side(point);
     /* Over the waves of a periodic cube, the sum of 4 pi L / (V k^2) falls short of its integral by
      * this number. In 2D there is no limit, so the measure is what one doubling of the box adds. */
     const double cubic_lattice_sum = 2.837;
@@ -267,31 +267,32 @@ double srd_box_fraction(const srd_point *point, srd_coefficient coefficient, boo
 }
 
 /* Where particles stay in their cells for many steps, momentum finds its way round the emptier
- * ones. The factors are measured, at M from 1 to 20. */
+ * ones. */
 double srd_viscosity_excess(const srd_point *point) {
-    const double of_rule = (point->features & SRD_ANGULAR_MOMENTUM) ? 1.3 : 0.4;
-    const double frozen = 1.0 / (1.0 + srd_square(point->mean_free_path / 0.07));
-    const double excess =
-        (of_rule + (point->dimensions == 2 ? 0.4 : 0.0)) * frozen / fmax(srd_occupancy(point), 1.0);
+    const double of_rule =
+        (point->features & SRD_ANGULAR_MOMENTUM) ? FIT_EXCESS_WITH_SPIN : FIT_EXCESS;
+    const double frozen = 1.0 / (1.0 + srd_square(point->mean_free_path / FIT_EXCESS_PATH));
+    const double excess = (of_rule + (point->dimensions == 2 ? FIT_EXCESS_IN_PLANE : 0.0)) *
+                          frozen / fmax(srd_occupancy(point), 1.0);
     const double theory = srd_theory(point, SRD_VISCOSITY);
     return isnormal(theory) ? excess * point->formulas.collisional[SRD_VISCOSITY] / theory : 0.0;
 }
 
 /* Momentum cannot find its way round an empty cell there, which lowers the collisional part. And
- * the few waves that are left weigh more, which raises the kinetic one. The weights of sides of 1,
- * 2 and 3 cells were measured by shear, at M = 2 and 5. The last two terms are for the fixed
- * momentum. */
+ * the few waves that are left weigh more, which raises the kinetic one. The last two terms are for
+ * the fixed momentum. */
 double srd_narrow_box_fraction(const srd_point *point) {
-    static const double weight_of_side[] = {0.0, 1.0, 0.15, 0.04};
+    static const double weight_of_side[] = {0.0, 1.0, FIT_SIDE_OF_TWO, FIT_SIDE_OF_THREE};
     const double viscosity = srd_theory(point, SRD_VISCOSITY), m = fmax(srd_occupancy(point), 1.0);
-    const double by_cells = 0.2 * point->formulas.collisional[SRD_VISCOSITY] / (viscosity * m),
-                 by_waves = 0.06 * point->kT / (m * viscosity * viscosity);
+    const double by_cells = FIT_NARROW_BY_CELLS * point->formulas.collisional[SRD_VISCOSITY] /
+                            (viscosity * m),
+                 by_waves = FIT_NARROW_BY_WAVES * point->kT / (m * viscosity * viscosity);
     double weight = 0;
     for (u32 axis = 0; axis < point->dimensions; axis++)
         weight +=
             point->box[axis] < SRD_COUNT(weight_of_side) ? weight_of_side[point->box[axis]] : 0.0;
     return weight * (point->dimensions == 2 ? 2.0 : 1.0) * fmax(by_cells, by_waves) +
-           0.6 / point->particles + faster_loss_fraction(point, SRD_VISCOSITY);
+           FIT_FEW_PARTICLES / point->particles + faster_loss_fraction(point, SRD_VISCOSITY);
 }
 
 double srd_compression_steps(const srd_point *point) {
@@ -308,8 +309,8 @@ double srd_spreading_steps(const srd_point *point) {
 }
 
 double srd_mixing_steps(const srd_point *point) {
-    return fmax(0.1 / (srd_theory(point, SRD_SELF_DIFFUSION) * point->tau),
-                0.2 / point->mean_free_path);
+    return fmax(FIT_MIXING_SPREAD / (srd_theory(point, SRD_SELF_DIFFUSION) * point->tau),
+                FIT_MIXING_FLIGHT / point->mean_free_path);
 }
 
 /* Collisions act on all particles but one in each occupied cell, and the count of those cells
@@ -411,7 +412,7 @@ double srd_pore_width(double area) {
 }
 
 double srd_least_pore_width(const srd_point *point) {
-    return fmax(5.0, 10.0 * srd_stress_flight(point));
+    return fmax(FIT_NARROWEST_PORE, srd_stress_flight(point) / FIT_KNUDSEN_LIMIT);
 }
 
 double srd_widest_pore_width(const srd_point *point) {
@@ -447,6 +448,8 @@ double srd_least_area_fraction(const srd_point *point) {
 double srd_gentle_force(const srd_point *point) {
     const double viscosity = srd_theory(point, SRD_VISCOSITY), area = point->pores.area;
     const double flow =
-        fmin(0.8 * SRD_REYNOLDS_LIMIT * viscosity / sqrt(area), 0.2 * sqrt(point->kT));
-    return fmin(flow * viscosity / area, 0.5 * SRD_SQUEEZE_LIMIT * point->kT / point->box[0]);
+        fmin(0.8 * FIT_REYNOLDS_LIMIT * viscosity / sqrt(area), 0.2 * sqrt(point->kT));
+    const double force =
+        fmin(flow * viscosity / area, 0.5 * FIT_SQUEEZE_LIMIT * point->kT / point->box[0]);
+    return srd_rounded(fmax(force, 1.1e-6 * sqrt(point->kT) / point->tau), 2);
 }

@@ -1,7 +1,7 @@
 /* What closed formulas say of a point's fluid: its coefficients, and the time scales and sizes that
  * follow from them. */
-#ifndef SRD_MODEL_THEORY_H
-#define SRD_MODEL_THEORY_H
+#pragma once
+#include "model/calibrations.h"
 #include "model/point.h"
 
 /* ---- Coefficients ---- */
@@ -87,10 +87,6 @@ double srd_stress_flight(const srd_point *point);
 double srd_knudsen_number(const srd_point *point);
 double srd_mach_number(const srd_point *point, double speed);
 
-/* Past these, a fitted viscosity is not the fluid's. */
-#define SRD_KNUDSEN_LIMIT 0.1
-#define SRD_MACH_LIMIT 0.5
-
 /* ---- Compression and sound ---- */
 
 /* The formulas for the bulk and longitudinal viscosities, and for sound. */
@@ -113,11 +109,6 @@ static inline double srd_heat_in_sound(const srd_point *point) {
 
 /* Rough sizes of the flow past solids. An `area` is a permeability over the porosity. */
 
-/* Past these, the flow is not in proportion to the force. The second is for the pressure that the
- * solids hold back over the box's length, over the fluid's own. */
-#define SRD_REYNOLDS_LIMIT 1.0
-#define SRD_SQUEEZE_LIMIT 1.0
-
 /* The gap of the slit that has this area, and the least gap in which the fluid is a continuum. */
 double srd_pore_width(double area);
 double srd_least_pore_width(const srd_point *point);
@@ -138,7 +129,5 @@ double srd_darcy_velocity_variance(const srd_point *point, double flow);
  * cry wolf. */
 double srd_least_area_fraction(const srd_point *point);
 
-/* A force that stays within the limits. */
+/* A force of two digits that stays within the limits, and is not lost in rounding. */
 double srd_gentle_force(const srd_point *point);
-
-#endif

@@ -42,15 +42,15 @@ static double momentum_loss(const srd_point *point, double n) {
 }
 
 /* Some velocities are scaled more than others, and the directions of the least scaled outlast the
- * first decay: nearly as they would without the thermostat, or up to five times as long. The
- * fraction is sized from long runs at 5 to 30 degrees. */
+ * first decay: nearly as they would without the thermostat, up to a limit. */
 static void change_loss(srd_point *point, srd_coefficient q, srd_cell_term *cell_loss) {
     srd_formulas *all = &point->formulas;
     const double bare = all->loss[q],
                  loss = srd_poisson_mean(point, cell_loss) / srd_occupancy(point);
     all->loss[q] = loss;
-    all->slow_fraction[q] = 0.6 * fabs(1.0 - bare / loss);
-    all->slow_steps[q] = fmin(srd_decay_steps(bare), 5.0 * srd_decay_steps(loss));
+    all->slow_fraction[q] = FIT_THERMOSTAT_SLOW_PART * fabs(1.0 - bare / loss);
+    all->slow_steps[q] =
+        fmin(srd_decay_steps(bare), FIT_THERMOSTAT_SLOWING * srd_decay_steps(loss));
 }
 
 static void formulas(srd_point *point) {
@@ -75,6 +75,5 @@ const srd_module srd_thermostat_module = {
                                "With cell, each cell draws a new relative energy in every step."}},
     .describe = describe,
     .formulas = formulas,
-    .is_pinned_out = true,
     .configure = configure,
 };

@@ -2,12 +2,6 @@
 
 #include "base/numbers.h"
 
-#include <stdlib.h>
-
-/* ---- Columns ---- */
-
-enum { MOST_COLUMNS = 64 };
-
 void srd_columns_cell(srd_columns *table, const char *text) {
     srd_text_print(&table->cells, "%s\t", text);
 }
@@ -16,12 +10,18 @@ void srd_columns_end_row(srd_columns *table) {
     srd_text_add(&table->cells, "\n", 1);
 }
 
+void srd_columns_row(srd_columns *table, const char *const *cells) {
+    for (; *cells; cells++)
+        srd_columns_cell(table, *cells);
+    srd_columns_end_row(table);
+}
+
 void srd_columns_number(srd_columns *table, const char *format, double number) {
     srd_columns_cell(table, isfinite(number) ? srd_label_print(format, number).text : "-");
 }
 
 typedef struct {
-    size_t widths[MOST_COLUMNS], count;
+    size_t widths[SRD_MOST_COLUMNS], count;
     size_t keys, first, end; /* the columns of the part being printed */
 } columns;
 
@@ -30,7 +30,7 @@ static void measure(const char *cell, columns *c) {
         const size_t size = strcspn(cell, "\t\n");
         c->widths[column] = srd_max(c->widths[column], size);
         c->count = srd_max(c->count, column);
-        column = cell[size] == '\n' ? 0 : srd_min(column + 1, MOST_COLUMNS - 1);
+        column = cell[size] == '\n' ? 0 : srd_min(column + 1, SRD_MOST_COLUMNS - 1);
         cell += size + 1;
     }
 }
@@ -46,7 +46,7 @@ static void print_part(const char *cell, const columns *c, srd_text *text) {
             srd_text_print(text, "%*s%.*s", (int)gap, "", (int)size, cell);
             gap = c->widths[column] - size + 2;
         }
-        column = ends_row ? 0 : srd_min(column + 1, MOST_COLUMNS - 1);
+        column = ends_row ? 0 : srd_min(column + 1, SRD_MOST_COLUMNS - 1);
         cell += size + 1;
     }
 }
@@ -61,19 +61,20 @@ static size_t part_end(const columns *c) {
     return end + 1 == c->count && end > c->first + 2 ? end - 1 : end;
 }
 
-void srd_columns_print(srd_columns *table, srd_text *text) {
-    columns c = {.keys = srd_min(table->key_columns, MOST_COLUMNS - 1)};
-    text->failed |= table->cells.failed;
-    if (table->cells.data && !table->cells.failed) {
-        measure(table->cells.data, &c);
-        for (c.first = c.keys; c.first < c.count; c.first = c.end) {
-            c.end = table->stays_whole ? c.count : part_end(&c);
-            srd_text_print(text, "%s", c.first > c.keys ? "\n" : "");
-            print_part(table->cells.data, &c, text);
-        }
+size_t srd_columns_print(srd_columns *table, srd_text *text) {
+    columns c = {.keys = srd_min(table->key_columns, SRD_MOST_COLUMNS - 1)};
+    const char *cells = srd_text_of(&table->cells);
+    measure(cells, &c);
+    for (c.first = c.keys; c.first < c.count; c.first = c.end) {
+        c.end = table->stays_whole ? c.count : part_end(&c);
+        srd_text_print(text, "%s", c.first > c.keys ? "\n" : "");
+        print_part(cells, &c, text);
     }
-    free(table->cells.data);
-    *table = (srd_columns){0};
+    srd_text_drop(&table->cells, text);
+    size_t width = 0;
+    for (size_t column = 0; column < c.count; column++)
+        width += c.widths[column] + (column ? 2 : 0);
+    return width;
 }
 
 void srd_text_add_wrapped(srd_text *text, const char *words) {
@@ -89,40 +90,27 @@ void srd_text_add_wrapped(srd_text *text, const char *words) {
     }
 }
 
-/* ---- Cells ---- */
+/* ---- Tables of points ---- */
 
-srd_label srd_table_short_form(const cJSON *value) {
-    const bool fraction = cJSON_IsNumber(value) && value->valuedouble != floor(value->valuedouble);
-    return fraction ? srd_label_print("%.6g", value->valuedouble) : srd_json_plain(value);
+srd_label srd_cell_number(const cJSON *node) {
+    const double value = cJSON_GetNumberValue(node);
+    const bool is_fraction = cJSON_IsNumber(node) && value != floor(value);
+    return is_fraction ? srd_label_print("%.6g", value) : srd_json_plain(node);
 }
 
-void srd_table_scanned(srd_columns *table, const cJSON *document, const cJSON *point) {
-    const cJSON *name = NULL;
-    table->key_columns = (size_t)cJSON_GetArraySize(srd_json_find(document, "scan"));
-    cJSON_ArrayForEach (name, srd_json_find(document, "scan")) {
-        const cJSON *own = srd_json_find(srd_json_find(point, "parameters"), name->valuestring);
-        const srd_label place = srd_label_print("scan_labels.%s.%.0f", name->valuestring,
-                                                srd_json_number_at(point, "index"));
-        const cJSON *label = srd_json_find(document, place.text);
-        const srd_label value =
-            label ? srd_label_print("%s", label->valuestring) : srd_table_short_form(own);
-        srd_columns_cell(table, !point ? name->valuestring : value.text[0] ? value.text : "none");
-    }
-}
-
-srd_label srd_table_deviation(const cJSON *estimate) {
+srd_label srd_cell_deviation(const cJSON *estimate) {
     const double value = srd_json_number_at(estimate, "value"),
                  percent = 100.0 * (value / srd_json_number_at(estimate, "theory") - 1.0);
     const bool is_precise = srd_json_number_at(estimate, "error") < 0.002 * value;
     return isfinite(percent) ? srd_label_print("%+.*f %%", is_precise ? 2 : 1, percent)
-                             : (srd_label){"-"};
+                             : (srd_label){""};
 }
 
-srd_label srd_table_with_error(const cJSON *estimate) {
+srd_label srd_cell_estimate(const cJSON *estimate) {
     const double value = srd_json_number_at(estimate, "value"),
                  error = srd_json_number_at(estimate, "error");
     if (isnan(value))
-        return srd_label_print("-");
+        return (srd_label){""};
     if (!(error > 0.0))
         return srd_label_print("%.5g", value);
     const int decimals = 1 - (int)floor(log10(error));
@@ -133,12 +121,12 @@ srd_label srd_table_with_error(const cJSON *estimate) {
     return srd_label_print("%.*e +- %.1e", digits, value, error);
 }
 
-srd_label srd_table_concise(const cJSON *estimate) {
+srd_label srd_cell_concise(const cJSON *estimate) {
     const double value = srd_json_number_at(estimate, cJSON_IsNumber(estimate) ? "" : "value"),
                  error = srd_json_number_at(estimate, "error");
     const char *mark = cJSON_IsFalse(srd_json_find(estimate, "converged")) ? "*" : "";
     if (isnan(value))
-        return srd_label_print("-%s", mark);
+        return srd_label_print("%s", *mark ? "-*" : "");
     if (!(error > 0.0))
         return srd_label_print("%.5g%s", value, mark);
     const int last = (int)floor(log10(error / 0.995)) - 1;
@@ -148,4 +136,54 @@ srd_label srd_table_concise(const cJSON *estimate) {
     const int power = (int)fmax(floor(log10(fabs(value))), last + 1);
     return srd_label_print("%.*f(%.0f)e%d%s", (int)fmin(power - last, 17), value / pow(10.0, power),
                            digits, power, mark);
+}
+
+bool srd_table_add(srd_point_table *table, const char *heading, const char *path,
+                   const char *member, srd_cell *cell) {
+    const srd_label whole = srd_label_print("%s%s%s", path, *path && *member ? "." : "", member);
+    const cJSON *point = srd_json_find(table->document, "points")->child;
+    while (point && !cell(srd_json_find(point, whole.text)).text[0])
+        point = point->next;
+    if (!point || table->count == SRD_MOST_COLUMNS)
+        return false;
+    table->at[table->count].heading = heading;
+    table->at[table->count].path = whole;
+    table->at[table->count++].cell = cell;
+    return true;
+}
+
+/* A scan of solutes or solids has labels for its points. */
+static srd_label scanned_value(const cJSON *document, const cJSON *point, const char *key) {
+    const srd_label place =
+        srd_label_print("scan_labels.%s.%.0f", key, srd_json_number_at(point, "index"));
+    const cJSON *label = srd_json_find(document, place.text);
+    const srd_label value =
+        label ? srd_label_print("%s", label->valuestring)
+              : srd_cell_number(srd_json_find(srd_json_find(point, "parameters"), key));
+    return value.text[0] ? value : (srd_label){"none"};
+}
+
+/* Without a point, it adds the headings. */
+static void add_row(srd_columns *rows, const srd_point_table *table, const cJSON *point) {
+    const cJSON *key = NULL;
+    cJSON_ArrayForEach (key, srd_json_find(table->document, "scan"))
+        srd_columns_cell(rows, point ? scanned_value(table->document, point, key->valuestring).text
+                                     : key->valuestring);
+    for (size_t c = 0; c < table->count; c++) {
+        const srd_label cell = table->at[c].cell(srd_json_find(point, table->at[c].path.text));
+        srd_columns_cell(rows, !point ? table->at[c].heading : cell.text[0] ? cell.text : "-");
+    }
+    srd_columns_end_row(rows);
+}
+
+size_t srd_table_print(const srd_point_table *table, const char *title, srd_text *text) {
+    const cJSON *point = NULL, *scan = srd_json_find(table->document, "scan");
+    srd_columns rows = {.key_columns = (size_t)cJSON_GetArraySize(scan), table->stays_whole};
+    if (table->count == 0)
+        return 0;
+    add_row(&rows, table, NULL);
+    cJSON_ArrayForEach (point, srd_json_find(table->document, "points"))
+        add_row(&rows, table, point);
+    srd_text_print(text, "\n%s%s", title, *title ? "\n" : "");
+    return srd_columns_print(&rows, text);
 }

@@ -1,6 +1,5 @@
 /* The files in a point's own folder. */
-#ifndef SRD_REPORT_POINT_FILES_H
-#define SRD_REPORT_POINT_FILES_H
+#pragma once
 #include "base/error.h"
 #include "base/files.h"
 #include "measure/records.h"
@@ -55,5 +54,3 @@ bool srd_point_files_secure(const srd_replica_files *files, u64 steps, bool has_
 
 /* Writes what needs every replica. */
 bool srd_point_files_finish(const char *folder, const srd_records *records, srdcl_error *error);
-
-#endif

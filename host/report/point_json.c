@@ -1,80 +1,82 @@
 #include "report/point_json.h"
 
-#include "config/modules.h"
 #include "config/plan.h"
-#include "measure/observable.h"
-#include "model/theory.h"
 #include "report/point_files.h"
 #include "solutes/groups.h"
 
-/* The estimates of different coefficients are uncorrelated, since their fluxes differ
- * in symmetry. */
-static srd_estimate ratio_of(srd_estimate top, srd_estimate bottom) {
-    const double value = top.value / bottom.value;
-    return (srd_estimate){
-        value, fabs(value) * hypot(top.error / top.value, bottom.error / bottom.value),
-        fabs(value) * hypot(top.systematic / top.value, bottom.systematic / bottom.value)};
+/* ---- Derived quantities ---- */
+
+enum { DYNAMIC, CONDUCTIVITY, PRANDTL, SCHMIDT, ATTENUATION, DERIVED };
+
+const srd_quantity srd_derived_quantities[DERIVED + 1] = {
+    {"dynamic_viscosity", "dynamic viscosity"},
+    {"thermal_conductivity", "conductivity"},
+    {"prandtl_number", "Prandtl number", "Pr", true},
+    {"schmidt_number", "Schmidt number", "Sc", true},
+    {"sound_attenuation", "sound attenuation", "Gamma", true}};
+
+/* A function of two estimates, with its derivatives. Those of different coefficients are
+ * uncorrelated, since their fluxes differ in symmetry. */
+static srd_estimate propagated(double value, srd_estimate a, double by_a, srd_estimate b,
+                               double by_b) {
+    return (srd_estimate){value, hypot(by_a * a.error, by_b * b.error),
+                          hypot(by_a * a.systematic, by_b * b.systematic)};
 }
 
-static void join_errors_and_verdicts(srd_outcome *outcome, const srd_outcome *other) {
-    outcome->biases.count = 0;
-    outcome->drifts |= other->drifts;
-    outcome->no_infinite_box =
-        outcome->no_infinite_box ? outcome->no_infinite_box : other->no_infinite_box;
-    srd_verdict_join(&outcome->verdict, &other->verdict);
+/* a + weight b; or with no weight, a / b. */
+static srd_estimate joined(srd_estimate a, srd_estimate b, double weight) {
+    const double ratio = a.value / b.value;
+    return weight > 0.0 ? propagated(a.value + weight * b.value, a, 1.0, b, weight)
+                        : propagated(ratio, a, 1.0 / b.value, b, ratio / b.value);
 }
 
-static void add_ratio(srd_json parent, const char *name, const srd_outcome *above,
-                      const srd_outcome *below) {
-    if (!above || !below)
-        return;
-    srd_outcome ratio = *above;
-    ratio.estimate = ratio_of(above->estimate, below->estimate);
-    ratio.theory /= below->theory;
-    ratio.infinite_box = ratio_of(above->infinite_box, below->infinite_box);
-    join_errors_and_verdicts(&ratio, below);
-    srd_write_outcome(parent, name, &ratio);
+static srd_outcome joined_outcome(srd_outcome a, const srd_outcome *b, double weight) {
+    a.estimate = joined(a.estimate, b->estimate, weight);
+    a.infinite_box = joined(a.infinite_box, b->infinite_box, weight);
+    a.theory = joined((srd_estimate){a.theory}, (srd_estimate){b->theory}, weight).value;
+    a.biases.count = 0;
+    a.drifts |= b->drifts;
+    a.no_infinite_box = a.no_infinite_box ? a.no_infinite_box : b->no_infinite_box;
+    srd_verdict_join(&a.verdict, &b->verdict);
+    return a;
 }
 
-static void add_multiple(srd_json parent, const char *name, const srd_outcome *outcome,
-                         double factor) {
-    if (!outcome)
-        return;
-    const srd_outcome multiple = srd_outcome_times(outcome, factor);
-    srd_write_outcome(parent, name, &multiple);
-}
-
-/* Stress and heat differ in symmetry, so their errors add in squares. */
-static srd_estimate weighted_sum(srd_estimate first, srd_estimate second, double weight) {
-    return (srd_estimate){first.value + weight * second.value,
-                          hypot(first.error, weight * second.error),
-                          hypot(first.systematic, weight * second.systematic)};
-}
-
-static void add_attenuation(srd_json parent, const srd_summary *summary, const srd_outcome *heat) {
-    const srd_outcome *longitudinal = srd_summary_find(summary, "longitudinal_viscosity");
-    const double weight = srd_heat_in_sound(summary->point);
-    if (!longitudinal)
-        return;
-    srd_outcome sum = *longitudinal;
-    if (heat) {
-        sum.estimate = weighted_sum(sum.estimate, heat->estimate, weight);
-        sum.infinite_box = weighted_sum(sum.infinite_box, heat->infinite_box, weight);
-        sum.theory += weight * heat->theory;
-        join_errors_and_verdicts(&sum, heat);
+void srd_write_derived(srd_json object, const srd_point *point, const srd_outcome *const *of,
+                       srd_outcome_writer *write) {
+    const srd_outcome *viscosity = of[SRD_VISCOSITY], *heat = of[SRD_THERMAL_DIFFUSIVITY];
+    const double density = srd_occupancy(point), in_sound = srd_heat_in_sound(point);
+    const struct {
+        const srd_outcome *a, *b;
+        double factor, weight;
+    } all[DERIVED] = {
+        [DYNAMIC] = {viscosity, NULL, density},
+        [CONDUCTIVITY] = {heat, NULL, density * srd_heat_capacity(point)},
+        [PRANDTL] = {heat ? viscosity : NULL, heat, 1.0},
+        [SCHMIDT] = {of[SRD_SELF_DIFFUSION] ? viscosity : NULL, of[SRD_SELF_DIFFUSION], 1.0},
+        [ATTENUATION] = {of[SRD_LONGITUDINAL_VISCOSITY], in_sound > 0.0 ? heat : NULL, 0.5,
+                         in_sound}};
+    for (size_t i = 0; i < DERIVED; i++) {
+        if (!all[i].a)
+            continue;
+        const srd_outcome both =
+            all[i].b ? joined_outcome(*all[i].a, all[i].b, all[i].weight) : *all[i].a;
+        const srd_outcome scaled = srd_outcome_times(&both, all[i].factor);
+        write(object, srd_derived_quantities[i].path, &scaled);
     }
-    add_multiple(parent, "sound_attenuation", &sum, 0.5);
 }
 
-static void add_derived(srd_json object, const srd_summary *summary) {
-    const srd_outcome *viscosity = srd_summary_find(summary, "viscosity"),
-                      *heat = srd_summary_find(summary, "thermal_diffusivity");
-    const double density = srd_occupancy(summary->point);
-    add_multiple(object, "dynamic_viscosity", viscosity, density);
-    add_multiple(object, "thermal_conductivity", heat, density * srd_heat_capacity(summary->point));
-    add_ratio(object, "prandtl_number", viscosity, heat);
-    add_ratio(object, "schmidt_number", viscosity, srd_summary_find(summary, "self_diffusion"));
-    add_attenuation(object, summary, heat);
+/* ---- The point ---- */
+
+const srd_curve_file *srd_curve_file_at(size_t number) {
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++) {
+        const srd_curve_file *file = srd_measurement_at(i)->curves;
+        u32 first = 0;
+        while (srd_measurement_at(first)->curves != file)
+            first++;
+        if (file && first == i && number-- == 0)
+            return file;
+    }
+    return NULL;
 }
 
 static void add_checks(srd_json parent, const srd_self_check *check) {
@@ -87,32 +89,24 @@ static void add_checks(srd_json parent, const srd_self_check *check) {
     }
 }
 
-/* Warns of a bias that is most of the error, or that has put the target out of reach. */
-static void warn_of_bias(srd_json warnings, const char *name, const srd_point *point,
-                         const srd_outcome *outcome) {
-    const srd_bias *largest = srd_largest_bias(&outcome->biases);
-    const srd_estimate found = outcome->estimate;
-    const bool misses =
-        point->target_error > 0.0 && outcome->miss > 1.0 && outcome->avoidable_miss <= 1.0;
-    if (largest && largest->remedy && !isnan(found.value) &&
-        (found.systematic > srd_statistical_error(found) || misses))
-        srd_write_warning(
-            warnings,
-            "%s: %.2g %% of the value is systematic error, which no longer run lowers: %s", name,
-            100.0 * fabs(found.systematic / found.value), largest->remedy);
-}
-
-static void add_measurements(srd_json object, srd_json warnings, const srd_summary *summary) {
+static void add_measurements(srd_report report, const srd_summary *summary, srd_text *rows) {
+    const srd_outcome *coefficients[SRD_COEFFICIENTS] = {0};
     FOR_MEASUREMENTS_OF (summary->point, i) {
-        const srd_measurement *measurement = srd_measurement_at(i);
-        const srd_outcome *outcome = summary->outcomes[i];
-        if (!srd_verdict_converged(&outcome->verdict) && !outcome->is_aside)
-            srd_write_warning(warnings, "%s: %s", measurement->name,
-                              srd_verdict_reason(&outcome->verdict));
+        const srd_measurement *own = report.measurement = srd_measurement_at(i);
+        size_t file = 0;
+        while (srd_curve_file_at(file) != own->curves)
+            file++;
+        assert(file < SRD_MOST_CURVE_FILES);
+        report.rows = &rows[file];
+        srd_warn_of_outcome(&report, own->name, summary->outcomes[i]);
+        if (own->write)
+            own->write(&report, summary->outcomes[i]);
         else
-            warn_of_bias(warnings, measurement->name, summary->point, outcome);
-        measurement->write(measurement, summary->point, outcome, object, warnings);
+            srd_write_outcome(report.entry, own->name, summary->outcomes[i]);
+        if (own->correlation)
+            coefficients[own->coefficient] = summary->outcomes[i];
     }
+    srd_write_derived(report.entry, summary->point, coefficients, srd_write_outcome);
 }
 
 static void add_solids(srd_json object, const srd_point *point) {
@@ -134,7 +128,7 @@ static void add_solids(srd_json object, const srd_point *point) {
     }
 }
 
-void srd_point_json(srd_json object, size_t index, const srd_summary *summary) {
+void srd_point_json(srd_json object, size_t index, const srd_summary *summary, srd_text *rows) {
     const srd_point *point = summary->point;
     srd_json_number(object, "index", (double)index);
     srd_point_write(srd_json_object(object, "parameters"), point);
@@ -153,19 +147,19 @@ void srd_point_json(srd_json object, size_t index, const srd_summary *summary) {
         srd_json_bool(object, "target_reached", summary->on_target);
     const srd_json warnings = srd_json_root(cJSON_CreateArray(), object.error);
     srd_advice_write(warnings, point);
-    add_measurements(object, warnings, summary);
+    const srd_report report = {NULL, point, index, object, warnings};
+    add_measurements(report, summary, rows);
     if (point->mixture && !SRD_MEASURES(point, objects, 0)) {
         const srd_json groups = srd_json_array(object, "solutes");
         FOR_GROUPS_OF (point->mixture, group)
             srd_group_describe(srd_json_object(groups, NULL), point, group);
     }
-    add_derived(object, summary);
     if (summary->check.count)
         add_checks(object, &summary->check);
     if (srd_has_files(point))
         srd_json_string(object, "folder", srd_point_folder_name(index).text);
     if (point->target_error > 0.0 && !summary->on_target)
-        srd_write_warning(warnings, "target_error was not reached in %llu steps",
+        srd_write_warning(&report, "target_error was not reached in %llu steps",
                           (unsigned long long)summary->measured);
     srd_json_add(object, "warnings", warnings.node);
 }

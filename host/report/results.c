@@ -2,8 +2,8 @@
 
 #include "base/files.h"
 #include "config/keys.h"
+#include "report/csv.h"
 #include "report/point_files.h"
-#include "report/point_json.h"
 #include "report/tables.h"
 
 #include <ctype.h>
@@ -28,18 +28,17 @@ srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
     return results;
 }
 
-static void results_drop(srdcl_results *results, size_t index) {
-    cJSON_Delete(results->points[index].json);
+static void free_point(srd_finished_point *point) {
+    cJSON_Delete(point->json);
     for (int file = 0; file < SRD_MOST_CURVE_FILES; file++)
-        free(results->points[index].rows[file]);
-    results->points[index] = (srd_finished_point){0};
+        free(point->rows[file]);
 }
 
 void srd_results_free(srdcl_results *results) {
     if (!results)
         return;
     for (size_t i = 0; i < results->count; i++)
-        results_drop(results, i);
+        free_point(&results->points[i]);
     cJSON_Delete(results->scanned);
     cJSON_Delete(results->labels);
     cJSON_Delete(results->sources);
@@ -61,19 +60,6 @@ static void name_sources(const srdcl_results *results, cJSON *node, srdcl_error 
     }
 }
 
-static srd_finished_point entry_of(size_t index, const srd_summary *summary, srdcl_error *error) {
-    const srd_curve_files files = srd_curve_files_list();
-    const srd_json object = srd_json_root(cJSON_CreateObject(), error);
-    srd_finished_point entry = {object.node};
-    srd_point_json(object, index, summary);
-    for (size_t file = 0; file < files.count; file++) {
-        srd_text rows = {0};
-        srd_csv_rows(&rows, files.at[file], index, summary);
-        entry.rows[file] = srd_text_finish(&rows, error);
-    }
-    return entry;
-}
-
 bool srd_results_add(srdcl_results *results, size_t index, const srd_records *records,
                      const char *folder, srdcl_error *error) {
     if (folder && !srd_point_files_finish(srd_point_folder(folder, index).text, records, error))
@@ -81,15 +67,18 @@ bool srd_results_add(srdcl_results *results, size_t index, const srd_records *re
     srd_summary *summary = srd_summarise(records, error);
     if (!summary)
         return false;
-    const srd_finished_point fresh = entry_of(index, summary, error);
+    srd_text rows[SRD_MOST_CURVE_FILES] = {0};
+    const srd_json object = srd_json_root(cJSON_CreateObject(), error);
+    srd_finished_point fresh = {object.node};
+    srd_point_json(object, index, summary, rows);
     srd_summary_free(summary);
     name_sources(results, cJSON_GetObjectItem(fresh.json, "parameters"), error);
+    for (size_t file = 0; file < SRD_MOST_CURVE_FILES; file++)
+        fresh.rows[file] = srd_text_finish(&rows[file], error);
     /* A half-made entry must not replace a whole one. */
-    const srd_finished_point kept = srd_ok(error) ? fresh : results->points[index];
-    if (!srd_ok(error))
+    free_point(srd_ok(error) ? &results->points[index] : &fresh);
+    if (srd_ok(error))
         results->points[index] = fresh;
-    results_drop(results, index);
-    results->points[index] = kept;
     results->finished += srd_ok(error);
     return srd_ok(error);
 }
@@ -155,7 +144,7 @@ static size_t fields_in_line(const char *line) {
     return count;
 }
 
-/* Points with fewer groups of solutes than others get empty fields for those. */
+/* A row gets empty fields for the columns that it lacks, as for groups of solutes. */
 static void add_padded(srd_text *text, const char *rows, size_t fields) {
     for (size_t size = 0; rows && *rows; rows += size + (rows[size] != '\0')) {
         size = strcspn(rows, "\n");
@@ -169,9 +158,9 @@ static void add_padded(srd_text *text, const char *rows, size_t fields) {
 static void save_rows(const srdcl_results *results, const char *folder, size_t file,
                       srdcl_error *error) {
     srd_text text = {0};
-    const srd_curve_file *curves = srd_curve_files_list().at[file];
+    const srd_curve_file *curves = srd_curve_file_at(file);
     const size_t usual = fields_in_line(curves->header);
-    size_t fields = 0;
+    size_t fields = usual;
     for (size_t i = 0; i < results->count && curves->of_groups; i++)
         fields = srd_max(fields, fields_in_line(results->points[i].rows[file]));
     srd_text_add(&text, curves->header, strlen(curves->header) - 1);
@@ -180,9 +169,9 @@ static void save_rows(const srdcl_results *results, const char *folder, size_t f
     srd_text_add(&text, "\n", 1);
     for (size_t i = 0; i < results->count; i++)
         add_padded(&text, results->points[i].rows[file], fields);
-    if (file == 0 || text.size > strlen(curves->header))
+    if (file == 0 || srd_text_size(&text) > strlen(curves->header))
         save_text(folder, curves->name, &text, error);
-    free(text.data);
+    srd_text_drop(&text, NULL);
 }
 
 /* results.json goes last, so that whatever it lists is in the CSV files too. */
@@ -190,9 +179,9 @@ bool srd_results_save(const srdcl_results *results, const char *folder, srdcl_er
     cJSON *document = assemble(results, error);
     if (srd_ok(error)) {
         srd_text text = {0};
-        for (size_t file = 0; file < srd_curve_files_list().count; file++)
+        for (size_t file = 0; srd_curve_file_at(file); file++)
             save_rows(results, folder, file, error);
-        srd_csv_results(&text, document);
+        srd_csv_results(&text, document, error);
         save_text(folder, "results.csv", &text, error);
         srd_json_print(&text, document, 0);
         srd_text_add(&text, "\n", 1);

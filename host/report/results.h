@@ -1,8 +1,7 @@
 /* The results of a study as they come in, the files that hold them, and their warnings. */
-#ifndef SRD_REPORT_RESULTS_H
-#define SRD_REPORT_RESULTS_H
+#pragma once
 #include "config/plan.h"
-#include "report/csv.h"
+#include "report/point_json.h"
 
 /* ---- Results ---- */
 
@@ -50,5 +49,3 @@ bool srd_results_add_failure(srdcl_results *results, size_t index, const srd_poi
  * left out. */
 void srd_warnings_tell(const srdcl_results *results, const srd_plan *plan,
                        const srdcl_options *options);
-
-#endif

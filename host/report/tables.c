@@ -1,237 +1,9 @@
 #include "report/tables.h"
 
-#include "config/modules.h"
 #include "config/plan.h"
+#include "report/point_json.h"
 
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-/* ---- Solutes ---- */
-
-const srd_solute_field srd_solute_fields[] = {
-    {"gyration", "radius of gyration, squared", "R_g^2"},
-    {"diffusion", "diffusion", "D"},
-    {"diffusion.infinite_box", "diffusion, infinite box", "infinite box"},
-    {"mobility", "mobility", "mobility"},
-    {"hydrodynamic_radius", "hydrodynamic radius", "R_h"},
-    {"rotational_diffusion", "rotational diffusion", "D_r"},
-    {"angular_velocity", "angular velocity", "omega"},
-    {"rotational_mobility", "rotational mobility", "omega / torque"},
-    {"rotational_radius", "radius from the torque", "R_torque"},
-    {"temperature", "temperature", "kT"},
-    {"rotational_temperature", "rotational temperature", "kT, turning"},
-    {0}};
-
-static const cJSON *group_of(const cJSON *point, int number) {
-    return cJSON_GetArrayItem(srd_json_find(point, "solutes"), number);
-}
-
-static bool has_value(const cJSON *points, int number, const srd_solute_field *field) {
-    for (const cJSON *point = points->child; point; point = point->next)
-        if (!isnan(
-                srd_json_number_at(srd_json_find(group_of(point, number), field->path), "value")))
-            return true;
-    return false;
-}
-
-static void add_one_point(srd_columns *table, const cJSON *points, int number) {
-    static const char *const headings[] = {"", "measured", "converged"};
-    for (size_t i = 0; i < sizeof headings / sizeof *headings; i++)
-        srd_columns_cell(table, headings[i]);
-    srd_columns_end_row(table);
-    for (const srd_solute_field *field = srd_solute_fields; field->path; field++) {
-        const cJSON *estimate = srd_json_find(group_of(points->child, number), field->path);
-        if (!has_value(points, number, field))
-            continue;
-        srd_columns_cell(table, field->title);
-        srd_columns_cell(table, srd_table_with_error(estimate).text);
-        srd_columns_cell(table, cJSON_IsTrue(srd_json_find(estimate, "converged")) ? "yes" : "NO");
-        srd_columns_end_row(table);
-    }
-}
-
-/* Without a point, it adds the headings. */
-static void add_scan_row(srd_columns *table, const cJSON *results, const cJSON *point, int number) {
-    srd_table_scanned(table, results, point);
-    for (const srd_solute_field *field = srd_solute_fields; field->path; field++)
-        if (has_value(srd_json_find(results, "points"), number, field))
-            srd_columns_cell(
-                table,
-                point ? srd_table_concise(srd_json_find(group_of(point, number), field->path)).text
-                      : field->symbol);
-    srd_columns_end_row(table);
-}
-
-static bool is_measured(const cJSON *points, int number) {
-    for (const cJSON *point = points->child; point; point = point->next)
-        if (srd_json_find(group_of(point, number), "temperature"))
-            return true;
-    return false;
-}
-
-/* Adds a table for each group: a row for each quantity of one point, or for each point of a scan.
- */
-static void solute_tables(srd_text *text, const cJSON *results) {
-    const cJSON *points = srd_json_find(results, "points");
-    const bool is_scan = cJSON_GetArraySize(points) > 1;
-    for (int number = 0; is_measured(points, number); number++) {
-        srd_columns table = {0};
-        srd_text_print(text, "\nSolutes, group %d", number);
-        if (is_scan) {
-            srd_text_print(text,
-                           " (brackets hold the error of the last digits; *: not converged)\n");
-            add_scan_row(&table, results, NULL, number);
-            for (const cJSON *point = points->child; point; point = point->next)
-                add_scan_row(&table, results, point, number);
-        } else {
-            const cJSON *given =
-                cJSON_GetArrayItem(srd_json_find(points->child, "parameters.solutes"), number);
-            srd_text_print(text, ": %s\n", srd_group_name(given).text);
-            add_one_point(&table, points, number);
-        }
-        srd_columns_print(&table, text);
-    }
-}
-
-/* ---- A scan in one table ---- */
-
-/* A scan in one table: a row for each point, with the values that one would quote. */
-
-typedef struct {
-    const char *path, *symbol, *meaning;
-    bool is_derived;
-} scan_column;
-
-static const scan_column quantities[] = {
-    {"viscosity", "nu", "kinematic viscosity"},
-    {"thermal_diffusivity", "D_T", "thermal diffusivity"},
-    {"self_diffusion", "D", "self-diffusion"},
-    {"bulk_viscosity", "nu_V", "bulk viscosity"},
-    {"longitudinal_viscosity", "nu_L", "longitudinal viscosity", true},
-    {"sound_attenuation", "Gamma", "sound attenuation", true},
-    {"schmidt_number", "Sc", "Schmidt number", true},
-    {"prandtl_number", "Pr", "Prandtl number", true},
-    {"relaxation", "tau_R", "relaxation time"},
-    {"shear.viscosity", "nu_shear", "kinematic viscosity under shear"},
-    {"profile.viscosity", "nu_flow", "kinematic viscosity from the profile"},
-    {"profile.slip_length", "slip", "slip length"},
-    {"porosity", "porosity"},
-    {"permeability", "k", "permeability"},
-    {"permeability.square_metres", "k / m^2"},
-    {"permeability.darcy", "k / darcy"},
-    {0}};
-
-/* What a table has room for. */
-typedef struct {
-    bool theory, deviation, derived;
-} extras;
-
-/* The columns that a quantity has in a table. */
-typedef struct {
-    bool value, infinite_box, theory, deviation;
-} layout;
-
-static const cJSON *member_of(const cJSON *point, const scan_column *q, const char *member) {
-    return srd_json_find(srd_json_find(point, q->path), member);
-}
-
-static bool is_given(const cJSON *results, const scan_column *q, const char *member) {
-    const cJSON *point = srd_json_find(results, "points")->child;
-    while (point && !cJSON_IsNumber(member_of(point, q, member)))
-        point = point->next;
-    return point != NULL;
-}
-
-static layout layout_of(const cJSON *results, const scan_column *q, extras room) {
-    const bool has_theory = is_given(results, q, "theory"), compares = has_theory && !q->is_derived;
-    const bool has_value = is_given(results, q, "value") || is_given(results, q, "") ||
-                           (!strchr(q->path, '.') && has_theory);
-    return (layout){has_value && (room.derived || !q->is_derived),
-                    is_given(results, q, "infinite_box.value"), compares && room.theory,
-                    compares && room.deviation};
-}
-
-/* Without a point, it adds the headings. */
-static void add_cells(srd_columns *table, const cJSON *point, const scan_column *q, layout shown) {
-    const cJSON *own = member_of(point, q, "");
-    srd_columns_cell(table, point ? srd_table_concise(own).text : q->symbol);
-    if (shown.theory)
-        srd_columns_cell(table,
-                         point ? srd_table_concise(member_of(point, q, "theory")).text : "theory");
-    if (shown.deviation)
-        srd_columns_cell(table, point ? srd_table_deviation(own).text : "off by");
-    if (shown.infinite_box)
-        srd_columns_cell(table, point ? srd_table_concise(member_of(point, q, "infinite_box")).text
-                                      : "infinite box");
-}
-
-static void add_row(srd_columns *table, const cJSON *results, const cJSON *point,
-                    const layout *shown) {
-    srd_table_scanned(table, results, point);
-    for (size_t i = 0; quantities[i].path; i++)
-        if (shown[i].value)
-            add_cells(table, point, &quantities[i], shown[i]);
-    srd_columns_end_row(table);
-}
-
-static void add_legend(srd_text *text, const layout *shown) {
-    const char *table = text->data ? text->data : "";
-    srd_text legend = {0};
-    for (size_t i = 0; quantities[i].path; i++)
-        if (shown[i].value && quantities[i].meaning)
-            srd_text_print(&legend, "%s: %s. ", quantities[i].symbol, quantities[i].meaning);
-    srd_text_print(&legend, "Brackets hold the error of the last digits.%s%s %s",
-                   strstr(table, "off by")
-                       ? " \"off by\" is how far the value in this box lies from theory."
-                       : "",
-                   strchr(table, '*') ? " *: not converged." : " All values are converged.",
-                   "--details shows more.");
-    srd_text_add(text, "\n", 1);
-    srd_text_add_wrapped(text, legend.data ? legend.data : "");
-    text->failed |= legend.failed;
-    free(legend.data);
-}
-
-/* Returns whether it fits the screen. */
-static bool print_table(srd_text *text, const cJSON *results, extras room) {
-    srd_columns table = {.stays_whole = true};
-    layout shown[sizeof quantities / sizeof *quantities] = {0};
-    bool any = false;
-    for (size_t i = 0; quantities[i].path; i++) {
-        shown[i] = layout_of(results, &quantities[i], room);
-        any |= shown[i].value;
-    }
-    if (!any)
-        return true;
-    add_row(&table, results, NULL, shown);
-    for (const cJSON *point = srd_json_find(results, "points")->child; point; point = point->next)
-        add_row(&table, results, point, shown);
-    srd_text_add(text, "\n", 1);
-    srd_columns_print(&table, text);
-    const bool fits = !text->data || strcspn(text->data + 1, "\n") <= SRD_SCREEN_WIDTH;
-    add_legend(text, shown);
-    return fits;
-}
-
-static void scan_table(srd_text *text, const cJSON *results) {
-    static const extras choices[] = {{true, true, true},   {true, true, false},
-                                     {false, true, true},  {false, true, false},
-                                     {false, false, true}, {false, false, false}};
-    enum { CHOICES = sizeof choices / sizeof *choices };
-    srd_text table = {0};
-    for (size_t i = 0; i < CHOICES; i++) {
-        free(table.data);
-        table = (srd_text){0};
-        if (print_table(&table, results, choices[i]))
-            break;
-    }
-    srd_text_print(text, "%s", table.data ? table.data : "");
-    text->failed |= table.failed;
-    free(table.data);
-}
-
-/* ---- A table for each measurement ---- */
+/* ---- What all points share ---- */
 
 static bool is_scanned(const cJSON *document, const char *key) {
     const cJSON *name = NULL;
@@ -252,11 +24,11 @@ static const cJSON *shared_value(const cJSON *document, const char *path) {
 
 static void add_phrase(srd_text *line, const cJSON *document, const char *key) {
     const cJSON *value = shared_value(document, srd_label_print("parameters.%s", key).text);
-    const srd_label shown = srd_table_short_form(value);
+    const srd_label shown = srd_cell_number(value);
     const bool goes_unsaid = cJSON_IsNull(value) || cJSON_IsFalse(value) ||
                              strcmp(shown.text, "none") == 0 || strcmp(shown.text, "rotation") == 0;
     if (value && !is_scanned(document, key) && !goes_unsaid)
-        srd_text_print(line, "%s%s %s", line->size ? ", " : "", key, shown.text);
+        srd_text_print(line, "%s%s %s", *srd_text_of(line) ? ", " : "", key, shown.text);
 }
 
 static bool any_point_has(const cJSON *points, const char *quantity, const char *path) {
@@ -289,91 +61,9 @@ void srd_table_preamble(srd_text *text, const cJSON *document) {
     srd_text line = {0};
     for (size_t i = 0; i < SRD_COUNT(keys); i++)
         add_phrase(&line, document, keys[i]);
-    srd_text_add_wrapped(text, line.data ? line.data : "");
-    text->failed |= line.failed;
-    free(line.data);
+    srd_text_add_wrapped(text, srd_text_of(&line));
+    srd_text_drop(&line, text);
     describe_drive(text, document);
-}
-
-static bool is_unconverged(const cJSON *estimate) {
-    return !isnan(srd_json_number_at(estimate, "value")) &&
-           !cJSON_IsTrue(srd_json_find(estimate, "converged"));
-}
-
-static void add_cell(srd_columns *table, const cJSON *entry, const srd_column *c) {
-    const cJSON *node = srd_json_find(entry, c->path);
-    if (c->kind == SRD_ESTIMATE_CELL || c->kind == SRD_CORRECTED_CELL || c->kind == SRD_CHECK_CELL)
-        srd_columns_cell(table, srd_table_with_error(node).text);
-    else if (c->kind == SRD_JUDGED_CELL)
-        srd_columns_cell(table, srd_label_print("%s%s", srd_table_with_error(node).text,
-                                                is_unconverged(node) ? " (not converged)" : "")
-                                    .text);
-    else if (c->kind == SRD_SYSTEMATIC_CELL)
-        srd_columns_number(table, "%.2g", srd_json_number_at(node, "systematic_error"));
-    else if (c->kind == SRD_NUMBER_CELL)
-        srd_columns_number(table, "%.5g", srd_json_number_at(node, ""));
-    else if (c->kind == SRD_DEVIATION_CELL)
-        srd_columns_cell(table, srd_table_deviation(node).text);
-    else
-        srd_columns_cell(table, cJSON_IsTrue(node) ? "yes" : "NO");
-}
-
-static bool correction_matters(const cJSON *entry, const char *path) {
-    srd_label owner = srd_label_print("%s", path);
-    char *dot = strrchr(owner.text, '.');
-    *(dot ? dot : owner.text) = '\0';
-    const cJSON *plain = srd_json_find(entry, owner.text);
-    const double value = srd_json_number_at(plain, "value");
-    return fabs(srd_json_number_at(srd_json_find(entry, path), "value") - value) >
-           fmax(0.5 * srd_json_number_at(plain, "error"), 0.001 * value);
-}
-
-/* A column that only restates another is left out where it would add nothing. */
-static bool adds_something(const cJSON *entry, const srd_column *c) {
-    const cJSON *node = srd_json_find(entry, c->path);
-    const double value = srd_json_number_at(node, "value");
-    if (c->kind == SRD_CORRECTED_CELL)
-        return correction_matters(entry, c->path);
-    if (c->kind == SRD_SYSTEMATIC_CELL)
-        return srd_json_number_at(node, "systematic_error") >
-               0.5 * srd_json_number_at(node, "error");
-    if (c->kind == SRD_CHECK_CELL)
-        return !isnan(value) && value != srd_json_number_at(entry, "value");
-    return node && (c->kind != SRD_JUDGED_CELL || !isnan(value));
-}
-
-static bool is_worth_showing(const cJSON *points, const char *quantity, const srd_column *c) {
-    const cJSON *point = points->child;
-    while (point && !adds_something(srd_json_find(point, quantity), c))
-        point = point->next;
-    return point != NULL;
-}
-
-static void add_section(srd_text *text, const cJSON *results, const char *title,
-                        const char *quantity, const srd_column *columns) {
-    const cJSON *points = srd_json_find(results, "points");
-    const srd_column *shown[16];
-    size_t count = 0;
-    for (; columns->heading; columns++)
-        if (is_worth_showing(points, quantity, columns))
-            shown[count++] = columns;
-    if (count == 0)
-        return;
-    srd_columns table = {0};
-    srd_table_scanned(&table, results, NULL);
-    for (size_t i = 0; i < count; i++)
-        srd_columns_cell(&table, shown[i]->heading);
-    srd_columns_end_row(&table);
-    for (const cJSON *point = points->child; point; point = point->next) {
-        if (!srd_json_find(point, quantity))
-            continue;
-        srd_table_scanned(&table, results, point);
-        for (size_t i = 0; i < count; i++)
-            add_cell(&table, srd_json_find(point, quantity), shown[i]);
-        srd_columns_end_row(&table);
-    }
-    srd_text_print(text, "\n%s\n", title);
-    srd_columns_print(&table, text);
 }
 
 /* The preamble gives the config's kT, which such a fluid does not have. */
@@ -406,33 +96,170 @@ static void describe_masks(srd_text *text, const cJSON *results) {
             porosity ? srd_label_print("; porosity %.4g", porosity->valuedouble).text : "");
 }
 
+/* ---- A table for each measurement ---- */
+
+static srd_label verdict_cell(const cJSON *node) {
+    const cJSON *converged = srd_json_find(node, "converged");
+    return srd_label_print("%s", !converged ? "" : cJSON_IsTrue(converged) ? "yes" : "NO");
+}
+
+/* A plain number, or an estimate that says so if it is not converged. */
+static srd_label judged_cell(const cJSON *node) {
+    const srd_label cell = cJSON_IsNumber(node) ? srd_cell_concise(node) : srd_cell_estimate(node);
+    const bool is_doubtful = cell.text[0] && cJSON_IsFalse(srd_json_find(node, "converged"));
+    return srd_label_print("%s%s", cell.text, is_doubtful ? " (not converged)" : "");
+}
+
+static srd_label measured_cell(const cJSON *node) {
+    const srd_label cell = srd_cell_estimate(node);
+    return node && !cell.text[0] ? (srd_label){"-"} : cell;
+}
+
+static srd_label systematic_cell(const cJSON *node) {
+    const double part = srd_json_number_at(node, "systematic_error");
+    const bool matters = part > 0.5 * srd_json_number_at(node, "error");
+    return matters ? srd_label_print("%.2g", part) : (srd_label){""};
+}
+
+static srd_label plain_cell(const cJSON *node) {
+    const bool is_plain = strcmp(srd_json_string_at(node, "estimator"), "plain") == 0;
+    return srd_cell_estimate(is_plain ? NULL : srd_json_find(node, "plain"));
+}
+
+static void add_section(srd_text *text, const cJSON *results, const srd_measurement *measurement) {
+    static const struct {
+        const char *heading, *member;
+        srd_cell *cell;
+    } details[] = {{"theory", "theory", srd_cell_concise},
+                   {"off by", "", srd_cell_deviation},
+                   {"infinite box", "infinite_box", srd_cell_estimate},
+                   {"2003", "theory_2003", srd_cell_concise},
+                   {"plain sum", "", plain_cell},
+                   {"window", "window", srd_cell_concise},
+                   {"kinetic", "kinetic.value", srd_cell_concise},
+                   {"collisional", "collisional.value", srd_cell_concise},
+                   {"mixed", "mixed.value", srd_cell_concise}};
+    const srd_quantity *q = measurement->quantities;
+    srd_point_table table = {results};
+    srd_table_add(&table, strchr(q->path, '.') ? q->title : "measured", q->path, "", measured_cell);
+    srd_table_add(&table, "systematic", q->path, "", systematic_cell);
+    srd_table_add(&table, "converged", measurement->name, "", verdict_cell);
+    for (size_t i = 0; i < SRD_COUNT(details); i++)
+        srd_table_add(&table, details[i].heading, q->path, details[i].member, details[i].cell);
+    for (q++; q->path; q++)
+        srd_table_add(&table, q->title, q->path, "", judged_cell);
+    srd_table_print(&table, measurement->title, text);
+}
+
 static void add_details(srd_text *text, const cJSON *results) {
-    static const srd_column derived[] = {
-        {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
-        {"conductivity", "thermal_conductivity", SRD_JUDGED_CELL},
-        {"Prandtl", "prandtl_number", SRD_JUDGED_CELL},
-        {"Prandtl, infinite box", "prandtl_number.infinite_box", SRD_CORRECTED_CELL},
-        {"Schmidt", "schmidt_number", SRD_JUDGED_CELL},
-        {"Schmidt, infinite box", "schmidt_number.infinite_box", SRD_CORRECTED_CELL},
-        {"sound attenuation", "sound_attenuation", SRD_JUDGED_CELL},
-        {0}};
-    for (u32 i = 0; i < SRD_MEASUREMENTS; i++) {
-        const srd_measurement *measurement = srd_measurement_at(i);
-        if (measurement->name)
-            add_section(text, results, measurement->title, measurement->name, measurement->columns);
+    srd_point_table derived = {results};
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++)
+        if (srd_measurement_at(i)->name && !srd_measurement_at(i)->is_of_groups)
+            add_section(text, results, srd_measurement_at(i));
+    for (const srd_quantity *q = srd_derived_quantities; q->path; q++)
+        if (srd_table_add(&derived, q->title, q->path, "", judged_cell) && q->symbol)
+            srd_table_add(&derived, "infinite box", q->path, "infinite_box", srd_cell_estimate);
+    srd_table_print(&derived, "Derived", text);
+}
+
+/* ---- A scan in one table ---- */
+
+/* What it has room for. */
+typedef struct {
+    bool theory, deviation, derived;
+} extras;
+
+static void add_to_scan(srd_point_table *table, const srd_quantity *q, extras room,
+                        srd_text *legend) {
+    for (; q && q->path; q++) {
+        if (!q->symbol || (q->is_derived && !room.derived) ||
+            !srd_table_add(table, q->symbol, q->path, "", srd_cell_concise))
+            continue;
+        if (!strstr(q->symbol, q->title) && !strchr(q->symbol, '/'))
+            srd_text_print(legend, "%s: %s. ", q->symbol, q->title);
+        if (room.theory && !q->is_derived)
+            srd_table_add(table, "theory", q->path, "theory", srd_cell_concise);
+        if (room.deviation && !q->is_derived)
+            srd_table_add(table, "off by", q->path, "", srd_cell_deviation);
+        srd_table_add(table, "infinite box", q->path, "infinite_box", srd_cell_concise);
     }
-    add_section(text, results, "Derived", "", derived);
+}
+
+/* It adds nothing if it is wider than the screen, unless it `must`. Returns whether it is done. */
+static bool try_scan_table(srd_text *text, const cJSON *results, extras room, bool must) {
+    srd_point_table table = {results, .stays_whole = true};
+    srd_text rows = {0}, legend = {0};
+    for (u32 i = 0; i < SRD_MEASUREMENTS; i++)
+        if (!srd_measurement_at(i)->is_of_groups)
+            add_to_scan(&table, srd_measurement_at(i)->quantities, room, &legend);
+    add_to_scan(&table, srd_derived_quantities, room, &legend);
+    const bool fits = srd_table_print(&table, "", &rows) <= SRD_SCREEN_WIDTH || must;
+    const char *all = srd_text_of(&rows);
+    srd_text_print(
+        &legend, "Brackets hold the error of the last digits.%s %s --details shows more.",
+        strstr(all, "off by") ? " \"off by\" is how far the value in this box lies from theory."
+                              : "",
+        strchr(all, '*') ? "*: not converged." : "All values are converged.");
+    if (fits && table.count > 0) {
+        srd_text_print(text, "%s\n", all);
+        srd_text_add_wrapped(text, srd_text_of(&legend));
+    }
+    srd_text_drop(&rows, text);
+    srd_text_drop(&legend, text);
+    return fits;
+}
+
+static void add_scan(srd_text *text, const cJSON *results) {
+    static const extras choices[] = {{true, true, true},   {true, true, false},
+                                     {false, true, true},  {false, true, false},
+                                     {false, false, true}, {false, false, false}};
+    for (size_t i = 0; !try_scan_table(text, results, choices[i], i + 1 == SRD_COUNT(choices));)
+        i++;
+}
+
+/* ---- Solutes ---- */
+
+/* One point gets a row for each of the table's columns. */
+static void add_lone_group(srd_text *text, const srd_point_table *table, int number) {
+    const cJSON *point = srd_json_find(table->document, "points.0");
+    srd_columns rows = {0};
+    SRD_ROW(&rows, "", "measured", "converged");
+    for (size_t c = 0; c < table->count; c++) {
+        const cJSON *estimate = srd_json_find(point, table->at[c].path.text);
+        SRD_ROW(&rows, table->at[c].heading, srd_cell_estimate(estimate).text,
+                verdict_cell(estimate).text);
+    }
+    const cJSON *given = cJSON_GetArrayItem(srd_json_find(point, "parameters.solutes"), number);
+    srd_text_print(text, "\nSolutes, group %d: %s\n", number, srd_group_name(given).text);
+    srd_columns_print(&rows, text);
+}
+
+static void add_groups(srd_text *text, const cJSON *results, bool is_scan) {
+    const srd_quantity *all = srd_measurement_at(srd_measurement_named("solutes"))->quantities;
+    for (int number = 0; number < SRD_MOST_GROUPS; number++) {
+        srd_point_table table = {results};
+        for (const srd_quantity *q = all; q->path; q++)
+            if (q->title)
+                srd_table_add(&table, is_scan ? q->symbol : q->title,
+                              srd_label_print("solutes.%d", number).text, q->path,
+                              is_scan ? srd_cell_concise : srd_cell_estimate);
+        const srd_label title = srd_label_print(
+            "Solutes, group %d (brackets hold the error of the last digits; *: not converged)",
+            number);
+        if (is_scan || table.count == 0)
+            srd_table_print(&table, title.text, text);
+        else
+            add_lone_group(text, &table, number);
+    }
 }
 
 void srd_results_table(srd_text *text, const cJSON *results, bool in_detail) {
+    const bool is_scan = srd_json_find(results, "points.1") != NULL;
     srd_table_preamble(text, results);
     describe_masks(text, results);
     note_temperatures(text, results);
-    if (in_detail || cJSON_GetArraySize(srd_json_find(results, "points")) < 2)
-        add_details(text, results);
-    else
-        scan_table(text, results);
-    solute_tables(text, results);
+    (is_scan && !in_detail ? add_scan : add_details)(text, results);
+    add_groups(text, results, is_scan);
     const cJSON *point = NULL;
     cJSON_ArrayForEach (point, srd_json_find(results, "points"))
         if (srd_json_find(point, "failed"))

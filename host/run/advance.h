@@ -1,6 +1,5 @@
 /* A member's own work between two meetings of the team. */
-#ifndef SRD_RUN_ADVANCE_H
-#define SRD_RUN_ADVANCE_H
+#pragma once
 #include "run/member.h"
 
 /* ---- Pauses ---- */
@@ -21,5 +20,3 @@ bool srd_advance(srd_member *member, double seconds);
 
 /* Finishes the step of every replica in flight, so that all can be saved. */
 bool srd_settle_all(srd_member *member);
-
-#endif

@@ -225,14 +225,12 @@ bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, 
         srdcl_error damage = {0};
         if (srd_checkpoint_verify(file, records, first, piece, &damage))
             return true;
-        /* An older run.json has no checksums that would have shown this. */
-        const srd_geometry *geometry = records->layout.point->geometry;
-        if (geometry && geometry->mask_count > 0 && is_whole(newest.text))
+        if (is_whole(newest.text))
             return srd_refuse(
                 error,
-                "%s is whole, but was made with other solids: the run's copy of the "
-                "mask %s (solids-mask-*.npy) has changed; put the original back to go on",
-                newest.text, geometry->masks->facts.name.text);
+                "%s is whole, but was made for another fluid: run.json, or the run's "
+                "copy of a mask (solids-mask-*.npy), has changed; put the original back to go on",
+                newest.text);
         srd_tell(options, SRDCL_WARNING, "%s is damaged (%s); %s", newest.text, damage.message,
                  srd_path_exists(older.text) ? "going back to the checkpoint before it"
                                              : "starting that part of the point again");

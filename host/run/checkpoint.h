@@ -1,7 +1,6 @@
 /* Checkpoint files, as docs/output.md describes them. Each holds a run of a point's replicas, whose
  * length depends on the point alone so that any team can read any other's. */
-#ifndef SRD_RUN_CHECKPOINT_H
-#define SRD_RUN_CHECKPOINT_H
+#pragma once
 #include "engine/particles.h"
 #include "measure/records.h"
 
@@ -38,5 +37,3 @@ bool srd_checkpoint_verify(FILE *file, srd_records *records, u32 first, srd_part
  * Without one they are empty. Damaged files are set aside, with a warning. */
 bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, size_t point_index,
                             u32 first, srd_particle_piece *piece, srdcl_error *error);
-
-#endif

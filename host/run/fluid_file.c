@@ -3,22 +3,24 @@
 #include "base/files.h"
 #include "config/constants.h"
 #include "config/modules.h"
+#include "run/migrations.h"
 
 #include <stdlib.h>
 
-enum { FORMAT = 1 };
+enum { FORMAT = 2 };
 static const char magic[8] = {'S', 'R', 'D', 'C', 'L', 'F', 'L', 'U'};
 
 typedef struct {
     char magic[8];
     u64 format, key, features, step, crowd, config_bytes;
     double kT, mean_free_path, top_speed;
+    double speed_limit; /* from format 2 on */
 } header;
 
 struct srd_fluid_file {
     header header;
     char *bytes;
-    size_t size; /* less the checksum */
+    size_t start, size; /* of the config; of all but the checksum */
 };
 
 static header header_of(const srd_batch *batch, size_t config_bytes) {
@@ -32,7 +34,8 @@ static header header_of(const srd_batch *batch, size_t config_bytes) {
                 config_bytes,
                 p->kT,
                 p->mean_free_path,
-                p->initial.top_speed};
+                p->initial.top_speed,
+                srd_speed_limit(p)};
     memcpy(h.magic, magic, sizeof magic);
     return h;
 }
@@ -64,15 +67,18 @@ static bool check(srd_fluid_file *file, const char *path, srdcl_error *error) {
     if (file->size < sizeof *h + sizeof crc || memcmp(file->bytes, magic, sizeof magic) != 0)
         return srd_refuse(error, "%s is not a saved fluid", path);
     memcpy(h, file->bytes, sizeof *h);
+    file->start = h->format == 1 ? offsetof(header, speed_limit) : sizeof *h;
+    h->speed_limit = h->format == 1 ? 0.0 : h->speed_limit;
     if (h->format > FORMAT)
         return srd_refuse(error, "%s has format %llu, from a later srdcl", path,
                           (unsigned long long)h->format);
     file->size -= sizeof crc;
     crc = srd_checksum(crc, file->bytes, file->size);
     const bool is_sound = memcmp(&crc, file->bytes + file->size, sizeof crc) == 0 &&
-                          h->config_bytes > 0 && h->config_bytes <= file->size - sizeof *h &&
-                          file->bytes[sizeof *h + h->config_bytes - 1] == '\0' &&
-                          h->top_speed >= 0.0 && h->top_speed <= 1000.0 && h->crowd <= UINT32_MAX;
+                          h->config_bytes > 0 && h->config_bytes <= file->size - file->start &&
+                          file->bytes[file->start + h->config_bytes - 1] == '\0' &&
+                          h->top_speed >= 0.0 && h->top_speed <= 1000.0 && h->crowd <= UINT32_MAX &&
+                          h->speed_limit >= 0.0 && h->speed_limit <= 65536.0;
     return is_sound ||
            srd_refuse(error, "%s is damaged: it is cut short, or its checksum is wrong", path);
 }
@@ -93,11 +99,11 @@ void srd_fluid_file_close(srd_fluid_file *file) {
 }
 
 const char *srd_fluid_file_config(const srd_fluid_file *file) {
-    return file->bytes + sizeof(header);
+    return file->bytes + file->start;
 }
 
 /* A config gives kT or the mean free path, and the other may then differ in its last bit. */
-void srd_fluid_file_adjust(const srd_fluid_file *file, srd_point *point) {
+void srd_fluid_file_adjust(const srd_fluid_file *file, srd_point *point, srdcl_error *error) {
     const header *h = &file->header;
     if (fabs(h->kT / point->kT - 1.0) < 1e-9 &&
         fabs(h->mean_free_path / point->mean_free_path - 1.0) < 1e-9) {
@@ -108,6 +114,10 @@ void srd_fluid_file_adjust(const srd_fluid_file *file, srd_point *point) {
     point->brings_state = true;
     point->initial.crowd = (u32)h->crowd;
     point->initial.top_speed = h->top_speed;
+    point->scheme.key = h->key;
+    srd_point_derive(point);
+    point->scheme.speed_limit =
+        h->speed_limit ? h->speed_limit : srd_former_speed_limit(point, error);
 }
 
 bool srd_fluid_file_fill(const srd_fluid_file *file, srd_batch *batch, srdcl_error *error) {
@@ -115,7 +125,7 @@ bool srd_fluid_file_fill(const srd_fluid_file *file, srd_batch *batch, srdcl_err
     const srd_features features = batch->engine->slot_size.features;
     const char *bytes = srd_fluid_file_config(file) + expected.config_bytes;
     const size_t size = srd_state_bytes(&batch->point, features);
-    if (file->header.key != expected.key || file->header.features != expected.features ||
+    if (file->header.features != expected.features ||
         size != (size_t)(file->bytes + file->size - bytes))
         return srd_refuse(error, "the saved fluid does not match its own config");
     srd_particle_piece *piece = batch->piece;

@@ -1,6 +1,5 @@
 /* A single fluid in a file; docs/library.md gives the format. */
-#ifndef SRD_RUN_FLUID_FILE_H
-#define SRD_RUN_FLUID_FILE_H
+#pragma once
 #include "engine/batch.h"
 
 /* `config` is JSON that resolves to the batch's point, but for what its particles have changed. */
@@ -15,7 +14,5 @@ void srd_fluid_file_close(srd_fluid_file *file);
 
 /* Restoring takes these in turn: resolve the config, adjust its point, and open a batch to fill. */
 const char *srd_fluid_file_config(const srd_fluid_file *file);
-void srd_fluid_file_adjust(const srd_fluid_file *file, srd_point *point);
+void srd_fluid_file_adjust(const srd_fluid_file *file, srd_point *point, srdcl_error *error);
 bool srd_fluid_file_fill(const srd_fluid_file *file, srd_batch *batch, srdcl_error *error);
-
-#endif

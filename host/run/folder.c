@@ -211,6 +211,18 @@ int srd_folder_reopen(const srdcl_options *options, srdcl_error *error) {
     return -1;
 }
 
+/* It does not depend on how the text was laid out, or on bytes that were not UTF-8. */
+static u32 checksum_of_config(const cJSON *description, srdcl_error *error) {
+    char *first = srd_json_document(srd_json_find(description, "config"), error);
+    cJSON *read = first ? srd_json_root(cJSON_Parse(first), error).node : NULL;
+    char *text = srd_json_document(read, error);
+    const u32 crc = text ? srd_checksum(0, text, strlen(text)) : 0;
+    cJSON_Delete(read);
+    free(first);
+    free(text);
+    return crc;
+}
+
 /* Each point is stored as it was resolved, so that a later release may change its defaults. */
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error) {
@@ -218,6 +230,7 @@ bool srd_folder_describe(const char *folder, const srdcl_config *config, const s
     srd_json_number(root, "format", FORMAT);
     srd_config_write(srd_json_object(root, "config"), config);
     copies_keep(folder, plan, root);
+    srd_json_number(root, "config_checksum", checksum_of_config(root.node, error));
     const srd_json points = srd_json_array(root, "points");
     for (const srd_point *point = plan->points; point < plan->points + plan->count; point++) {
         const srd_json entry = srd_json_object(points, NULL);
@@ -274,7 +287,7 @@ static bool read_length(const cJSON *entry, srd_key_id key, u64 *length) {
 
 /* A new target without new steps lifts the old cap, which would otherwise stand in its way. */
 static bool restore_points(srd_plan *plan, const cJSON *entries, u32 format,
-                           const srdcl_config *changes) {
+                           const srdcl_config *changes, srdcl_error *error) {
     const cJSON *entry = cJSON_IsArray(entries) ? entries->child : NULL;
     for (srd_point *point = plan->points; point < plan->points + plan->count;
          point++, entry = entry->next) {
@@ -284,7 +297,7 @@ static bool restore_points(srd_plan *plan, const cJSON *entries, u32 format,
             !read_length(entry, SRD_KEY_REPLICAS, &point->replicas))
             return false;
         if (format < FORMAT)
-            srd_migrate_point(point, format);
+            srd_migrate_point(point, format, error);
         else if (!srd_scheme_read(entry, point))
             return false;
         if (!changes_key(changes, SRD_KEY_STEPS))
@@ -299,8 +312,10 @@ static bool restore_points(srd_plan *plan, const cJSON *entries, u32 format,
 static bool restore(const char *folder, const char *path, cJSON *root, u32 format,
                     const srdcl_config *changes, srdcl_config *config, srd_plan *plan,
                     srdcl_error *error) {
+    if (fabs(srd_json_number_at(root, "config_checksum") - checksum_of_config(root, error)) > 0.0)
+        return false;
     if (format < FORMAT)
-        srd_migrate_description(srd_json_root(root, error), format);
+        srd_migrate_description(srd_json_root(root, error), format, folder);
     config->is_stored = true;
     config->stored_points = srd_json_find(root, "points");
     const bool is_sound =
@@ -309,7 +324,7 @@ static bool restore(const char *folder, const char *path, cJSON *root, u32 forma
         (config->sources_of_copies = copies_sources(folder, root, error)) &&
         apply_changes(config, changes, error) &&
         srd_plan_make(plan, config, SRD_FOR_SIMULATION, error) &&
-        restore_points(plan, config->stored_points, format, changes);
+        restore_points(plan, config->stored_points, format, changes, error);
     config->stored_points = NULL;
     return is_sound;
 }

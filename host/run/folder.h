@@ -1,7 +1,6 @@
 /* A run's folder: its lock, its copies of the user's files, run.json, and the room that it takes.
  */
-#ifndef SRD_RUN_FOLDER_H
-#define SRD_RUN_FOLDER_H
+#pragma once
 #include "config/plan.h"
 
 /* ---- The lock and run.json ---- */
@@ -31,5 +30,3 @@ void srd_disk_describe(srd_text *text, const srd_plan *plan, const srdcl_options
 /* Warns if the disk has less free than the points need that are not `finished`, which may
  * be NULL. */
 void srd_disk_warn(const srd_plan *plan, const bool *finished, const srdcl_options *options);
-
-#endif

@@ -52,14 +52,20 @@ bool srd_plan_if_it_fits(srd_plan *plan, const srdcl_config *config, const srdcl
            srd_plan_make(plan, config, SRD_FOR_SIMULATION, error);
 }
 
+static bool collides(const srd_point *point) {
+    return point->formulas.cell_loss[SRD_SELF_DIFFUSION] > 1e-5;
+}
+
 static bool refuse_warmup(const srd_plan *plan, size_t index, srdcl_error *error) {
-    const srd_point *point = &plan->points[index];
-    const bool collides = point->formulas.cell_loss[SRD_SELF_DIFFUSION] > 1e-5;
     return srd_refuse(
-        error, "%s%sthis would need %d steps or more to relax, %s. Or set warmup yourself",
-        srd_plan_label(plan, index).text, plan->scanned_count ? ": " : "", SRD_LONGEST_WARMUP,
-        collides ? "which no run can wait for. Use smaller solutes, a smaller box, or a longer tau"
-                 : "as collisions at this alpha hardly touch it. Use an alpha such as 130");
+        error, "%s%s%s. Or set warmup yourself", srd_plan_label(plan, index).text,
+        plan->scanned_count ? ": " : "",
+        collides(&plan->points[index])
+            ? "this would need 1e9 steps or more to relax, which no run can wait for. Use smaller "
+              "solutes, a smaller box, or a longer tau"
+            : "collisions at this alpha hardly touch the fluid, so it would not relax. Use an "
+              "alpha "
+              "such as 130");
 }
 
 bool srd_check_warmups(const srd_plan *plan, const srdcl_config *config,
@@ -69,7 +75,8 @@ bool srd_check_warmups(const srd_plan *plan, const srdcl_config *config,
     if (given->scan || (given->value && !cJSON_IsNull(given->value)))
         return true;
     for (size_t i = 0; i < plan->count; i++) {
-        if (plan->points[i].warmup >= SRD_LONGEST_WARMUP)
+        if (plan->points[i].warmup >= SRD_LONGEST_WARMUP ||
+            (plan->points[i].mixture && !collides(&plan->points[i])))
             return refuse_warmup(plan, i, error);
         longest = plan->points[i].warmup > longest->warmup ? &plan->points[i] : longest;
     }
@@ -277,6 +284,6 @@ char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdc
     srd_plan_free(&plan);
     if (srd_ok(error))
         return srd_text_finish(&text, error);
-    free(text.data);
+    srd_text_drop(&text, NULL);
     return NULL;
 }

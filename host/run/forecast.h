@@ -1,6 +1,5 @@
 /* What a study would take, before it starts: memory, time, and whether it is worth a device. */
-#ifndef SRD_RUN_FORECAST_H
-#define SRD_RUN_FORECAST_H
+#pragma once
 #include "config/config.h"
 #include "config/plan.h"
 #include "engine/device.h"
@@ -30,5 +29,3 @@ bool srd_devices_for_plan(const srd_plan *plan, bool has_solvents, const srdcl_o
 /* ---- A dry run ---- */
 
 char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The work that one member of a team has in hand. */
-#ifndef SRD_RUN_MEMBER_H
-#define SRD_RUN_MEMBER_H
+#pragma once
 #include "base/files.h"
 #include "config/plan.h"
 #include "engine/engine.h"
@@ -171,5 +170,3 @@ void srd_cohort_free(srd_member *member, srd_cohort *cohort);
 
 /* How many of this member's replicas have yet to reach the goal. */
 u32 srd_cohort_waiting(const srd_cohort *cohort);
-
-#endif

@@ -1,6 +1,5 @@
 /* The leader's results and progress, and when to write them. */
-#ifndef SRD_RUN_PROGRESS_H
-#define SRD_RUN_PROGRESS_H
+#pragma once
 #include "run/member.h"
 
 /* Makes the results. A resumed run starts from what its folder holds. */
@@ -23,5 +22,3 @@ bool srd_progress_add_failure(srd_member *member, const srd_active_point *active
 
 /* Any member tells its caller when a driver may start to compile, and when that is over. */
 void srd_progress_await_compiler(srd_member *member, bool is_compiling);
-
-#endif

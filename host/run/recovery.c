@@ -18,25 +18,10 @@ static char *read_if_there(const char *folder, const char *name, srdcl_error *er
     return srd_path_exists(path.text) ? srd_file_read(path.text, SIZE_MAX / 4, &size, error) : NULL;
 }
 
-static size_t commas_in_line(const char *line) {
-    size_t commas = 0;
-    for (; *line && *line != '\n'; line++)
-        commas += *line == ',';
-    return commas;
-}
-
-/* Later releases add columns at the end, which stay empty in an older row. */
-static void add_row(srd_text *rows, const char *line, const char *end, const char *header) {
-    srd_text_add(rows, line, (size_t)(end - line));
-    for (size_t commas = commas_in_line(line); commas < commas_in_line(header); commas++)
-        srd_text_add(rows, ",", 1);
-    srd_text_add(rows, "\n", 1);
-}
-
 /* A point's rows follow each other, and each starts with its index. */
 static void restore_rows(srdcl_results *results, const char *folder, size_t file,
                          srdcl_error *error) {
-    char *text = read_if_there(folder, srd_curve_files_list().at[file]->name, error);
+    char *text = read_if_there(folder, srd_curve_file_at(file)->name, error);
     const char *end = text ? strchr(text, '\n') : NULL;
     while (end && end[1] && srd_ok(error)) {
         const char *first = end + 1;
@@ -44,11 +29,11 @@ static void restore_rows(srdcl_results *results, const char *folder, size_t file
         srd_text rows = {0};
         for (const char *line = first;
              strncmp(line, first, label) == 0 && (end = strchr(line, '\n')); line = end + 1)
-            add_row(&rows, line, end, srd_curve_files_list().at[file]->header);
+            srd_text_add(&rows, line, (size_t)(end - line) + 1);
         if (index < results->count && results->points[index].json &&
             !results->points[index].rows[file])
             results->points[index].rows[file] = srd_text_finish(&rows, error);
-        free(rows.data);
+        srd_text_drop(&rows, NULL);
     }
     free(text);
 }
@@ -96,7 +81,7 @@ static bool results_restore(srdcl_results *results, const srdcl_options *options
     } else if (is_sound(results, document)) {
         *was_complete = cJSON_IsTrue(srd_json_find(document, "complete"));
         adopt(results, document, error);
-        for (size_t file = 0; file < srd_curve_files_list().count; file++)
+        for (size_t file = 0; srd_curve_file_at(file); file++)
             restore_rows(results, options->folder, file, error);
     } else if (text && srd_file_set_aside(path.text, error)) {
         srd_tell(options, SRDCL_WARNING, "%s is damaged, and is kept as results.json.damaged",

@@ -1,6 +1,5 @@
 /* What a resumed run finds in its folder. */
-#ifndef SRD_RUN_RECOVERY_H
-#define SRD_RUN_RECOVERY_H
+#pragma once
 #include "report/results.h"
 
 /* Takes over the stored results, checks every checkpoint, sets damaged ones aside, and enters and
@@ -8,5 +7,3 @@
  * `changes` may be NULL. `leaves_folder` is set if there is nothing to add to what is stored. */
 bool srd_recover(srd_plan *plan, const srdcl_config *changes, const srdcl_options *options,
                  srdcl_results *results, bool *finished, bool *leaves_folder, srdcl_error *error);
-
-#endif

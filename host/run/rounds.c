@@ -3,8 +3,8 @@
 #include "base/system.h"
 #include "engine/method.h"
 #include "engine/trace.h"
-#include "measure/object_sums.h"
 #include "measure/summary.h"
+#include "model/object_theory.h"
 #include "model/theory.h"
 #include "run/advance.h"
 #include "run/progress.h"
@@ -17,7 +17,7 @@
 /* The steps that each replica needs for the longest window, or for a flow to change. */
 static u64 least_steps(const srd_point *point) {
     double steps = srd_is_plain_fluid(point) ? 0.0 : 8.0 * srd_flow_steps(point);
-    steps = fmax(steps, point->mixture ? 8.0 * srd_suspension_steps(point) : 0.0);
+    steps = fmax(steps, 8.0 * srd_suspension_times_of(point).slowest);
     for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++)
         steps = fmax(steps, 64.0 * srd_slow_memory_steps(point, q));
     return (u64)srd_clamp(steps, 256.0, 1e12);

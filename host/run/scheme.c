@@ -4,6 +4,8 @@
 #include "config/modules.h"
 #include "model/sampling.h"
 
+#include <stdlib.h>
+
 static const char *const sum_names[SRD_OPTIONAL_SUMS] = {
     "displacements", "spin_residuals", "normal_residuals", "shear_residuals", "body_axes"};
 
@@ -25,13 +27,10 @@ static u32 *sampling_field(srd_sampling *sampling, size_t i) {
     return (u32 *)((char *)sampling + sampling_fields[i].offset);
 }
 
-static srd_label key_label(const srd_point *point) {
-    return srd_label_print("%016llx", (unsigned long long)srd_philox_key(point));
-}
-
 srd_scheme srd_scheme_of(const srd_point *point) {
     srd_scheme scheme = point->scheme;
     scheme.is_fixed = true;
+    scheme.key = srd_philox_key(point);
     scheme.speed_limit = srd_speed_limit(point);
     scheme.sampling = srd_sampling_of(point);
     memcpy(scheme.assumed_loss, point->formulas.assumed_loss, sizeof scheme.assumed_loss);
@@ -40,7 +39,7 @@ srd_scheme srd_scheme_of(const srd_point *point) {
 
 void srd_scheme_write(srd_json entry, const srd_point *point) {
     srd_scheme scheme = srd_scheme_of(point);
-    srd_json_string(entry, "key", key_label(point).text);
+    srd_json_string(entry, "key", srd_label_print("%016llx", (unsigned long long)scheme.key).text);
     srd_json_number(entry, "speed_limit", scheme.speed_limit);
     const srd_json sampling = srd_json_object(entry, "sampling"),
                    losses = srd_json_array(entry, "losses"),
@@ -68,10 +67,11 @@ static bool read_sampling(const cJSON *object, srd_sampling *sampling) {
 }
 
 bool srd_scheme_read(const cJSON *entry, srd_point *point) {
-    srd_scheme scheme = {true, srd_json_number_at(entry, "speed_limit")};
+    srd_scheme scheme = {strtoull(srd_json_string_at(entry, "key"), NULL, 16),
+                         srd_json_number_at(entry, "speed_limit"), true};
     bool is_sound = scheme.speed_limit >= 16.0 && scheme.speed_limit <= 65536.0 &&
                     read_sampling(srd_json_find(entry, "sampling"), &scheme.sampling) &&
-                    strcmp(srd_json_string_at(entry, "key"), key_label(point).text) == 0;
+                    scheme.key != 0;
     /* A loss is null where the fluid has no such coefficient. */
     for (srd_coefficient q = 0; q < SRD_COEFFICIENTS; q++) {
         scheme.assumed_loss[q] = srd_json_number_at(entry, srd_label_print("losses.%u", q).text);

@@ -1,6 +1,5 @@
 /* A point's scheme, as its entry in run.json holds it. */
-#ifndef SRD_RUN_SCHEME_H
-#define SRD_RUN_SCHEME_H
+#pragma once
 #include "base/json.h"
 #include "model/point.h"
 
@@ -9,7 +8,5 @@ srd_scheme srd_scheme_of(const srd_point *point);
 
 void srd_scheme_write(srd_json entry, const srd_point *point);
 
-/* Fixes the point's scheme. It fails if the entry is damaged, or is that of another fluid. */
+/* Fixes the point's scheme. It fails if the entry is damaged. */
 bool srd_scheme_read(const cJSON *entry, srd_point *point);
-
-#endif

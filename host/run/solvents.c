@@ -216,11 +216,11 @@ static srd_solvent solvent_in(const cJSON *entry) {
         srd_json_find(entry, srd_json_find(entry, "shear") ? "shear.viscosity" : "viscosity");
     const bool is_corrected = !isnan(srd_json_number_at(own, "infinite_box.value"));
     const cJSON *best = is_corrected ? srd_json_find(own, "infinite_box") : own;
-    return (srd_solvent){.viscosity = srd_json_number_at(best, "value"),
-                         .statistical_error = srd_json_number_at(best, "statistical_error"),
-                         .systematic_error = srd_json_number_at(best, "systematic_error"),
-                         .slip = NAN,
-                         .slip_error = NAN,
+    const srd_estimate viscosity = {srd_json_number_at(best, "value"),
+                                    srd_json_number_at(best, "error"),
+                                    srd_json_number_at(best, "systematic_error")};
+    return (srd_solvent){viscosity,
+                         {NAN, NAN},
                          .updates = srd_json_number_at(entry, "updates"),
                          .is_measured = true,
                          .converged =
@@ -231,12 +231,14 @@ static void add_slip(const srd_point *pipe, const cJSON *entry, srd_solvent *sol
     const cJSON *flow = srd_json_find(entry, "permeability.mean_velocity");
     const double radius = pipe_radius(pipe), unit = radius / (pipe->dimensions + 1.0);
     const double without_slip = srd_porosity(pipe) * pipe->traits.force * radius * radius /
-                                (pipe_divisor(pipe) * solvent->viscosity);
-    const double ratio = srd_json_number_at(flow, "value") / without_slip;
+                                (pipe_divisor(pipe) * solvent->viscosity.value);
+    const double ratio = srd_json_number_at(flow, "value") / without_slip,
+                 of_viscosity =
+                     srd_statistical_error(solvent->viscosity) / solvent->viscosity.value;
     solvent->missing_solid = pipe->pores.missing_solid;
-    solvent->slip = unit * (ratio - 1.0);
-    solvent->slip_error = unit * hypot(srd_json_number_at(flow, "error") / without_slip,
-                                       ratio * solvent->statistical_error / solvent->viscosity);
+    solvent->slip = (srd_estimate){
+        unit * (ratio - 1.0),
+        unit * hypot(srd_json_number_at(flow, "error") / without_slip, ratio * of_viscosity)};
     solvent->updates += srd_json_number_at(entry, "updates");
 }
 

@@ -1,8 +1,7 @@
 /* What a permeability needs to know of its fluid: the viscosity, and the slip at a solid. They come
  * from the same fluid in a periodic box and in a pipe, in a small study that goes before the real
  * one. It is seeded, so a resumed run just makes it again. */
-#ifndef SRD_RUN_SOLVENTS_H
-#define SRD_RUN_SOLVENTS_H
+#pragma once
 #include "report/results.h"
 
 typedef struct srd_companion srd_companion;
@@ -20,5 +19,3 @@ void srd_solvents_free(srd_solvents *solvents);
 /* Sets each point's `solvent`, from the results of the solvents' plan. */
 void srd_solvents_hand_over(const srd_solvents *solvents, const srdcl_results *results,
                             srd_plan *plan);
-
-#endif

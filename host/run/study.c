@@ -8,6 +8,7 @@
 #include "report/results.h"
 #include "run/folder.h"
 #include "run/forecast.h"
+#include "run/migrations.h"
 #include "run/progress.h"
 #include "run/rounds.h"
 #include "run/solvents.h"
@@ -43,7 +44,7 @@ static bool name_devices(const srd_member *member, srd_text *names) {
             equal++;
             continue;
         }
-        srd_text_print(names, "%s%s%s", names->size ? " + " : "",
+        srd_text_print(names, "%s%s%s", *srd_text_of(names) ? " + " : "",
                        equal > 1 ? srd_label_print("%d x ", equal).text : "", last.text);
         if (m < members)
             equal = 1;
@@ -204,6 +205,8 @@ static bool claim_folder(srd_member *member) {
     if (srd_leads(member) && member->options.folder && !study->leaves_folder) {
         if (!study->resuming)
             study->lock = srd_folder_create(&member->options, member->error);
+        else
+            srd_migrate_files(member->options.folder, study->plan, member->error);
         if (srd_ok(member->error))
             srd_folder_describe(member->options.folder, study->config, study->plan, member->error);
     }

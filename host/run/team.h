@@ -1,6 +1,5 @@
 /* Those who share a study: MPI ranks, threads with a device each, or just one process. */
-#ifndef SRD_RUN_TEAM_H
-#define SRD_RUN_TEAM_H
+#pragma once
 #include "base/error.h"
 #include "base/numbers.h"
 
@@ -25,5 +24,3 @@ bool srd_team_agree(const srdcl_team *team, srdcl_error *error);
 /* Runs `work` as a team of threads. The calling thread is the leader. */
 typedef void srd_team_work(void *context, const srdcl_team *team, srdcl_error *error);
 bool srd_team_of_threads(int members, srd_team_work *work, void *context, srdcl_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Starting cohorts, and moving them between the team's devices, the leader and the disk. */
-#ifndef SRD_RUN_TRANSFER_H
-#define SRD_RUN_TRANSFER_H
+#pragma once
 #include "run/member.h"
 
 /* ---- Moving cohorts ---- */
@@ -21,5 +20,3 @@ bool srd_cohort_save(srd_member *member, const srd_cohort *cohort, bool is_final
 
 /* Starts cohorts while any member is short of work and there is room. All members call it. */
 bool srd_admit(srd_member *member);
-
-#endif

@@ -1,6 +1,5 @@
 /* From a point's `solids` to its geometry. */
-#ifndef SRD_SOLIDS_GEOMETRY_H
-#define SRD_SOLIDS_GEOMETRY_H
+#pragma once
 #include "solids/shapes.h"
 
 /* A list that owns geometries, so that points with the same box and solids share one. */
@@ -23,5 +22,3 @@ bool srd_is_in_solid(const srd_point *point, const double *position);
 
 /* Adds the masks to the shapes that they came from, which then need no files. */
 void srd_embed_masks(srd_json shapes, const srd_geometry *geometry);
-
-#endif

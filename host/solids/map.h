@@ -1,6 +1,5 @@
 /* The map of the solids that the kernels read. */
-#ifndef SRD_SOLIDS_MAP_H
-#define SRD_SOLIDS_MAP_H
+#pragma once
 #include "model/geometry.h"
 #include "solids/shapes.h"
 
@@ -45,5 +44,3 @@ static inline size_t srd_voxel_words(const srd_solid_map *map) {
 /* The map's clearances and probes, which save the kernels most exact tests. */
 
 void srd_add_lookups(srd_geometry *geometry, bool has_walls);
-
-#endif

@@ -299,13 +299,6 @@ static bool read_file(const cJSON *item, const srd_point *point, srd_mask *mask,
     return srd_ok(error);
 }
 
-static bool fits_default_box(const srd_image *image, const srd_point *point) {
-    const srd_mask_keys plain = {.voxels_per_cell = NAN};
-    srd_point cube = *point;
-    cube.dimensions = (u32)image->axes;
-    return image->sides[0] >= point->box[0] && check_fit(image, &plain, &cube, &(srdcl_error){0});
-}
-
 static bool set_box(const srd_image *image, const srd_mask_keys *keys, srd_point *point,
                     srdcl_error *error) {
     const double voxels = isnan(keys->voxels_per_cell) ? 1.0 : keys->voxels_per_cell;
@@ -333,8 +326,7 @@ bool srd_mask_suggest(srd_point *point, bool sets_model, bool sets_box, srdcl_er
     const srd_mask_keys keys = srd_mask_keys_of(item);
     if (sets_model && sets_box && image.axes == 2)
         point->model = SRD_MODEL_2D;
-    point->has_default_box = sets_box && !keys.has_any && fits_default_box(&image, point);
-    return !sets_box || point->has_default_box || !check_axes(&image, &keys, &(srdcl_error){0}) ||
+    return !sets_box || !check_axes(&image, &keys, &(srdcl_error){0}) ||
            set_box(&image, &keys, point, error);
 }
 
@@ -406,12 +398,4 @@ double srd_mask_faces_advice(const srd_point *point, char *warning) {
                 f->name.text, axes);
     }
     return 0.0;
-}
-
-double srd_mask_box_advice(const srd_point *point, char *warning) {
-    const u32 fineness = point->geometry ? point->geometry->map.fineness : 1;
-    return SRD_WARN_IF(point->has_default_box && fineness > 1, (double)fineness,
-                       "box was not given, so it is %u cells a side, and a cell holds %u of the "
-                       "mask's voxels along each axis; set box, or the mask's \"voxels_per_cell\"",
-                       point->box[0], fineness);
 }

@@ -1,6 +1,5 @@
 /* Solids that are given voxel by voxel, as an image. */
-#ifndef SRD_SOLIDS_MASK_H
-#define SRD_SOLIDS_MASK_H
+#pragma once
 #include "model/geometry.h"
 #include "model/point.h"
 #include "solids/shapes.h"
@@ -31,8 +30,7 @@ bool srd_mask_read(const cJSON *item, const srd_point *point, srd_mask *mask, sr
 /* Adds the mask to its item, which then needs no file. */
 void srd_mask_embed(srd_json item, const srd_mask *mask);
 
-/* Takes the box, and the model of a 2D image, from the first mask, where the user gave none. A
- * mask that has none of SRD_MASK_MEMBERS keeps the default box if it fits that. */
+/* Takes the box, and the model of a 2D image, from the first mask, where the user gave none. */
 bool srd_mask_suggest(srd_point *point, bool sets_model, bool sets_box, srdcl_error *error);
 
 /* ---- Warnings ---- */
@@ -41,6 +39,3 @@ bool srd_mask_suggest(srd_point *point, bool sets_model, bool sets_box, srdcl_er
 
 double srd_mask_values_advice(const srd_point *point, char *warning);
 double srd_mask_faces_advice(const srd_point *point, char *warning);
-double srd_mask_box_advice(const srd_point *point, char *warning);
-
-#endif

@@ -183,7 +183,7 @@ bool srd_find_path(srd_geometry *geometry, const srd_point *point, bool has_surf
 
 enum { WALKS = 2048, MOST_DRAWS = 1 << 23, RESTARTS = 4, PROBE_PAIRS = 32 };
 
-/* Near a surface, in cells. A careful walk's steps scatter about it. */
+/* Near a surface, in cells. A walk's steps scatter about it. */
 static const double short_step = 0.25;
 
 /* How far a walk's last step takes it from a surface, on average. Steps meet a curved
@@ -193,10 +193,9 @@ static const double step_back = 0.21;
 typedef struct {
     const srd_solid_map *map;
     const srd_point *point;
-    bool is_careful; /* else it keeps to a lattice, and looks only where each step ends */
     u64 draws;
     u32 x[3];
-    u32 hit[3]; /* where a careful walk met a solid; it stays at the start of that step */
+    u32 hit[3];                  /* where it met a solid; it stays at the start of that step */
     bool hit_plate, hit_along_x; /* the second in any walk so far */
 } walker;
 
@@ -226,7 +225,7 @@ static bool shift(const walker *w, u32 *x, u32 k, i64 distance) {
 
 /* Makes a step in parts that are no longer than the finest voxel. Returns whether the way was
  * clear. */
-static bool step_carefully(walker *w, u32 k, i64 step) {
+static bool take_step(walker *w, u32 k, i64 step) {
     const i64 parts = 1 + (llabs(step) * SRD_FINEST_MASK >> w->map->place_bits);
     u32 end[3] = {w->x[0], w->x[1], w->x[2]};
     w->hit_plate = !shift(w, end, k, step);
@@ -253,12 +252,10 @@ static double walk(walker *w) {
         const u32 room = srd_cell_word(w->map, w->x), direction = draw_below(w, directions);
         const u32 k = srd_device_axis(w->point, direction / 2), usual = (u32)(short_step * cell);
         const i64 length = !srd_is_cut(room) && room > 1 ? (i64)(room - 1) * cell
-                           : w->is_careful               ? usual / 2 + draw_below(w, usual)
-                                                         : usual;
+                                                         : usual / 2 + draw_below(w, usual);
         const i64 step = direction % 2 ? length : -length;
         time += srd_square((double)length / cell) / directions;
-        is_clear = w->is_careful ? step_carefully(w, k, step)
-                                 : shift(w, w->x, k, step) && !srd_is_solid(w->map, w->x);
+        is_clear = take_step(w, k, step);
     }
     return time;
 }
@@ -308,7 +305,7 @@ static void take_walks(walker w, srd_pores *pores) {
         walks += 1;
         times += time;
         squares += time * time;
-        if (w.is_careful && w.draws < MOST_DRAWS)
+        if (w.draws < MOST_DRAWS)
             add_sensitivity(&w, &sums);
     }
     pores->area = fmax(times / walks, 0.01);
@@ -319,20 +316,9 @@ static void take_walks(walker w, srd_pores *pores) {
     pores->missing_solid = sums.sensitivity > 0.0 ? sums.missing_solid / sums.sensitivity : 0.0;
 }
 
-/* Default warm-ups, and so state hashes, rest on the lattice walk's areas. They are kept unless it
- * has jumped over solids that are thinner than its steps, which makes them absurdly large. */
 void srd_walk_pores(srd_geometry *geometry, const srd_point *point) {
-    srd_pores *pores = &geometry->pores, *lattice = &geometry->lattice_pores;
-    const bool is_open = pores->solid_fraction == 0.0 && !srd_has_walls(point);
-    if (is_open)
-        pores->area = pores->slow_area = INFINITY;
-    *lattice = *pores;
-    if (is_open)
-        return;
-    take_walks((walker){&geometry->map, point, false}, lattice);
-    take_walks((walker){&geometry->map, point, true}, pores);
-    if (lattice->slow_area < 16.0 * pores->slow_area) {
-        pores->area = lattice->area;
-        pores->slow_area = lattice->slow_area;
-    }
+    if (geometry->pores.solid_fraction == 0.0 && !srd_has_walls(point))
+        geometry->pores.area = geometry->pores.slow_area = INFINITY;
+    else
+        take_walks((walker){&geometry->map, point}, &geometry->pores);
 }

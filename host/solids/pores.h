@@ -1,6 +1,5 @@
 /* What the space between the solids is like. */
-#ifndef SRD_SOLIDS_PORES_H
-#define SRD_SOLIDS_PORES_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 
@@ -25,7 +24,5 @@ bool srd_find_path(srd_geometry *geometry, const srd_point *point, bool has_surf
  * The mean time in which a walk of unit diffusivity meets a surface solves the same equation as the
  * flow along a straight channel. So it gives the sizes of a flow before any has been run. */
 
-/* Fills in the areas and sensitivities of the geometry's pores, and its `lattice_pores`. */
+/* Fills in the areas and sensitivities of the geometry's pores. */
 void srd_walk_pores(srd_geometry *geometry, const srd_point *point);
-
-#endif

@@ -126,8 +126,6 @@ srd_mask_keys srd_mask_keys_of(const cJSON *item) {
     keys.mirrored = cJSON_IsTrue(mirror) ? 1U << keys.flow_axis : 0;
     for (const char *letter = srd_json_string_at(mirror, ""); *letter; letter++)
         keys.mirrored |= 1U << axis_named(*letter);
-    for (const cJSON *member = item->child; member; member = member->next)
-        keys.has_any |= srd_is_among(member->string, SRD_MASK_MEMBERS);
     return keys;
 }
 

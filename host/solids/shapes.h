@@ -1,6 +1,5 @@
 /* The `solids` key, as a user gives it. */
-#ifndef SRD_SOLIDS_SHAPES_H
-#define SRD_SOLIDS_SHAPES_H
+#pragma once
 #include "base/json.h"
 #include "base/numbers.h"
 #include "model/point.h"
@@ -14,7 +13,7 @@ typedef struct {
     const cJSON *pore; /* the list of values, or NULL for 0 */
     double threshold, voxels_per_cell, voxel_size;
     u32 flow_axis, mirrored; /* a bit for each axis */
-    bool has_mirror, has_any;
+    bool has_mirror;
 } srd_mask_keys;
 
 /* Reads the keys of a mask whose JSON has already been checked and tidied. */
@@ -54,5 +53,3 @@ const char *srd_mask_path(const cJSON *item);
 
 /* Adds the point's shapes with their defaults, or null. */
 void srd_shapes_write(srd_json parent, const char *name, const srd_point *point);
-
-#endif

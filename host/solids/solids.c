@@ -1,4 +1,5 @@
 /* Solids of any shape. geometry.c makes their map. */
+#include "model/calibrations.h"
 #include "model/module.h"
 
 #include "solids/geometry.h"
@@ -87,7 +88,8 @@ static double hollow(const srd_point *p, char *warning) {
 /* Virtual particles are at rest, where a flow that did not slip would run backwards. They make up
  * for that by being denser than the fluid, by a factor that was fitted to the flow in a pipe. */
 static double virtual_excess(const srd_point *point) {
-    return (point->features & SRD_ANGULAR_MOMENTUM) ? 1.4 : 2.2;
+    return (point->features & SRD_ANGULAR_MOMENTUM) ? FIT_VIRTUAL_DENSITY_WITH_SPIN
+                                                    : FIT_VIRTUAL_DENSITY;
 }
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
@@ -123,7 +125,6 @@ const srd_module srd_solids_module = {
                   .takes_null = true}},
     .describe = describe,
     .check = check,
-    .advice = {slipping, hollow, srd_mask_values_advice, srd_mask_faces_advice,
-               srd_mask_box_advice},
+    .advice = {slipping, hollow, srd_mask_values_advice, srd_mask_faces_advice},
     .configure = configure,
 };

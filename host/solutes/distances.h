@@ -1,6 +1,5 @@
 /* The distances by which solids repel a suspension; see kernels/suspension/walls.h. */
-#ifndef SRD_SOLUTES_DISTANCES_H
-#define SRD_SOLUTES_DISTANCES_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 
@@ -18,5 +17,3 @@ double srd_wall_distance(const srd_point *point, srd_vector position, srd_vector
 
 /* Whether the straight line between two positions stays so far from all solids. */
 bool srd_is_in_sight(const srd_point *point, srd_vector from, srd_vector to, double clearance);
-
-#endif

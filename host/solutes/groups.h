@@ -1,6 +1,5 @@
 /* The `solutes` key, as a user gives it. */
-#ifndef SRD_SOLUTES_GROUPS_H
-#define SRD_SOLUTES_GROUPS_H
+#pragma once
 #include "base/json.h"
 #include "model/point.h"
 
@@ -41,5 +40,3 @@ void srd_groups_embed(srd_json groups, const srd_point *point);
 
 /* Adds what a group's objects are like: their kind, numbers, mass, size and inertia. */
 void srd_group_describe(srd_json object, const srd_point *point, const srd_group *group);
-
-#endif

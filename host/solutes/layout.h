@@ -1,6 +1,5 @@
 /* A point's suspension as the kernels want it; see kernels/suspension/plan.h. */
-#ifndef SRD_SOLUTES_LAYOUT_H
-#define SRD_SOLUTES_LAYOUT_H
+#pragma once
 #include "model/point.h"
 
 typedef struct {
@@ -38,5 +37,3 @@ double srd_pair_range(const srd_group *a, const srd_group *b);
 
 /* Of one stage; see kernels/suspension/step.h. */
 u32 srd_task_count(const srd_suspension_plan *plan);
-
-#endif

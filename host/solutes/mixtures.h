@@ -1,6 +1,5 @@
 /* From a point's `solutes` to its mixture. */
-#ifndef SRD_SOLUTES_MIXTURES_H
-#define SRD_SOLUTES_MIXTURES_H
+#pragma once
 #include "solutes/groups.h"
 
 /* A list that owns mixtures, so that points with the same box and solutes share one. */
@@ -13,5 +12,3 @@ void srd_mixtures_free(srd_mixtures *list);
 
 /* The substeps that velocity Verlet needs, which may be more than are allowed. */
 double srd_substeps_needed(const srd_point *point);
-
-#endif

@@ -1,6 +1,5 @@
 /* Finds the objects that overlap each other or a wall, and pushes them apart. */
-#ifndef SRD_SOLUTES_OVERLAPS_H
-#define SRD_SOLUTES_OVERLAPS_H
+#pragma once
 #include "base/vectors.h"
 #include "solutes/state.h"
 
@@ -95,5 +94,3 @@ bool srd_movers_check(const srd_point *point, double offset, bool only_given, sr
 
 /* The length of a FENE bond at rest, over sigma. */
 #define SRD_FENE_LENGTH 0.961
-
-#endif

@@ -1,6 +1,5 @@
 /* The start of a suspension: without overlaps, at kT, and with no net momentum. */
-#ifndef SRD_SOLUTES_START_H
-#define SRD_SOLUTES_START_H
+#pragma once
 #include "solutes/state.h"
 
 /* `key` seeds it, and `offset` is that of the periodic image above. */
@@ -14,5 +13,3 @@ bool srd_positions_check(const srd_point *point, double offset, srdcl_error *err
  * `was` has the movers that these replace, or is NULL. */
 void srd_chains_join(const srd_point *point, double offset, const srd_mover *was,
                      srd_mover *movers);
-
-#endif

@@ -1,6 +1,5 @@
 /* A suspension's state, between the device's words and plain numbers. */
-#ifndef SRD_SOLUTES_STATE_H
-#define SRD_SOLUTES_STATE_H
+#pragma once
 #include "base/error.h"
 #include "model/point.h"
 
@@ -33,5 +32,3 @@ bool srd_frame_take(const srd_point *point, const srd_group *group, srd_mover *m
 /* A block of srd_solute_arrays_in() as the rows of a frame, or the other way round. */
 void srd_frame_rearrange(const double *from, double *to, size_t rows, size_t dimensions,
                          bool into_rows);
-
-#endif

@@ -10,7 +10,7 @@
  *
  *   0-2    position, in fixed point
  *   3-5    velocity
- *   6-8    with SRD_VELOCITY_OVERLAP: the velocity at the last time origin
+ *   6-8    with SRD_TIME_ORIGINS: the velocity at the last time origin
  *   9-11   with SRD_DISPLACEMENT: the sum of its velocities since then
  *   last   with SRD_LABELS: the particle's number */
 enum {
@@ -24,7 +24,7 @@ enum {
 };
 
 SRD_INLINE u32 srd_particle_fields(srd_features features) {
-    return SRD_CORE_PARTICLE_FIELDS + ((features & SRD_VELOCITY_OVERLAP) ? 3U : 0U) +
+    return SRD_CORE_PARTICLE_FIELDS + ((features & SRD_TIME_ORIGINS) ? 3U : 0U) +
            ((features & SRD_DISPLACEMENT) ? 3U : 0U) + ((features & SRD_LABELS) ? 1U : 0U);
 }
 

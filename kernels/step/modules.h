@@ -10,7 +10,6 @@
 #include "kernels/motion/shear.h"
 #include "kernels/motion/solids.h"
 #include "kernels/motion/suspension.h"
-#include "kernels/observables/bins.h"
 #include "kernels/observables/fluxes.h"
 #include "kernels/observables/fourth_moment.h"
 #include "kernels/observables/normal_residuals.h"
@@ -18,8 +17,9 @@
 #include "kernels/observables/objects.h"
 #include "kernels/observables/permeability.h"
 #include "kernels/observables/residuals.h"
+#include "kernels/observables/self_diffusion.h"
 #include "kernels/observables/shear_stress.h"
-#include "kernels/observables/velocity_overlap.h"
+#include "kernels/observables/spatial_means.h"
 #include "kernels/rules/andersen.h"
 #include "kernels/rules/angular_momentum.h"
 #include "kernels/rules/rotation.h"
@@ -50,9 +50,9 @@
 /* An observable's kernel file also says how many channels it has; see core/pass.h. */
 #define SRD_OBSERVABLES(MODULE) \
     MODULE(fluxes, SRD_FLUXES) \
-    MODULE(velocity_overlap, SRD_VELOCITY_OVERLAP) \
+    MODULE(self_diffusion, SRD_TIME_ORIGINS) \
     MODULE(fourth_moment, SRD_FOURTH_MOMENT) \
-    MODULE(bins, SRD_BINS) \
+    MODULE(spatial_means, SRD_BINS) \
     MODULE(residuals, SRD_RESIDUALS) \
     MODULE(normal_stress, SRD_NORMAL_STRESS) \
     MODULE(shear_stress, SRD_SHEAR) \

@@ -39,10 +39,10 @@ SRD_INLINE void constants_prepare(srd_constants *constants, srd_features feature
         backflow_prepare(&constants->suspension, pass);
     if (IS_ON(SRD_SHEAR))
         shear_prepare(&constants->shear, pass);
-    if (IS_ON(SRD_VELOCITY_OVERLAP))
-        velocity_overlap_prepare(&constants->velocity_overlap, pass);
+    if (IS_ON(SRD_TIME_ORIGINS))
+        self_diffusion_prepare(&constants->self_diffusion, pass);
     if (IS_ON(SRD_BINS))
-        bins_prepare(&constants->bins, pass);
+        bins_prepare(&constants->spatial_means, pass);
 }
 
 /* ---- 1. Streaming ---- */
@@ -95,9 +95,9 @@ SRD_INLINE void particle_fly(const srd_constants *constants, srd_features featur
     const vec3 velocity = particle->velocity;
     if (IS_ON(SRD_FLUXES) && !IS_ON(SRD_UNREAD_FLUXES))
         fluxes_in_flight(&constants->fluxes, in, particle, IN_FLIGHT(fluxes));
-    if (IS_ON(SRD_VELOCITY_OVERLAP))
-        velocity_overlap_in_flight(&constants->velocity_overlap, in, velocity, stored,
-                                   IN_FLIGHT(velocity_overlap));
+    if (IS_ON(SRD_TIME_ORIGINS))
+        self_diffusion_in_flight(&constants->self_diffusion, in, velocity, stored,
+                                 IN_FLIGHT(self_diffusion));
     if (IS_ON(SRD_FOURTH_MOMENT))
         fourth_moment_in_flight(velocity, IN_FLIGHT(fourth_moment));
     if (IS_ON(SRD_NORMAL_STRESS))
@@ -258,7 +258,7 @@ SRD_INLINE void particle_collide(const srd_constants *constants, srd_features fe
 
 /* Whether this pass takes samples for profiles and fields. */
 SRD_INLINE bool pass_samples(const srd_constants *constants, srd_features features) {
-    return IS_ON(SRD_BINS) && constants->bins.samples;
+    return IS_ON(SRD_BINS) && constants->spatial_means.samples;
 }
 
 /* The sample of a particle that has just collided, and had the velocity `before`. */
@@ -266,7 +266,7 @@ SRD_INLINE bin_sample particle_sample(const srd_constants *constants, srd_featur
                                       const srd_pass *pass, const srd_particle *particle,
                                       vec3 before) {
     const srd_context in = {&constants->core, pass, features};
-    return bins_sample(&constants->bins, in, particle, before);
+    return bins_sample(&constants->spatial_means, in, particle, before);
 }
 
 /* ---- 6. After the collision ---- */

@@ -118,19 +118,12 @@ class Fluid:
         setting.pass_on_warnings()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name == "solutes":
-            self._replace_solutes(value)
-            return
-        if name in (*KEYS, "parameters", "dimensions"):
-            current: Any = self.parameters.get(name, getattr(self, name, None))
-            if not np.array_equal(value, current):
-                warn(
-                    f"setting fluid.{name} does not change the solvent. Make a new one from it: "
-                    "srdcl.Fluid(fluid.parameters, initial=fluid.particles, "
-                    f"{name}=...)"
-                )
-        if name not in ("parameters", "dimensions", "tau", "box"):
-            super().__setattr__(name, value)
+        if name != "solutes" and name in (*KEYS, "parameters", "dimensions"):
+            raise AttributeError(
+                f"fluid.{name} cannot be set. Make a new fluid from this one: "
+                f"srdcl.Fluid(fluid.parameters, initial=fluid.particles, {name}=...)"
+            )
+        super().__setattr__(name, value)
 
     def close(self) -> None:
         """Frees the fluid's memory now. It cannot be used afterwards."""
@@ -244,22 +237,20 @@ class Fluid:
         "molecule". Assign Particles to change them. It is None if the fluid has none.
         """
         if not self._topology:
-            return vars(self).get("solutes")
+            return None
         count = int(library.srdcl_fluid_solute_count(self._open_handle()))
         arrays = [np.empty((count, width)) for width in widths_of(self.dimensions)]
         self._call("get_solutes", *(array.ctypes for array in arrays))
         return Reading.of(self._topology.particles(arrays, self.step))
 
-    def _replace_solutes(self, value: Any) -> None:
-        if not self._topology:
-            warn("setting fluid.solutes adds none to the solvent; make it with Fluid(solutes=...)")
-            vars(self)["solutes"] = value
-        elif isinstance(value, Particles):
-            self._take_solutes(value, self._topology.arrays_of(value))
-        else:
-            raise BadInput("fluid.solutes takes Particles; to change the groups, make a new Fluid")
-
-    def _take_solutes(self, given: Particles, arrays: list[Any]) -> None:
+    @solutes.setter
+    def solutes(self, given: Any) -> None:
+        if not self._topology or not isinstance(given, Particles):
+            raise BadInput(
+                "fluid.solutes takes Particles for the solutes that it has; for other groups, make "
+                "a new Fluid(solutes=...)"
+            )
+        arrays = self._topology.arrays_of(given)
         try:
             self.set_solutes(*arrays)
         except BadInput as error:

@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 import ctypes as c
+import sys
 import threading
 import time
 from typing import Any
 
+from tqdm import tqdm
+
 from ._exit import gate
 from ._library import CANCEL, CANCELLED, CONTINUE, ON_PROGRESS, Progress, Setting, Status, library
-from ._progress import Bar
 
 DOUBLE_PRESS_SECONDS = 2.0
+
+
+def progress_bar(shown: bool | None) -> Any:
+    """By default it shows in a terminal or a notebook, once a run has taken a second."""
+    return tqdm(
+        total=1,
+        disable=not shown if shown is not None else False if "ipykernel" in sys.modules else None,
+        delay=1 if shown is None else 0,
+        leave=False,
+        miniters=0,
+        bar_format="[{bar:24}] {percentage:3.0f} %{postfix}",
+    )
 
 
 class Study(threading.Thread):
@@ -45,13 +59,19 @@ class Study(threading.Thread):
         self.was_pressed_twice |= self.was_pressed or now - Study.last_press < DOUBLE_PRESS_SECONDS
         self.was_pressed, Study.last_press = True, now
 
-    def watch(self, bar: Bar) -> None:
+    def draw(self, bar: Any) -> None:
+        if now := self.progress:
+            left = f", {tqdm.format_interval(now.seconds_left)} left" * (now.seconds_left >= 0)
+            bar.set_postfix_str(f"{now.points_done} of {now.points} points{left}", refresh=False)
+            bar.update(now.fraction - bar.n)
+
+    def watch(self, bar: Any) -> None:
         while not self.ended.wait(0.1):
-            bar.draw(self.progress)
+            self.draw(bar)
             if self.setting.warnings:
                 bar.clear()
                 self.setting.pass_on_warnings()
-        bar.draw(self.progress)
+        self.draw(bar)
 
     def stop(self) -> None:
         """The library is using our memory, so nothing may leave before it has."""
@@ -66,9 +86,9 @@ class Study(threading.Thread):
         if raised:
             raise raised
 
-    def carry_out(self, bar: Bar) -> bool:
+    def carry_out(self, shows_progress: bool | None) -> bool:
         """Returns whether it ran to its end, where some points of a scan may have failed."""
-        with gate:
+        with gate, progress_bar(shows_progress) as bar:
             try:
                 self.start()
                 self.watch(bar)
@@ -76,7 +96,6 @@ class Study(threading.Thread):
                 self.note_press()
             finally:
                 self.stop()
-                bar.clear()
         with gate:  # where a daemon thread stays, if Python's exit has stopped its study
             if not self.has_results:
                 self.status.check()

@@ -23,7 +23,6 @@ from ._library import (
     path_bytes,
     warn,
 )
-from ._progress import Bar
 from ._results import Results
 from ._table import Table
 
@@ -80,7 +79,7 @@ def carry_out(
     try:
         with config_of(source, keys) as config:
             study = Study(function, config, setting)
-            finished = study.carry_out(Bar(progress))
+            finished = study.carry_out(progress)
         must_keep = not finished
     except BadInput:
         must_keep = False

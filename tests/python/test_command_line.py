@@ -123,7 +123,7 @@ def test_without_opencl_it_runs_natively_and_says_how_to_get_a_driver():
         ("tau=0.1 steps=60000", "box size matters"),
         ("tau=0.1 steps=6000 measure=self_diffusion", "long-time tail"),
         ("force.kind=sine force.amplitude=0.01 thermostat=none", "heat up"),
-        ("force.kind=sine force.amplitude=3 thermostat=cell", "Mach"),
+        ("force.kind=sine force.amplitude=2 thermostat=cell", "Mach"),
         ("target_error=0.001", "target_error was not reached"),
     ],
 )

@@ -70,14 +70,6 @@ def test_a_coupled_run_goes_on_after_a_stop():
     assert (loaded.step, loaded.state_hash) == (2, fluid.state_hash)
 
 
-def test_a_stored_fluid_of_format_1_goes_on():
-    fluid = srdcl.Fluid.load(ROOT / "tests/data/format-1.fluid", device="native")
-    made = srdcl.Fluid(box=2, density=3, rule="andersen", device="native")
-    fluid.advance(4)
-    made.advance(9)
-    assert fluid.state_hash == made.state_hash
-
-
 @pytest.mark.parametrize("mass", [1e2, 1e7, 1e8, 1e12])
 def test_beads_that_are_held_still_gain_what_the_solvent_loses(mass):
     fluid = srdcl.Fluid(box=8, density=5, tau=0.05, kT=4, flow=[0.6, 0, 0], device="native")
@@ -118,13 +110,6 @@ def test_only_a_run_knows_that_nothing_takes_up_its_force():
     srdcl.Fluid(**SOLVENT, force=force)
     with pytest.warns(srdcl.SrdclWarning, match="for ever"):
         srdcl.run(**SOLVENT, force=force, steps=10, measure=[])
-
-
-def test_a_fluid_saved_by_release_2_goes_on():
-    fluid = srdcl.Fluid.load(ROOT / "tests/data/release-2/porous.fluid", device="native")
-    assert fluid.state_hash == "23a8c0473835f536"
-    fluid.advance(25)
-    assert fluid.state_hash == "bed45f9622b0798c"
 
 
 def python(*words):

@@ -194,7 +194,7 @@ def test_parameters_make_the_same_fluid_again(keys):
 def test_a_setting_that_does_nothing_says_so():
     fluid = srdcl.Fluid(box=3, tau=0.1, device="native")
     for name in ("tau", "kT", "shear_rate"):
-        with pytest.warns(srdcl.SrdclWarning, match=f"does not change the solvent.*{name}="):
+        with pytest.raises(AttributeError, match=f"cannot be set.*{name}="):
             setattr(fluid, name, 0.05)
     assert fluid.tau == 0.1
     changed = srdcl.Fluid(

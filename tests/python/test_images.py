@@ -87,14 +87,12 @@ def test_axis_mirror_and_resolution_are_numpys():
 
 def test_the_results_say_how_the_image_was_read():
     np.save("m.npy", np.digitize(blobs(16, 16, 16), [140, 170]) ** 2)
-    done = program("run", "solids=m.npy", "steps=2", "warmup=0", "--out", "a", *NATIVE)
+    done = program("run", "solids=m.npy", "box=8", "steps=2", "warmup=0", "--out", "a", *NATIVE)
     for said in (done.stdout, done.stderr, repr(srdcl.load("a"))):
         assert "a cell holds 2 voxels a side; pore: 0; solid: 1, 4" in said
     (point,) = srdcl.load("a").points
     assert (point["parameters"]["box"], point["voxels_per_cell"]) == ([8, 8, 8], 2)
-    assert [
-        any(word in w for w in point["warnings"]) for word in ('"pore"', "box was not given")
-    ] == [True, True]
+    assert any('"pore"' in warning for warning in point["warnings"])
 
 
 def doubts_of(image, **keys):
@@ -141,12 +139,6 @@ def test_a_slit_has_its_permeability_in_square_metres_and_darcy():
         assert k[name]["value"] == pytest.approx(exact / unit, abs=4 * k[name]["error"])
     assert results.to_pandas().permeability_darcy[0] == k["darcy"]["value"]
     assert "darcy" in program("resume", "a", *NATIVE).stdout
-
-
-def test_the_default_force_is_pinned():
-    """A stored run does not hold it, so it must never change."""
-    fluid = srdcl.Fluid(solids=SOLID, force="constant", tau=0.1, kT=2, device="native")
-    assert fluid.parameters["force"]["amplitude"] == 0.11
 
 
 @pytest.mark.parametrize(

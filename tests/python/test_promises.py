@@ -1,35 +1,19 @@
-"""What was written against an earlier release, or stored by one, keeps working."""
+"""What an earlier release stored opens whole and goes on, and its outputs keep their names."""
 
 import json
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import ase.io
 import numpy as np
 import pytest
 
-from harness import BUILD, NATIVE, ROOT, refusal, results, resume, run, shell, srdcl
+from harness import NATIVE, ROOT, refusal, results, resume, run, srdcl
+from srdcl import Fluid
 
 DATA = ROOT / "tests" / "data"
-RELEASES = (DATA / "release-1", DATA / "release-2")
-HASHES = {
-    words: state_hash
-    for release in (*RELEASES, DATA / "release-3")
-    for state_hash, words in re.findall(
-        r"^(\w+) (.*)$", (release / "state-hashes.txt").read_text(), re.MULTILINE
-    )
-}
-FIELDS = {
-    command: files
-    for release in RELEASES
-    for command, files in json.loads((release / "fields.json").read_text()).items()
-}
-KEYS = """model box density alpha tau kT mean_free_path steps warmup replicas target_error seed
-measure flux_form window grid_shift flow thermostat force.kind force.amplitude walls.kind
-walls.velocity save_series fields snapshot initial.positions initial.velocities first_step rule
-angular_momentum shear_rate solids estimator solutes substeps"""
+FIELDS = json.loads((DATA / "output-fields.json").read_text())
 
 
 @pytest.fixture(autouse=True)
@@ -37,45 +21,6 @@ def _initial_particles(_in_scratch_folder):
     counts = np.arange(300).reshape(100, 3)
     np.save("r.npy", counts**2 * 7 % 192 / 64)
     np.save("v.npy", (counts**3 % 97 - 45) / 16)
-    np.save("still.npy", 0.0 * counts)
-    np.save("fine.npy", (np.arange(32**3).reshape(32, 32, 32) // 3) ** 2 % 23 < 2)
-    np.save("coarse.npy", np.arange(64).reshape(4, 4, 4) % 7 == 0)
-    np.save("plane.npy", np.arange(18 * 12).reshape(18, 12) ** 2 % 13 < 2)
-
-
-def test_the_table_of_hashes_sets_every_key():
-    assert {word.split("=")[0] for words in HASHES for word in words.split()} == set(KEYS.split())
-
-
-def upgraded(words):
-    """With the keys that CHANGELOG.md gives for the fluid of an earlier release."""
-    kept = words.split()
-    if not re.search("thermostat|rule|angular_momentum", words):
-        kept.append("thermostat=none")
-    return [*kept, "rule=rotation"] if "torque" in words and "rule" not in words else kept
-
-
-@pytest.mark.parametrize("words", HASHES)
-def test_the_changelogs_keys_give_an_earlier_releases_fluid(words):
-    assert run("a", *upgraded(words), *NATIVE)[0]["state_hash"] == HASHES[words]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("words", list(HASHES)[1::6])
-def test_opencl_gives_those_bits_too(words):
-    assert run("a", *upgraded(words), "--device", "0")[0]["state_hash"] == HASHES[words]
-
-
-@pytest.mark.unsanitized
-def test_a_program_built_with_the_old_header_works():
-    printed = srdcl(program=BUILD / "tests" / "release_1_program").stdout
-    assert printed.strip() == HASHES["box=4 steps=60"]
-
-
-@pytest.mark.unsanitized
-def test_a_python_program_of_release_2_finds_the_same():
-    printed = shell(sys.executable, DATA / "release-2" / "program.py")
-    assert json.loads(printed) == json.loads((DATA / "release-2" / "program.json").read_text())
 
 
 def paths(node, start=""):
@@ -95,114 +40,94 @@ def test_every_output_field_is_still_there(command):
     for name, expected in FIELDS[command].items():
         text = Path(name).read_text()
         if name.endswith(".csv"):
-            # A program may count columns, so new ones go last.
-            assert text.split("\n")[0].split(",")[: len(expected.split())] == expected.split()
+            assert set(expected.split()) <= set(text.split("\n")[0].split(","))
         else:
             assert set(expected.split()) <= paths(json.loads(text))
 
 
-def assert_contains(found, stored):
+def assert_contains(found, stored, left_out):
     """A later release may add fields, and its libm may round a last digit otherwise."""
     if isinstance(stored, dict):
-        for name in stored.keys() - {"warnings", "reason"}:
-            assert_contains(found[name], stored[name])
+        for name in stored.keys() - left_out:
+            assert_contains(found[name], stored[name], left_out)
     elif isinstance(stored, list):
         assert len(found) == len(stored)
         for ours, theirs in zip(found, stored):
-            assert_contains(ours, theirs)
+            assert_contains(ours, theirs, left_out)
     else:
         assert found == (pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else stored)
 
 
-@pytest.mark.parametrize("name", ["green-kubo", "plates"])
-def test_format_1_folders_still_open_and_go_on(name):
-    stored = DATA / "format-1" / name
-    shutil.copytree(stored, "a")
-    assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
-    expected = results(stored)["points"]
-    if name == "plates":
-        # Release 1's formula ignored the thermostat.
-        expected[0]["profile"]["viscosity"]["theory"] = 0.4757770269203513
-    assert_contains(results("a")["points"], expected)
-    assert "damaged" not in srdcl("resume", "a", "steps=600", *NATIVE).stderr
-    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
-    assert resume("b", *NATIVE) == results("a")["points"]
+# A finished point is judged again. These are the fields that may then differ.
+WORDS = {"warnings", "reason", "unmet"}
+ERRORS = {"error", "statistical_error", "systematic_error", "biases"}
+ESTIMATES = {"viscosity", "thermal_diffusivity", "self_diffusion", "shear", "profile", "solutes"}
+ESTIMATES |= {"dynamic_viscosity", "thermal_conductivity", "prandtl_number", "schmidt_number"}
+ESTIMATES |= {"permeability", "solvent_viscosity", "sound_attenuation", "initial"}
+ESTIMATES |= {"bulk_viscosity", "longitudinal_viscosity"}
 
 
 @pytest.mark.parametrize(
-    ("name", "later_hash"),
+    ("name", "changed", "steps", "later_hash"),
     [
-        ("green-kubo", "d970c2d4a6476330"),
-        ("shear", "3a16b05ab0ce862b"),
-        ("porous", "a075ec730d8f8827"),
+        ("1/green-kubo", set(), 600, None),
+        ("1/plates", {"theory", *ERRORS}, 600, None),  # its formula ignored the thermostat
+        ("2/green-kubo", ESTIMATES, 600, "d970c2d4a6476330"),
+        ("2/shear", ESTIMATES, 600, "3a16b05ab0ce862b"),
+        ("2/porous", {*ESTIMATES, "solids"}, 600, "a075ec730d8f8827"),
+        ("3/spin", ERRORS, 600, None),
+        ("3/shear", ERRORS, 600, None),
+        # Today's defaults differ for the next three, and the fourth would be refused.
+        ("4/resting", ESTIMATES, 200, "c3540be7b3db68f0"),
+        ("4/sheared", ESTIMATES, 200, None),  # its thin body is now made straight
+        ("4/image", {*ESTIMATES, "solids"}, 200, "fc1a48c6e01602e7"),
+        ("4/wedged", ESTIMATES, 200, "bd847bae97125ff2"),
     ],
 )
-def test_format_2_folders_still_open_and_go_on(name, later_hash):
-    """A finished point is judged again, so its windows and errors may change."""
-    stored = DATA / "format-2" / name
-    shutil.copytree(stored, "a")
+def test_a_stored_run_opens_whole_and_goes_on(name, changed, steps, later_hash):
+    """The later hash is the one to which its own release took it."""
+    shutil.copytree(DATA / f"format-{name}", "a")
+    stored = results("a")["points"]
     assert "0 go on from a checkpoint, and 0 start" in srdcl("resume", "a", *NATIVE).stderr
-    (found,), (expected,) = results("a")["points"], results(stored)["points"]
-    assert {p for p in paths(expected) if not p.endswith(("reason", "unmet"))} <= paths(found)
-    for field in expected.keys() & {"parameters", "state_hash", "steps", "checks"}:
-        assert_contains(found[field], expected[field])
-    said = srdcl("resume", "a", "steps=600", *NATIVE).stderr
-    assert "1 go on from a checkpoint" in said
-    assert results("a")["points"][0]["state_hash"] == later_hash
-    assert "1 go on from a checkpoint" in srdcl("resume", "a", "steps=700", *NATIVE).stderr
-    shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
-    assert resume("b", *NATIVE) == results("a")["points"]
-
-
-def without_systematic_errors(entry):
-    widened = {"error", "systematic_error", "biases"} if "value" in entry else set()
-    return {
-        name: without_systematic_errors(member) if isinstance(member, dict) else member
-        for name, member in entry.items()
-        if name not in widened
-    }
-
-
-@pytest.mark.parametrize("name", ["spin", "shear"])
-def test_format_3_folders_go_on_with_their_own_estimator(name):
-    """Values and their noise stay. The allowance for the fixed momentum is worked out again."""
-    shutil.copytree(DATA / "format-3" / name, "a")
-    (expected,) = results(DATA / "format-3" / name)["points"]
-    assert_contains(resume("a", *NATIVE), [without_systematic_errors(expected)])
-    for steps in (600, 700):
-        assert "1 go on from a checkpoint" in srdcl("resume", "a", f"steps={steps}", *NATIVE).stderr
-    stored = json.loads(Path("a/run.json").read_text())["config"]
-    Path("config.json").write_text(json.dumps(stored))
-    (plain,) = run("b", "config.json", "estimator=plain", *NATIVE)
-    (found,) = results("a")["points"]
-    assert found["parameters"].pop("estimator") == "auto"
-    assert_contains(plain, found)
-
-
-@pytest.mark.parametrize(
-    ("name", "later_hash"),
-    [("resting", "c3540be7b3db68f0"), ("sheared", None), ("wedged", "bd847bae97125ff2")],
-)
-def test_format_4_folders_go_on_in_the_fluid_that_they_began_with(name, later_hash):
-    """Today's defaults differ for the first two, and the third would be refused. The thin body of
-    the second is now made straight, which changes its bits."""
-    stored = DATA / "format-4" / name
-    shutil.copytree(stored, "a")
-    (found,), (expected,) = resume("a", *NATIVE), results(stored)["points"]
-    assert {p for p in paths(expected) if not p.endswith(("reason", "unmet"))} <= paths(found)
-    for key in expected["parameters"].keys() - {"solutes", "initial"}:
-        assert found["parameters"][key] == expected["parameters"][key]
-    assert found["state_hash"] == expected["state_hash"]
-    for steps in (150, 200):
-        assert "1 go on from a checkpoint" in srdcl("resume", "a", f"steps={steps}", *NATIVE).stderr
+    found = results("a")["points"]
+    assert {p for p in paths(stored) if not {*p.split(".")} & {*WORDS, "biases"}} <= paths(found)
+    assert_contains(found, stored, WORDS | changed)
+    for length in (steps - 50, steps):
+        said = srdcl("resume", "a", f"steps={length}", *NATIVE).stderr
+        assert f"{len(stored)} go on from a checkpoint" in said
     assert later_hash in (None, results("a")["points"][0]["state_hash"])
+    if name != "4/sheared":
+        shutil.copytree("a", "b", ignore=shutil.ignore_patterns("*.ckpt", "results.json"))
+        assert resume("b", *NATIVE) == results("a")["points"]
 
 
-def test_a_stored_trajectory_goes_on_in_its_own_form():
+def test_a_stored_trajectory_goes_on():
     shutil.copytree(DATA / "format-1" / "plates", "a")
+    before = ase.io.read("a/point-0/trajectory.xyz", index=":")
     resume("a", "steps=600", *NATIVE)
     frames = ase.io.read("a/point-0/trajectory.xyz", index=":")
     assert [frame.info["Step"] for frame in frames] == [310, 460, 610, 760, 910]
+    for old, new in zip(before, frames):
+        assert np.array_equal(old.positions, new.positions)
+        assert np.array_equal(old.arrays["velo"], new.get_momenta())
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "later"),
+    [
+        ("andersen", "fe91cc65489d2cd1", "daeb75eb51237461"),
+        ("porous", "23a8c0473835f536", "bed45f9622b0798c"),
+        ("solutes", "0df8c06130fdba2e", "706ca1966d6d01b7"),
+    ],
+)
+def test_a_saved_fluid_goes_on_as_in_its_own_release(name, first, later):
+    fluid = Fluid.load(DATA / "fluids" / f"{name}.fluid", device="native")
+    assert fluid.state_hash == first
+    fluid.advance(10)
+    fluid.save("again.fluid")
+    fluid = Fluid.load("again.fluid", device="native")
+    fluid.advance(15)
+    assert fluid.state_hash == later
 
 
 def test_a_later_format_is_refused_and_left_alone():

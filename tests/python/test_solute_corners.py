@@ -194,7 +194,7 @@ def test_a_long_shear_does_not_drift():
 
 
 def test_a_failed_point_is_named_and_the_others_finish():
-    words = (*FLUID, "box=6", solutes({"kind": "chain", "beads": 20}), "warmup=0", "replicas=1")
+    words = (*FLUID, "box=6", solutes({"kind": "chain", "beads": 40}), "warmup=0", "replicas=1")
     told = srdcl(
         "run", *words, "shear_rate=7.8,0.2,0.4", "steps=600", "--out", "a", *NATIVE, status=1
     )

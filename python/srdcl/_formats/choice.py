@@ -11,7 +11,7 @@ from pathlib import Path
 from .._folders import Scratch
 from .._library import BadInput
 from . import data, dump, gsd, npz
-from .common import PACKINGS, Fields, open_bytes, open_text, packing_of
+from .common import PACKINGS, Fields, open_bytes, open_text
 
 GSD_MAGIC = bytes.fromhex("df65" * 4)
 
@@ -40,9 +40,10 @@ def counts_atoms(path: Path) -> bool:
 
 def frames_in(path: Path) -> Generator[Callable[[int | None], Fields], None, None]:
     """Each frame as a function that parses it, so that passing over one costs little."""
-    with open_bytes(path) as file:
+    with open_bytes(path) as file, path.open("rb") as raw:
         start = file.read(4096)
-    if start.startswith((GSD_MAGIC, b"PK")) and packing_of(path):
+        is_packed = raw.read(4096) != start
+    if start.startswith((GSD_MAGIC, b"PK")) and is_packed:
         scratch = Scratch()
         with open_bytes(path) as packed, (scratch.path / "plain").open("wb") as plain:
             shutil.copyfileobj(packed, plain)

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import bz2
-import gzip
-import importlib
-import lzma
 import os
 import secrets
 import shutil
@@ -13,9 +9,10 @@ import string
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, BinaryIO, Literal, TextIO
 
 import numpy as np
+from xopen import xopen
 
 from .._library import BadInput
 
@@ -23,7 +20,7 @@ Fields = dict[str, Any]
 
 # Each kind of link, and the particles that one joins.
 LINKS = {"bond": 2, "angle": 3, "dihedral": 4, "improper": 4, "pair": 2}
-PACKINGS = {".gz": b"\x1f\x8b", ".bz2": b"BZh", ".xz": b"\xfd7zXZ", ".zst": b"\x28\xb5\x2f\xfd"}
+PACKINGS = (".gz", ".bz2", ".xz", ".zst")
 
 
 def in_three_columns(array: Any) -> Any:
@@ -122,35 +119,13 @@ def is_plane(positions: Any, velocities: Any, low: Any, box: Any) -> bool:
     return bool(at_zero and np.linalg.matrix_rank(positions[:, :2] - positions[0, :2], 1e-6) == 2)
 
 
-def packer(suffix: str) -> Any:
-    if suffix != ".zst":
-        return {".gz": gzip, ".bz2": bz2, ".xz": lzma}[suffix]
-    for name in ("compression.zstd", "backports.zstd"):
-        try:
-            return importlib.import_module(name)
-        except ImportError:
-            continue
-    raise ImportError("before Python 3.14, .zst files need a package: pip install backports.zstd")
+def open_bytes(path: Path) -> BinaryIO:
+    return xopen(path, "rb", threads=0)
 
 
-def packing_of(path: Path) -> str | None:
-    """Of a file that exists, by its first bytes."""
-    with path.open("rb") as file:
-        start = file.read(8)
-    return next((suffix for suffix, magic in PACKINGS.items() if start.startswith(magic)), None)
-
-
-def open_bytes(path: Path) -> Any:
-    packing = packing_of(path)
-    return packer(packing).open(path, "rb") if packing else path.open("rb")
-
-
-def open_text(path: Path, mode: str = "r") -> TextIO:
-    packing = packing_of(path) if mode == "r" else path.suffix.lower()
-    opener: Any = packer(packing).open if packing in PACKINGS else open
+def open_text(path: Path, mode: Literal["r", "w", "a"] = "r") -> TextIO:
     encoding = "utf-8-sig" if mode == "r" else "utf-8"
-    file: TextIO = opener(path, f"{mode}t", encoding=encoding, errors="replace")
-    return file
+    return xopen(path, mode, threads=0, encoding=encoding, errors="replace")
 
 
 @contextmanager

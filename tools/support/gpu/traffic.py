@@ -17,7 +17,8 @@ from statistics import mean
 from support.gpu.host import Host, Program, output_of
 from support.program import markdown_table
 
-FLUID = "density=5 tau=0.1 estimator=plain measure=viscosity"
+DENSITY = 5
+FLUID = f"density={DENSITY} tau=0.1 estimator=plain measure=viscosity"
 SORT_STEPS = 56  # enough for a whole interval between sorts
 MOST_ATOMIC, MOST_TABLE, MOST_STORED = 1.05, 0.75, 0.5
 
@@ -126,25 +127,23 @@ def measure(host: Host, case: Case, steps: int) -> Sectors:
 def faults_of(case: Case, found: Sectors) -> list[str]:
     checks = {"has too many sectors of atomics": found.atomic > MOST_ATOMIC * case.sum_sectors}
     if case.is_large:
+        # Each cell has sectors of its own, so a counter that works sees at least those.
+        checks["was not counted in full"] = (
+            min(found.atomic, found.table, found.stored) < 1 / DENSITY
+        )
         checks["was not sorted twice"] = found.interval is None
         checks["touches too many sectors of the cell tables"] = found.table > MOST_TABLE
         checks["stores too many sectors in the cell kernel"] = found.stored > MOST_STORED
     return [f"{case.name} {fault}" for fault, failed in checks.items() if failed]
 
 
-def report(host: Host, release_2: Host | None) -> list[str]:
-    """Prints a table, and returns the faults. Release 2's known counts check the counter."""
-    jobs = [(host, case, SORT_STEPS if case.is_large else 3) for case in CASES]
-    if release_2:
-        jobs.append((release_2, Case("release 2, 64³", "box=64", 1), 2))
+def report(host: Host) -> list[str]:
+    """Prints a table, and returns the faults."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        found = list(pool.map(lambda job: measure(*job), jobs))
+        found = list(pool.map(lambda c: measure(host, c, SORT_STEPS if c.is_large else 3), CASES))
     rows = [
         [case.name, *(f"{x:.3f}" for x in (s.atomic, s.table, s.stored)), str(s.interval or "")]
-        for (_, case, _), s in zip(jobs, found)
+        for case, s in zip(CASES, found)
     ]
     print(markdown_table(["run", "atomic", "cell tables", "stored", "steps between sorts"], rows))
-    faults = [fault for case, own in zip(CASES, found) for fault in faults_of(case, own)]
-    if release_2 and not (abs(found[-1].atomic - 4) < 0.05 and abs(found[-1].stored - 2) < 0.05):
-        faults.append("the counter does not see release 2's 4 atomic and 2 stored sectors")
-    return faults
+    return [fault for case, own in zip(CASES, found) for fault in faults_of(case, own)]

@@ -1,4 +1,4 @@
-/* A toy observable, which `measure=mean_speed` picks. Its error is the scatter of the replicas. */
+/* A toy observable, which `measure=mean_speed` picks. */
 #include "measure/observable.h"
 
 static void describe(srd_point *point) {
@@ -13,43 +13,29 @@ static void configure(const srd_point *point, srd_bounds *bounds, srd_constants 
 
 static srd_record_slice record_words(const srd_point *point, const srd_sampling *sampling) {
     (void)point, (void)sampling;
-    return (srd_record_slice){.kept = 1};
+    return (srd_record_slice){.block = 1};
 }
 
 /* There is no block during the warm-up. */
 static void add_steps(const srd_own_record *record, u64 first, size_t count, srd_own_sums sums) {
     (void)first;
     for (size_t i = 0; record->block && i < count; i++, sums.row += sums.stride)
-        *record->kept += srd_channel_value(&sums, SRD_IN_FLIGHT, 0);
+        *record->block += srd_channel_value(&sums, SRD_IN_FLIGHT, 0);
 }
 
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
-    (void)self, (void)in_full;
+                             srdcl_error *error) {
+    (void)self;
     const srd_point *point = ensemble->layout->point;
-    const double n = (double)point->replicas,
-                 unit = sqrt(point->kT) / (point->particles * (double)ensemble->measured);
-    double mean = 0, squares = 0;
-    for (size_t r = 0; r < point->replicas; r++) {
-        const double speed = unit * *srd_record_words(ensemble->records[r], ensemble->slice.kept);
-        mean += speed / n;
-        squares += speed * speed / n;
-    }
+    const double unit = sqrt(point->kT) / point->particles,
+                 memory = 4.0 * srd_memory_steps(point, SRD_SELF_DIFFUSION);
     srd_outcome *outcome = srd_allocate(1, sizeof *outcome, error);
     if (!outcome)
         return NULL;
-    outcome->estimate = (srd_estimate){mean, sqrt((squares - mean * mean) / (n - 1.0))};
+    outcome->estimate = srd_mean_of(ensemble, (srd_word_sum){0, 1, &unit}, memory);
     outcome->theory = sqrt((point->dimensions == 3 ? 8.0 / SRD_PI : SRD_PI / 2.0) * point->kT);
-    srd_hold_to_target(outcome, outcome->estimate, point->target_error * mean, 0.0);
-    srd_verdict_report(&outcome->verdict, SRD_LONG_ENOUGH, point->replicas >= 8,
-                       "the error needs 8 replicas or more");
+    srd_judge(ensemble, (srd_evidence){memory}, outcome);
     return outcome;
-}
-
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    (void)point, (void)warnings;
-    srd_write_outcome(entry, self->name, outcome);
 }
 
 const srd_module srd_mean_speed_module = {
@@ -58,8 +44,8 @@ const srd_module srd_mean_speed_module = {
 };
 
 const srd_observable srd_mean_speed_observable = {
-    .measurements = {{"mean_speed", "Mean speed", .estimate = estimate, .write = write_entry,
-                      .columns = srd_coefficient_columns}},
+    .measurements = {{"mean_speed", "Mean speed",
+                      SRD_QUANTITIES({"mean_speed", "mean speed", "speed"}), .estimate = estimate}},
     .record_words = record_words,
     .add_steps = add_steps,
 };

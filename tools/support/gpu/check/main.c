@@ -131,7 +131,7 @@ int main(int count, char **words) {
     request wish = {{SRDCL_OPTIONS_INIT}, "gpu-check.txt", 7.5};
     srdcl_error error = {0};
     signal(SIGPIPE, SIG_IGN); /* the file goes on when the terminal has gone */
-    prepare_caches(0);        /* for the drivers; srdcl's own would hide its check and tuning */
+    fit_pocl_to_cores(0);     /* for the drivers; srdcl's own would hide its check and tuning */
     wish.setting.options.shape = "gpu";
     if (read_arguments(count, words, &wish, &error) && report_open(wish.report, &error)) {
         const bool passed = check(&wish);

@@ -1,12 +1,12 @@
 /* What self-diffusion is found from: the product of each particle's velocity with the one that it
  * had at the last time origin, and with its displacement since then. */
-#ifndef SRD_KERNELS_OBSERVABLES_VELOCITY_OVERLAP_H
-#define SRD_KERNELS_OBSERVABLES_VELOCITY_OVERLAP_H
+#ifndef SRD_KERNELS_OBSERVABLES_SELF_DIFFUSION_H
+#define SRD_KERNELS_OBSERVABLES_SELF_DIFFUSION_H
 #include "kernels/core/constants.h"
 
-enum { SRD_OVERLAP_CHANNEL, SRD_DISPLACEMENT_CHANNEL, SRD_CHANNELS_OF_velocity_overlap };
-#define SRD_COLLISION_CHANNELS_velocity_overlap(features) 0
-#define SRD_FLIGHT_CHANNELS_velocity_overlap(features) ((features)&SRD_DISPLACEMENT ? 2 : 1)
+enum { SRD_OVERLAP_CHANNEL, SRD_DISPLACEMENT_CHANNEL, SRD_CHANNELS_OF_self_diffusion };
+#define SRD_COLLISION_CHANNELS_self_diffusion(features) 0
+#define SRD_FLIGHT_CHANNELS_self_diffusion(features) ((features)&SRD_DISPLACEMENT ? 2 : 1)
 
 /* The spacing of the time origins is a power of two that grows with the run, so that a short run
  * has many origins and a long one reaches long lags. It starts at `least` steps and ends at `most`.
@@ -21,7 +21,7 @@ typedef struct {
     srd_origins origins;
     u32 lag;                  /* the steps since the last origin, in this pass */
     float displacement_scale; /* srd_displacement_scale() of that lag */
-} srd_velocity_overlap;
+} srd_self_diffusion;
 
 SRD_INLINE u32 srd_origin_spacing(const srd_origins *origins, u64 measured) {
     u32 spacing = origins->least;
@@ -44,7 +44,7 @@ SRD_INLINE float srd_displacement_scale(u32 lag) {
 #ifdef SRD_KERNEL_CODE
 #include "kernels/core/particle.h"
 
-SRD_INLINE void velocity_overlap_prepare(srd_velocity_overlap *own, const srd_pass *pass) {
+SRD_INLINE void self_diffusion_prepare(srd_self_diffusion *own, const srd_pass *pass) {
     const u64 streamed = pass->source.step + 1U, measured = streamed - pass->first_measured;
     const u32 spacing = srd_origin_spacing(&own->origins, measured);
     own->lag = streamed >= pass->first_measured ? (u32)measured & (spacing - 1U) : ~0U;
@@ -53,7 +53,7 @@ SRD_INLINE void velocity_overlap_prepare(srd_velocity_overlap *own, const srd_pa
 
 /* The mean of v times the displacement, halfway through a flight, is half the slope of the
  * mean-square displacement. */
-SRD_INLINE void follow_displacement(const srd_velocity_overlap *own, vec3 velocity,
+SRD_INLINE void follow_displacement(const srd_self_diffusion *own, vec3 velocity,
                                     global u32 *stored, srd_channels channels) {
     const vec3 before = own->lag == 0U ? vec3_zero() : vec3_load(stored, SRD_SUMMED_VELOCITY);
     vec3_store(stored, SRD_SUMMED_VELOCITY, vec3_add(before, velocity));
@@ -62,9 +62,8 @@ SRD_INLINE void follow_displacement(const srd_velocity_overlap *own, vec3 veloci
                 real_of(own->displacement_scale));
 }
 
-SRD_INLINE void velocity_overlap_in_flight(const srd_velocity_overlap *own, srd_context in,
-                                           vec3 velocity, global u32 *stored,
-                                           srd_channels channels) {
+SRD_INLINE void self_diffusion_in_flight(const srd_self_diffusion *own, srd_context in,
+                                         vec3 velocity, global u32 *stored, srd_channels channels) {
     vec3 origin = velocity;
     if (own->lag == 0U)
         vec3_store(stored, SRD_ORIGIN_VELOCITY, origin);

@@ -5,9 +5,9 @@
 
 /* Where the tail is long, the displacement has far less noise than the sum of the correlation. */
 static void describe(srd_point *point) {
-    if (!SRD_MEASURES(point, velocity_overlap, 0))
+    if (!SRD_MEASURES(point, self_diffusion, 0))
         return;
-    point->features |= SRD_VELOCITY_OVERLAP;
+    point->features |= SRD_TIME_ORIGINS;
     if (srd_has_short_path(point) && !point->window &&
         !point->scheme.is_without[SRD_DISPLACEMENT_SUMS])
         point->features |= SRD_DISPLACEMENT;
@@ -19,7 +19,7 @@ static bool has_displacement(const srd_point *point) {
 }
 
 static double thin_box(const srd_point *point, char *warning) {
-    return srd_thin_box_advice(srd_velocity_overlap_observable.measurements, point, warning);
+    return srd_thin_box_advice(srd_self_diffusion_observable.measurements, point, warning);
 }
 
 /* The relative variance that one particle's move along one axis has, for one time origin. */
@@ -51,9 +51,9 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
 /* ---- Sums ---- */
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
-    constants->velocity_overlap.origins = srd_sampling_of(point).origins;
-    srd_bound_channels(constants, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_velocity_overlap,
-                       SRD_CHANNELS_OF_velocity_overlap, srd_square(bounds->speed));
+    constants->self_diffusion.origins = srd_sampling_of(point).origins;
+    srd_bound_channels(constants, SRD_IN_FLIGHT, SRD_FIRST_CHANNEL_self_diffusion,
+                       SRD_CHANNELS_OF_self_diffusion, srd_square(bounds->speed));
 }
 
 /* A block has these words for each bin of lags. The last is there only with displacements. */
@@ -195,14 +195,15 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
         .finite_size = 2.0};
 }
 
-const srd_module srd_velocity_overlap_module = {
+const srd_module srd_self_diffusion_module = {
     .describe = describe,
     .advice = {thin_box},
     .configure = configure,
 };
 
-const srd_observable srd_velocity_overlap_observable = {
-    .measurements = {{"self_diffusion", "Self-diffusion", SRD_SELF_DIFFUSION,
+const srd_observable srd_self_diffusion_observable = {
+    .measurements = {{"self_diffusion", "Self-diffusion",
+                      SRD_QUANTITIES({"self_diffusion", "self-diffusion", "D"}), SRD_SELF_DIFFUSION,
                       SRD_GREEN_KUBO_MEASUREMENT}},
     .record_words = record_words,
     .add_steps = add_steps,

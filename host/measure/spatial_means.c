@@ -1,8 +1,8 @@
-#include "measure/bins.h"
-
+/* Time averages in space: the fields of every cell, and the profile across the box. */
 #include "base/files.h"
 #include "measure/object_sums.h"
 #include "measure/permeability.h"
+#include "measure/profile.h"
 #include "model/theory.h"
 
 #include <stdio.h>
@@ -12,18 +12,18 @@
 
 enum { SRD_FIELDS_KEY };
 
-static inline u64 srd_fields_value(const srd_point *point) {
-    return point->own[SRD_MODULE_bins][SRD_FIELDS_KEY].whole;
+static u64 fields_value(const srd_point *point) {
+    return point->own[SRD_MODULE_spatial_means][SRD_FIELDS_KEY].whole;
 }
 
-static inline bool srd_has_fields(const srd_point *point) {
-    return srd_fields_value(point) != 0;
+static bool has_fields(const srd_point *point) {
+    return fields_value(point) != 0;
 }
 
 /* The words of a record that hold the bins: those of the whole run, then those of the frame that is
  * being made. */
-static inline size_t srd_fields_words(const srd_point *point) {
-    const size_t sets = point->traits.frame_steps ? 2 : srd_has_fields(point) ? 1 : 0;
+static size_t fields_words(const srd_point *point) {
+    const size_t sets = point->traits.frame_steps ? 2 : has_fields(point) ? 1 : 0;
     return sets * point->cells * SRD_BIN_VALUES;
 }
 
@@ -35,7 +35,7 @@ static u64 frames_in(const srd_point *point, u64 steps) {
 
 static double fields_bytes(const srd_point *point, double steps) {
     enum { CELL_BYTES = 60 }; /* five numbers, as text */
-    return srd_has_fields(point)
+    return has_fields(point)
                ? (double)CELL_BYTES * point->cells * (double)(1 + frames_in(point, (u64)steps))
                : 0.0;
 }
@@ -152,7 +152,6 @@ static void fields_write(const char *folder, const srd_ensemble *ensemble, srdcl
 /* ---- Profile ---- */
 
 typedef struct {
-    srd_outcome outcome;
     srd_profile profile;
     u32 groups;              /* of solutes, whose density is measured */
     srd_estimate *densities; /* for each layer and group */
@@ -160,7 +159,7 @@ typedef struct {
 } result;
 
 static bool has_profile(const srd_point *point) {
-    return SRD_MEASURES(point, bins, 0) || SRD_MEASURES(point, shear_stress, 0);
+    return SRD_MEASURES(point, spatial_means, 0) || SRD_MEASURES(point, shear_stress, 0);
 }
 
 static bool is_default(const srd_point *point) {
@@ -170,28 +169,27 @@ static bool is_default(const srd_point *point) {
 }
 
 static void describe(srd_point *point) {
-    point->features |= srd_has_fields(point) || has_profile(point) ? SRD_BINS : 0;
-    point->traits.bins = srd_has_fields(point) ? point->cells
-                         : has_profile(point)  ? srd_height(point)
-                                               : 0;
+    point->features |= has_fields(point) || has_profile(point) ? SRD_BINS : 0;
+    point->traits.bins = has_fields(point)    ? point->cells
+                         : has_profile(point) ? srd_height(point)
+                                              : 0;
     point->traits.bins_by_block = has_profile(point);
-    point->traits.frame_steps =
-        srd_fields_value(point) == SRD_LAST_STEP_ONLY ? 0 : srd_fields_value(point);
+    point->traits.frame_steps = fields_value(point) == SRD_LAST_STEP_ONLY ? 0 : fields_value(point);
 }
 
 /* The fields are what a plot of the flow past solids is drawn from. */
 static bool reconcile(const srd_resolver *r) {
     srd_point *p = r->point;
-    if (!r->is_set[SRD_OWN_KEY(bins, SRD_FIELDS_KEY)] && srd_measures_permeability(p) &&
+    if (!r->is_set[SRD_OWN_KEY(spatial_means, SRD_FIELDS_KEY)] && srd_measures_permeability(p) &&
         p->traits.force != 0.0)
-        p->own[SRD_MODULE_bins][SRD_FIELDS_KEY].whole = SRD_LAST_STEP_ONLY;
+        p->own[SRD_MODULE_spatial_means][SRD_FIELDS_KEY].whole = SRD_LAST_STEP_ONLY;
     return true;
 }
 
 static double rarefied(const srd_point *p, char *warning) {
     const double knudsen = srd_knudsen_number(p);
     return SRD_WARN_IF(
-        srd_has_known_profile(p) && has_profile(p) && knudsen > 0.5 * SRD_KNUDSEN_LIMIT, knudsen,
+        srd_has_known_profile(p) && has_profile(p) && knudsen > 0.5 * FIT_KNUDSEN_LIMIT, knudsen,
         "stress is carried over about %.2g cells, which is not small against the box's "
         "%u; the profile's viscosity will differ from the bulk value",
         srd_stress_flight(p), srd_height(p));
@@ -212,13 +210,14 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
     (void)bounds;
     const u32 every = srd_sampling_of(point).sample_every, *box = constants->core.box;
-    constants->bins = srd_has_fields(point) ? (srd_bins){every, {1, box[0], box[0] * box[1]}}
-                                            : (srd_bins){every, {0, 0, 1}};
+    constants->spatial_means = has_fields(point)
+                                   ? (srd_spatial_means){every, {1, box[0], box[0] * box[1]}}
+                                   : (srd_spatial_means){every, {0, 0, 1}};
 }
 
 static srd_record_slice record_words(const srd_point *point, const srd_sampling *sampling) {
     (void)sampling;
-    return (srd_record_slice){0, srd_fields_words(point),
+    return (srd_record_slice){0, fields_words(point),
                               has_profile(point) ? (size_t)srd_height(point) * SRD_BIN_VALUES : 0};
 }
 
@@ -227,7 +226,7 @@ static void add_bins(const srd_own_record *record, const i64 *bins) {
     const srd_point *point = record->layout->point;
     const size_t per_layer = point->traits.bins / srd_height(point);
     const size_t values = (size_t)point->traits.bins * SRD_BIN_VALUES;
-    for (size_t first = 0; first < srd_fields_words(point); first += values)
+    for (size_t first = 0; first < fields_words(point); first += values)
         for (size_t i = 0; i < values; i++)
             record->working[first + i] += (double)bins[i];
     for (size_t bin = 0; bin < point->traits.bins && has_profile(point); bin++)
@@ -236,147 +235,68 @@ static void add_bins(const srd_own_record *record, const i64 *bins) {
                 (double)bins[bin * SRD_BIN_VALUES + v];
 }
 
-/* A profile without a viscosity is judged by its slip length over half the gap. A suspension in a
- * channel is run for its own sake, and not for the bulk's viscosity, so only its noise counts. */
-static void measure_against_target(const srd_point *point, const srd_profile *profile,
-                                   srd_outcome *outcome) {
-    const bool is_forced = point->traits.force != 0.0;
-    srd_estimate judged = is_forced ? profile->viscosity : profile->slip_length;
-    if (srd_is_suspension(point) && srd_has_walls(point))
-        judged = (srd_estimate){.value = judged.value, .error = srd_statistical_error(judged)};
-    const double target =
-        point->target_error * (is_forced ? judged.value : 0.5 * srd_height(point));
-    if (profile->can_fit)
-        srd_hold_to_target(outcome, judged, target, judged.systematic);
-}
-
-static bool add_densities(const srd_ensemble *ensemble, u32 groups, result *r, srdcl_error *error) {
-    const srd_point *point = ensemble->layout->point;
-    double *influence = srd_allocate(srd_blocks_of(ensemble).rows + 1, sizeof *influence, error);
-    r->groups = groups;
-    r->densities = (srd_estimate *)(r->layers + srd_height(point));
-    for (u32 g = 0; influence && g < groups; g++) {
-        const srd_group_run run = srd_group_run_of(ensemble, &point->mixture->at[g], influence);
-        for (u32 layer = 0; layer < srd_height(point); layer++)
-            r->densities[layer * groups + g] = srd_layer_density(&run, layer);
-    }
-    free(influence);
-    return srd_ok(error);
-}
-
 static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *ensemble,
-                             bool in_full, srdcl_error *error) {
-    (void)self, (void)in_full;
+                             srdcl_error *error) {
+    (void)self;
     const srd_point *point = ensemble->layout->point;
-    const u32 groups = point->mixture && srd_is_confined(point) ? point->mixture->count : 0;
+    const u32 groups = point->mixture && srd_is_confined(point) ? point->mixture->count : 0,
+              height = srd_height(point);
     result *r = srd_allocate(
-        1, sizeof *r + srd_height(point) * (sizeof(srd_layer) + groups * sizeof(srd_estimate)),
-        error);
-    if (!r || !srd_profile_fit(ensemble, r->layers, &r->profile, error) ||
-        !add_densities(ensemble, groups, r, error)) {
+        1, sizeof *r + height * (sizeof(srd_layer) + groups * sizeof(srd_estimate)), error);
+    if (!r || !srd_profile_fit(ensemble, r->layers, &r->profile, error)) {
         free(r);
         return NULL;
     }
+    r->groups = groups;
+    r->densities = (srd_estimate *)(r->layers + height);
+    for (u32 g = 0; g < groups; g++) {
+        const srd_group_run run = srd_group_run_of(ensemble, &point->mixture->at[g]);
+        for (u32 layer = 0; layer < height; layer++)
+            r->densities[layer * groups + g] = srd_layer_density(&run, layer);
+    }
     srd_profile_judge(ensemble, &r->profile);
-    r->outcome = (srd_outcome){r->profile.viscosity, srd_theory(point, SRD_VISCOSITY),
-                               r->profile.verdict, .biases = r->profile.biases};
-    r->outcome.is_aside =
+    r->profile.outcome.is_aside =
         !srd_has_known_profile(point) && !point->mixture && srd_measurement_count(point) > 1;
-    measure_against_target(point, &r->profile, &r->outcome);
-    return &r->outcome;
+    return &r->profile.outcome;
 }
 
 /* What was fitted shares the profile's verdict. What was not has only its reason. */
-static srd_json add_fitted(srd_json parent, const char *name, srd_estimate estimate,
-                           const char *reason, const srd_verdict *verdict) {
-    const srd_json object = srd_write_measured(parent, name, estimate, reason);
-    if (!reason)
-        srd_write_verdict(object, verdict);
-    return object;
+static void write_fits(srd_json object, const srd_point *point, const srd_profile *profile) {
+    for (int dynamic = 0; dynamic < 2; dynamic++) {
+        const char *name = dynamic ? "dynamic_viscosity" : "viscosity";
+        const srd_outcome scaled =
+            srd_outcome_times(&profile->outcome, dynamic ? srd_occupancy(point) : 1.0);
+        if (profile->viscosity_reason)
+            srd_json_number(
+                srd_write_measured(object, name, scaled.estimate, profile->viscosity_reason),
+                "theory", scaled.theory);
+        else
+            srd_write_outcome(object, name, &scaled);
+    }
+    if (!srd_has_walls(point))
+        return;
+    const srd_json slip =
+        srd_write_measured(object, "slip_length", profile->slip_length, profile->slip_reason);
+    if (!profile->slip_reason)
+        srd_write_verdict(slip, &profile->outcome.verdict);
 }
 
-static void write_densities(srd_json object, const srd_point *point, const result *r) {
-    if (r->groups == 0)
-        return;
-    const srd_json groups = srd_json_array(object, "solute_density");
+static void write_entry(const srd_report *report, const srd_outcome *outcome) {
+    const result *r = (const result *)outcome;
+    const srd_json object = srd_json_object(report->entry, report->measurement->name);
+    write_fits(object, report->point, &r->profile);
+    srd_json_number(object, "kT", r->profile.kT.value);
+    const srd_json groups = r->groups ? srd_json_array(object, "solute_density") : object;
     for (u32 g = 0; g < r->groups; g++) {
         const srd_json layers = srd_json_array(groups, NULL);
-        for (u32 layer = 0; layer < srd_height(point); layer++)
+        for (u32 layer = 0; layer < srd_height(report->point); layer++)
             srd_json_number(layers, NULL, r->densities[layer * r->groups + g].value);
     }
-}
-
-static void write_entry(const srd_measurement *self, const srd_point *point,
-                        const srd_outcome *outcome, srd_json entry, srd_json warnings) {
-    (void)warnings;
-    const srd_profile *profile = &((const result *)outcome)->profile;
-    const srd_json object = srd_json_object(entry, self->name);
-    for (int dynamic = 0; dynamic < 2; dynamic++) {
-        const srd_outcome scaled = srd_outcome_times(outcome, dynamic ? srd_occupancy(point) : 1.0);
-        const srd_json viscosity =
-            add_fitted(object, dynamic ? "dynamic_viscosity" : "viscosity", scaled.estimate,
-                       profile->viscosity_reason, &outcome->verdict);
-        srd_write_biases(viscosity, &scaled);
-        srd_json_number(viscosity, "theory", scaled.theory);
-    }
-    if (srd_has_walls(point))
-        add_fitted(object, "slip_length", profile->slip_length, profile->slip_reason,
-                   &outcome->verdict);
-    srd_json_number(object, "kT", profile->kT.value);
-    write_densities(object, point, (const result *)outcome);
     srd_write_verdict(object, &outcome->verdict);
+    srd_write_layers(report, r->layers, r->groups, r->densities);
 }
 
-static void write_rows(const srd_point *point, const srd_layer *layers, u32 groups,
-                       const srd_estimate *densities, const char *start, srd_text *text) {
-    enum { OF_SOLVENT = 8 };
-    for (u32 i = 0; i < srd_height(point); i++) {
-        const srd_layer *layer = &layers[i];
-        double numbers[OF_SOLVENT + 2 * SRD_MOST_GROUPS] = {i + 0.5,
-                                                            layer->density,
-                                                            layer->kT,
-                                                            layer->velocity[0],
-                                                            layer->velocity[1],
-                                                            layer->velocity[2],
-                                                            layer->velocity_error,
-                                                            layer->fitted};
-        for (u32 g = 0; g < groups; g++) {
-            numbers[OF_SOLVENT + 2 * g] = densities[i * groups + g].value;
-            numbers[OF_SOLVENT + 2 * g + 1] = densities[i * groups + g].error;
-        }
-        srd_write_row(text, start, numbers, OF_SOLVENT + 2 * groups);
-    }
-}
-
-void srd_write_layers(const srd_point *point, const srd_layer *layers, const char *start,
-                      srd_text *text) {
-    write_rows(point, layers, 0, NULL, start, text);
-}
-
-static void write_curves(const srd_measurement *self, const srd_point *point,
-                         const srd_outcome *outcome, const char *start, srd_text *text) {
-    (void)self;
-    const result *r = (const result *)outcome;
-    write_rows(point, r->layers, r->groups, r->densities, start, text);
-}
-
-static const srd_column columns[] = {{"kinematic viscosity", "viscosity", SRD_ESTIMATE_CELL},
-                                     {"systematic", "viscosity", SRD_SYSTEMATIC_CELL},
-                                     {"converged", "converged", SRD_VERDICT_CELL},
-                                     {"theory", "viscosity.theory", SRD_NUMBER_CELL},
-                                     {"off by", "viscosity", SRD_DEVIATION_CELL},
-                                     {"slip length", "slip_length", SRD_ESTIMATE_CELL},
-                                     {"dynamic viscosity", "dynamic_viscosity", SRD_JUDGED_CELL},
-                                     {"kT", "kT", SRD_NUMBER_CELL},
-                                     {0}};
-
-const srd_curve_file srd_profile_file = {
-    "profile.csv",
-    "point,z,density,temperature,velocity_x,velocity_y,velocity_"
-    "z,velocity_x_error,velocity_x_fit\n",
-    "solute_density"};
-
-const srd_module srd_bins_module = {
+const srd_module srd_spatial_means_module = {
     .keys = {[SRD_FIELDS_KEY] = {"fields", SRD_TYPE_INTERVAL, 1, 1e12, NULL,
                                  "false; true for a permeability",
                                  "Write the time-averaged density, velocity and temperature of "
@@ -387,11 +307,15 @@ const srd_module srd_bins_module = {
     .configure = configure,
 };
 
-const srd_observable srd_bins_observable = {
-    .measurements = {{"profile", "Profile", .is_default = is_default,
-                      .wish_lengths = srd_wish_flow_lengths, .steps_for_target = steps_for_target,
-                      .estimate = estimate, .write = write_entry, .columns = columns,
-                      .curves = &srd_profile_file, .write_curves = write_curves}},
+const srd_observable srd_spatial_means_observable = {
+    .measurements = {{"profile", "Profile",
+                      SRD_QUANTITIES({"profile.viscosity", "kinematic viscosity", "nu_flow"},
+                                     {"profile.slip_length", "slip length", "slip"},
+                                     {"profile.dynamic_viscosity", "dynamic viscosity"},
+                                     {"profile.kT", "kT"}),
+                      .is_default = is_default, .wish_lengths = srd_wish_flow_lengths,
+                      .steps_for_target = steps_for_target, .estimate = estimate,
+                      .write = write_entry, .curves = &srd_profile_file}},
     .record_words = record_words,
     .add_bins = add_bins,
     .file_bytes = fields_bytes,
