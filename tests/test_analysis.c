@@ -1,10 +1,6 @@
 /* The correlator and the estimator, on series whose answers are known. */
+#include "config/config.h"
 #include "support.h"
-
-#include "config/constants.h"
-#include "config/modules.h"
-#include "measure/correlator.h"
-#include "measure/records.h"
 
 /* Every stress component is its own AR(1) process of the given variance a particle. At unit
  * variance the viscosity is (1 + kept) / (2 (1 - kept)). If `series` is set, only component 0 is

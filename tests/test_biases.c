@@ -1,9 +1,6 @@
 /* The estimates of systematic errors, against what longer or gentler runs have shown. */
+#include "measure/measure.h"
 #include "support.h"
-
-#include "measure/judge.h"
-#include "measure/permeability.h"
-#include "measure/records.h"
 
 static double fraction_named(const srd_biases *biases, const char *name) {
     for (size_t i = 0; i < biases->count; i++)

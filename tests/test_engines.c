@@ -1,8 +1,6 @@
 /* The same bits on every engine, and the counting sort. */
+#include "engine/engine.h"
 #include "support.h"
-
-#include "engine/batch.h"
-#include "engine/method.h"
 
 /* results.json from "points" on, which is all that must not depend on where it ran. */
 static char *points_on(engine_choice engine, const char *words) {
@@ -131,8 +129,8 @@ static void assert_sorted_permutation(const srd_batch *batch) {
     srdcl_error error = {0};
     u32 *records = zeroed(core->particles, FIELDS * sizeof(u32)), last_cell = 0;
     bool *seen = zeroed(core->particles, sizeof(bool));
-    backend->read(backend, SRD_BUFFER_spare, 0, sizeof(u32) * FIELDS * core->particles, records,
-                  &error);
+    backend->copy(backend, SRD_READ, SRD_BUFFER_spare, 0, sizeof(u32) * FIELDS * core->particles,
+                  records, &error);
     backend->finish(backend, &error);
     require_ok(&error);
     for (const u32 *record = records; record < records + (size_t)FIELDS * core->particles;
@@ -181,8 +179,7 @@ TEST(the_sort_is_a_permutation) {
         check_sort(backend, method, "box=3x5x7 density=30", true);
         check_sort(backend, method, "box=1 density=777 flux_form=cell", false);
     }
-    if (backend)
-        backend->close(backend);
+    srd_backend_close(backend);
 }
 
 TEST(launches_stay_short) {
@@ -202,7 +199,7 @@ TEST(launches_stay_short) {
     batch.engine->launch_updates = 2.0 * point.particles;
     assert_int_equal(srd_engine_stride(batch.engine, batch.list, 1, 10.0), 8);
     srd_batch_close(&batch);
-    backend->close(backend);
+    srd_backend_close(backend);
 }
 
 TEST(the_tuning_trial_leaves_the_cache_where_the_run_does) {

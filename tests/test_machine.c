@@ -1,13 +1,8 @@
 /* Finding, choosing and testing devices, and reading the machine's limits. */
+#include "api/api.h"
 #include "support.h"
 
-#include "api/selftest.h"
-#include "base/files.h"
-#include "base/system.h"
-#include "engine/device.h"
-
 #include <ftw.h>
-#include <stdio.h>
 
 enum { INTEL = SRD_INTEL, AMD = SRD_AMD };
 

@@ -1,8 +1,7 @@
 /* Mode coupling against the same physics worked out another way, and against Hasimoto's sum. */
-#include "support.h"
-
 #include "model/mode_coupling.h"
 #include "model/theory.h"
+#include "support.h"
 
 /* The fields of one wave, each over its thermal size. The last is the density of one particle. */
 enum { DENSITY, UX, UY, UZ, TEMPERATURE, TAGGED, FIELDS };

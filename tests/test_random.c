@@ -1,8 +1,7 @@
 /* The generator, the elementary functions, and the distributions drawn from them. */
 #define SRD_KERNEL_CODE
+#include "config/config.h"
 #include "support.h"
-
-#include "config/constants.h"
 
 #include <Random123/philox.h>
 

@@ -1,12 +1,6 @@
 /* The residual estimator: its sums, its correlator, and its values where theory is wrong. */
+#include "config/config.h"
 #include "plain_step.h"
-
-#include "config/constants.h"
-#include "config/modules.h"
-#include "measure/correlator.h"
-#include "measure/records.h"
-
-#include <stdio.h>
 
 static double number(const srdcl_results *results, const char *quantity, const char *field) {
     return srdcl_results_number(results, 0, srd_label_print("%s.%s", quantity, field).text);

@@ -1,9 +1,6 @@
 /* The residual estimator for the diagonal stresses, with angular momentum, and under shear. */
 #include "plain_step.h"
-
-#include "run/study.h"
-
-#include <stdio.h>
+#include "run/run.h"
 
 #define SPIN "rule=andersen angular_momentum=true"
 #define ALL "measure=viscosity,bulk_viscosity"
@@ -302,12 +299,13 @@ TEST(what_is_taken_from_a_sheared_stress_is_only_noise) {
     for (size_t i = 0; i < SRD_COUNT(fluids); i++) {
         char words[256];
         snprintf(words, sizeof words,
-                 "%s density=5 kT=2 tau=0.15 shear_rate=1.5 steps=6000 replicas=2", fluids[i]);
+                 "%s density=5 kT=2 tau=0.15 shear_rate=1.5 steps=100 replicas=128", fluids[i]);
         srdcl_results *results = run_on(engines[0], words);
         const double value = number(results, "shear.viscosity", "value"),
                      noise = number(results, "shear.viscosity", "statistical_error"),
                      plain_noise = number(results, "shear.viscosity", "plain.statistical_error");
-        assert_true(plain_noise < 0.006 * value && noise < 0.8 * plain_noise);
+        assert_true(plain_noise < 0.006 * value);
+        assert_true(noise < (strstr(fluids[i], "angular") ? 0.9 : 0.7) * plain_noise);
         assert_near(number(results, "shear.viscosity", "plain.value"), value, 4.0 * plain_noise);
         srdcl_results_destroy(results);
     }

@@ -1,7 +1,6 @@
 /* The closed formulas against values worked out apart from the product. */
-#include "support.h"
-
 #include "model/theory.h"
+#include "support.h"
 
 TEST(formulas_give_the_known_values) {
     static const struct {

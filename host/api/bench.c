@@ -1,15 +1,7 @@
-#include "api/bench.h"
-
-#include "base/json.h"
-#include "base/numbers.h"
-#include "base/system.h"
-#include "config/plan.h"
-#include "engine/batch.h"
+/* Times whole studies, host analysis included, and then their kernels one by one. */
+#include "api/api.h"
 #include "engine/native_kernels.h"
-#include "report/columns.h"
-#include "run/study.h"
-
-#include <stdlib.h>
+#include "run/run.h"
 
 /* ---- Tables ---- */
 
@@ -57,13 +49,6 @@ static void print_kernels(srd_text *text, const cJSON *rows) {
     }
     srd_text_print(text, "\nMilliseconds a step in each kernel, waiting after every launch\n");
     srd_columns_print(&table, text);
-}
-
-static char *bench_table(const cJSON *rows, srdcl_error *error) {
-    srd_text text = {0};
-    print_rates(&text, rows);
-    print_kernels(&text, rows);
-    return srd_text_finish(&text, error);
 }
 
 /* ---- Timing ---- */
@@ -138,8 +123,7 @@ static double measure_bandwidth(const srd_device *device, srdcl_error *error) {
             rates[i] = 48.0 * slot_size.particles / (srd_seconds() - start);
     }
     srd_engine_destroy(engine);
-    if (backend)
-        backend->close(backend);
+    srd_backend_close(backend);
     return median(rates);
 }
 
@@ -186,8 +170,7 @@ static u64 pilot(srd_json row, const setting *s) {
             profile_kernels(row, &batch, steps, s->error);
     }
     srd_batch_close(&batch);
-    if (backend)
-        backend->close(backend);
+    srd_backend_close(backend);
     return steps;
 }
 
@@ -307,7 +290,7 @@ static bool gather_devices(bench *b, srdcl_error *error) {
 
 char *srd_bench(const srdcl_config *config, const srdcl_options *options, srdcl_format format,
                 srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_number(root, "format", 1);
     srd_json_string(root, "version", SRDCL_VERSION);
     bench b = {.options = options, .rows = srd_json_array(root, "results")};
@@ -321,8 +304,11 @@ char *srd_bench(const srdcl_config *config, const srdcl_options *options, srdcl_
             add_config(&b, &standard, c->name);
         srd_config_clear(&standard);
     }
-    char *text = format == SRDCL_JSON || !srd_ok(error) ? srd_json_document(root.node, error)
-                                                        : bench_table(b.rows.node, error);
+    if (format == SRDCL_JSON || !srd_ok(error))
+        return srd_json_finish(root);
+    srd_text text = {0};
+    print_rates(&text, b.rows.node);
+    print_kernels(&text, b.rows.node);
     cJSON_Delete(root.node);
-    return text;
+    return srd_text_finish(&text, error);
 }

@@ -1,8 +1,5 @@
-#include "api/call.h"
-
-#include "base/numbers.h"
-
-#include <stdlib.h>
+/* What every public function does on its way in and out. */
+#include "api/api.h"
 
 static bool is_sound(const srdcl_team *team) {
     return team->size >= sizeof *team && team->member >= 0 && team->member < team->members &&

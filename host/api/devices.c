@@ -1,7 +1,6 @@
-#include "api/devices.h"
-
-#include "base/files.h"
-#include "report/columns.h"
+/* The list of devices, and what `selftest` and `bench` share. */
+#include "api/api.h"
+#include "report/report.h"
 
 bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devices,
                             srdcl_error *error) {
@@ -41,33 +40,21 @@ static char *as_json(const srd_device_list *devices, srdcl_error *error) {
         srd_json_number(entry, "local_memory", (double)device->local_memory);
         srd_json_string(entry, "unusable", device->unusable);
     }
-    char *text = srd_json_document(list.node, error);
-    cJSON_Delete(list.node);
-    return text;
+    return srd_json_finish(list);
 }
 
 char *srd_devices_report(srdcl_format format, srdcl_error *error) {
-    static const char *const headings[] = {"id", "type", "units", "memory", "name", "platform"};
     srd_device_list devices;
     srd_devices_find(&devices);
     if (format == SRDCL_JSON)
         return as_json(&devices, error);
     srd_columns table = {.key_columns = 1};
     srd_text text = {0};
-    for (size_t i = 0; i < SRD_COUNT(headings); i++)
-        srd_columns_cell(&table, headings[i]);
-    srd_columns_end_row(&table);
-    for (const srd_device *device = devices.at; device < devices.at + devices.count; device++) {
-        srd_columns_cell(&table, device->id.text);
-        srd_columns_cell(&table, srd_device_kind_name(device->kind));
-        srd_columns_number(&table, "%.0f", device->compute_units);
-        srd_columns_cell(&table, srd_bytes_label((double)device->memory).text);
-        srd_columns_cell(&table, device->name.text);
-        srd_columns_cell(&table, device->platform.text);
-        if (device->unusable)
-            srd_columns_cell(&table, srd_label_print("cannot be used: %s", device->unusable).text);
-        srd_columns_end_row(&table);
-    }
+    SRD_ROW(&table, "id", "type", "units", "memory", "name", "platform");
+    for (const srd_device *d = devices.at; d < devices.at + devices.count; d++)
+        SRD_ROW(&table, d->id.text, srd_device_kind_name(d->kind), srd_exact(d->compute_units).text,
+                srd_bytes_label((double)d->memory).text, d->name.text, d->platform.text,
+                d->unusable ? srd_label_print("cannot be used: %s", d->unusable).text : NULL);
     srd_columns_print(&table, &text);
     if (!srd_has_usable_gpu(&devices) || devices.card_trouble.text[0]) {
         srd_text_print(&text, srd_has_usable_gpu(&devices) ? "\n" : "\nNo GPU was found.\n");

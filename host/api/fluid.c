@@ -1,27 +1,9 @@
 /* The public functions for a single fluid. */
-#include "api/call.h"
-#include "config/constants.h"
-#include "config/modules.h"
-#include "config/plan.h"
-#include "engine/batch.h"
-#include "engine/method.h"
-#include "engine/particles.h"
-#include "engine/step_with.h"
-#include "engine/trace.h"
+#include "api/api.h"
 #include "measure/coefficient.h"
-#include "measure/fluxes.h"
-#include "measure/record.h"
-#include "measure/records.h"
-#include "measure/shear_stress.h"
-#include "measure/summary.h"
 #include "model/object_theory.h"
-#include "model/point.h"
-#include "run/fluid_file.h"
-#include "run/forecast.h"
+#include "run/run.h"
 #include "solutes/overlaps.h"
-#include "solutes/start.h"
-
-#include <stdlib.h>
 
 /* ---- Fluxes ---- */
 
@@ -58,7 +40,6 @@ static srdcl_fluxes public_fluxes(const srd_record_layout *layout, const i64 *ro
 /* ---- Warnings about solutes ---- */
 
 /* The warnings that a fluid's steps with solutes can earn. Each is given once. */
-
 typedef struct {
     u32 earned, taken; /* a bit for each warning */
     size_t checked;    /* the most solutes with which the drift has been checked */
@@ -85,7 +66,7 @@ static bool drifts(srd_batch *batch, srd_given_solutes given, srdcl_error *error
     const size_t d = point->dimensions;
     srd_particle_totals totals;
     if (!srd_batch_settle(batch, error) ||
-        !srd_totals_take(batch->engine, point, batch->replicas, batch->piece, &totals, error))
+        !srd_totals_take(batch->engine, point, batch->replicas, &totals, error))
         return false;
     double mass = srd_total_mass(point),
            momentum = (double)totals.momentum[2] * sqrt(point->kT) *
@@ -157,7 +138,7 @@ static bool open_fluid(srdcl_fluid *fluid, const srd_plan *plan, const srdcl_opt
     srd_method method;
     if (plan->count > 1)
         return srd_refuse(error, "a fluid is one point, but the config scans %zu", plan->count);
-    fluid->parameters = srd_json_root(cJSON_CreateObject(), error).node;
+    fluid->parameters = srd_json_new(error).node;
     srd_point_write((srd_json){fluid->parameters, error}, &point);
     /* A fluid observes the fluxes alone. Relaxation stays, as it sets the start. */
     FOR_MEASUREMENTS_OF (&point, i)
@@ -238,8 +219,7 @@ void srdcl_fluid_destroy(srdcl_fluid *fluid) {
     if (!fluid)
         return;
     srd_batch_close(&fluid->batch);
-    if (fluid->backend)
-        fluid->backend->close(fluid->backend);
+    srd_backend_close(fluid->backend);
     srd_solute_space_free(&fluid->solutes);
     srd_contents_free(fluid->contents);
     cJSON_Delete(fluid->parameters);
@@ -281,7 +261,7 @@ srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions, do
     particles.velocities = velocities;
     if (begin_reading(&call, fluid, positions && velocities))
         srd_particles_fetch(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas,
-                            fluid->batch.piece, &particles, &call.error);
+                            &particles, &call.error);
     return srd_call_end(&call, error);
 }
 
@@ -309,8 +289,8 @@ static bool replace_particles(srd_batch *batch, const srd_initial *initial, srdc
     }
     batch->point = point;
     batch->replicas[0] = srd_replica_of(&point, 0, 0, batch->replicas[0].step - point.first_step);
-    return srd_particles_start(batch->engine, &point, batch->replicas, &initial->particles,
-                               batch->piece, &totals, error) &&
+    return srd_particles_start(batch->engine, &point, batch->replicas, &initial->particles, &totals,
+                               error) &&
            srd_engine_arrange(batch->engine, &point, batch->replicas, error);
 }
 
@@ -354,8 +334,7 @@ srdcl_status srdcl_fluid_solute_groups(const srdcl_fluid *fluid, char **json, sr
         const srd_json list = srd_json_root(cJSON_CreateArray(), &call.error);
         FOR_GROUPS_OF (fluid->batch.point.mixture, group)
             srd_group_describe(srd_json_object(list, NULL), &fluid->batch.point, group);
-        *json = srd_json_document(list.node, &call.error);
-        cJSON_Delete(list.node);
+        *json = srd_json_finish(list);
     }
     return srd_call_end(&call, error);
 }
@@ -458,16 +437,12 @@ srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json, srdcl
 
 /* The file has the particles and kT itself. */
 static char *config_to_save(const srdcl_fluid *fluid, srdcl_error *error) {
-    cJSON *config = srd_json_root(cJSON_Duplicate(fluid->parameters, true), error).node;
-    cJSON_DeleteItemFromObjectCaseSensitive(config, "initial");
-    cJSON_DeleteItemFromObjectCaseSensitive(config, "kT");
-    srd_embed_masks((srd_json){cJSON_GetObjectItem(config, "solids"), error},
-                    fluid->batch.point.geometry);
-    srd_groups_embed((srd_json){cJSON_GetObjectItem(config, "solutes"), error},
-                     &fluid->batch.point);
-    char *text = srd_json_document(config, error);
-    cJSON_Delete(config);
-    return text;
+    const srd_json config = srd_json_root(cJSON_Duplicate(fluid->parameters, true), error);
+    srd_json_remove(config, "initial");
+    srd_json_remove(config, "kT");
+    srd_embed_masks(srd_json_member(config, "solids"), fluid->batch.point.geometry);
+    srd_groups_embed(srd_json_member(config, "solutes"), &fluid->batch.point);
+    return srd_json_finish(config);
 }
 
 srdcl_status srdcl_fluid_save(srdcl_fluid *fluid, const char *path, srdcl_error *error) {
@@ -511,8 +486,8 @@ srdcl_status srdcl_fluid_state_hash(srdcl_fluid *fluid, uint64_t *hash, srdcl_er
     srd_call call;
     srd_particle_totals totals;
     if (begin_reading(&call, fluid, hash) &&
-        srd_totals_take(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas,
-                        fluid->batch.piece, &totals, &call.error))
+        srd_totals_take(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas, &totals,
+                        &call.error))
         *hash = srd_state_hash_add(0, &totals);
     return srd_call_end(&call, error);
 }

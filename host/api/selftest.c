@@ -1,13 +1,8 @@
-#include "api/selftest.h"
-
-#include "base/text.h"
-#include "config/modules.h"
+/* The self-test: a device and the native build must give the same bits, and known answers. */
+#include "api/api.h"
 #include "engine/native_kernels.h"
-#include "report/columns.h"
-#include "run/study.h"
+#include "run/run.h"
 
-#include <assert.h>
-#include <stdlib.h>
 #include <sys/utsname.h>
 
 /* ---- Cases ---- */
@@ -91,10 +86,9 @@ bool srd_test_case_open(srd_test_case *test, size_t number, srdcl_error *error) 
     srd_point_derive(point);
     const srd_device native = srd_native_device();
     srd_backend *backend = srd_backend_open(&native, error);
-    if (!backend)
-        return false;
-    test_case_trace(test, backend, (srd_method){SRD_DIRECT_CPU}, &test->expected, error);
-    backend->close(backend);
+    if (backend)
+        test_case_trace(test, backend, (srd_method){SRD_DIRECT_CPU}, &test->expected, error);
+    srd_backend_close(backend);
     return srd_ok(error);
 }
 
@@ -105,13 +99,12 @@ void srd_test_case_close(srd_test_case *test) {
 
 /* ---- Known answers ---- */
 
-/* Checks the host's analysis, by short studies whose results every build must give. */
-
 typedef struct {
     const char *path;
     double value;
 } answer;
 
+/* The host's analysis is checked by short studies, whose results every build must give. */
 static const struct {
     const char *words;
     answer answers[10];
@@ -271,7 +264,7 @@ bool srd_check_cases(srd_text *report, const srd_device *device, const srdcl_opt
             failed[m] = failed[m] || !check_case(report, backend, methods[m], test) ||
                         (test->name == srd_test_case_name(0) &&
                          !check_group_sizes(report, backend, methods[m], test, &sizes[m]));
-    backend->close(backend);
+    srd_backend_close(backend);
     for (size_t m = 0; m < count; m++)
         if (!failed[m])
             srd_text_print(report, "  ok: %s%s%s\n", names[methods[m].pipeline],
@@ -321,20 +314,21 @@ char *srd_selftest(const srdcl_options *options, srdcl_error *error) {
     srd_device_list devices;
     srd_text report = {0};
     size_t opened = 0;
+    bool passed = true;
     if (tests && srd_devices_to_examine(options, &devices, error))
         for (; opened < SRD_TEST_CASES && srd_ok(error); opened++)
             srd_test_case_open(&tests[opened], opened, error);
     if (opened == SRD_TEST_CASES && srd_ok(error)) {
-        bool passed = check_native(&report, tests);
+        passed = check_native(&report, tests);
         passed &= check_known_answers(&report, error);
         passed &= check_devices(&report, &devices, options, tests, error);
-        if (!passed)
-            srd_error_set(
-                error, SRDCL_FAILED,
-                "the self-test found a mismatch; do not trust results from where it failed");
     }
     for (size_t c = 0; c < opened; c++)
         srd_test_case_close(&tests[c]);
     free(tests);
-    return srd_text_finish(&report, error);
+    char *text = srd_text_finish(&report, srd_ok(error) ? error : &(srdcl_error){0});
+    if (!passed)
+        srd_error_set(error, SRDCL_FAILED,
+                      "the self-test found a mismatch; do not trust results from where it failed");
+    return text;
 }

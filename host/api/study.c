@@ -1,18 +1,6 @@
 /* The public functions for configs, studies, their results, and devices. */
-#include "run/study.h"
-#include "api/bench.h"
-#include "api/call.h"
-#include "api/devices.h"
-#include "api/selftest.h"
-#include "config/config.h"
-#include "config/plan.h"
-#include "config/reference.h"
-#include "report/theory.h"
-#include "run/forecast.h"
-
-#include <stdlib.h>
-
-/* ---- Configs ---- */
+#include "api/api.h"
+#include "run/run.h"
 
 srdcl_status srdcl_config_create(srdcl_config **config, srdcl_error *error) {
     srd_call call;
@@ -52,10 +40,9 @@ srdcl_status srdcl_config_set(srdcl_config *config, const char *assignment, srdc
 srdcl_status srdcl_config_text(const srdcl_config *config, char **json, srdcl_error *error) {
     srd_call call;
     if (srd_call_begin(&call, config && json, NULL)) {
-        const srd_json keys = srd_json_root(cJSON_CreateObject(), &call.error);
+        const srd_json keys = srd_json_new(&call.error);
         srd_config_write(keys, config);
-        *json = srd_json_document(keys.node, &call.error);
-        cJSON_Delete(keys.node);
+        *json = srd_json_finish(keys);
     }
     return srd_call_end(&call, error);
 }
@@ -66,8 +53,6 @@ srdcl_status srdcl_config_reference(srdcl_format format, char **text, srdcl_erro
         *text = srd_key_reference(format, &call.error);
     return srd_call_end(&call, error);
 }
-
-/* ---- Studies ---- */
 
 const char *srdcl_version(void) {
     return SRDCL_VERSION;

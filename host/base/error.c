@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 void srd_error_set(srdcl_error *error, srdcl_status status, const char *format, ...) {

@@ -1,7 +1,10 @@
 /* Errors travel as a srdcl_error that keeps the first failure. Functions return true on success. */
 #pragma once
 #include <srdcl/srdcl.h>
+
+#include <assert.h>
 #include <stdbool.h>
+#include <stdlib.h>
 
 #define SRD_PRINTF(string, first) __attribute__((format(printf, string, first)))
 

@@ -4,8 +4,6 @@
 #include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -40,29 +38,46 @@ bool srd_folder_make(const char *path, srdcl_error *error) {
     return true;
 }
 
-char *srd_file_read(const char *path, size_t limit, size_t *size, srdcl_error *error) {
+typedef void piece_taker(void *taker, const void *bytes, size_t size);
+
+static bool read_pieces(const char *path, size_t limit, piece_taker *take, void *taker,
+                        srdcl_error *error) {
     FILE *file = fopen(path, "rb");
-    srd_text text = {0};
-    char piece[16384];
-    *size = 0;
-    for (size_t got; file && *size <= limit && (got = fread(piece, 1, sizeof piece, file));
-         *size += got)
-        srd_text_add(&text, piece, got);
+    char piece[65536];
+    size_t size = 0;
+    for (size_t got;
+         file && size <= limit && srd_ok(error) && (got = fread(piece, 1, sizeof piece, file));
+         size += got)
+        take(taker, piece, got);
     if (!file || ferror(file))
         srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
-    else if (*size > limit)
-        srd_error_set(error, SRDCL_BAD_INPUT, "%s is larger than the limit of %s", path,
-                      srd_bytes_label((double)limit).text);
     if (file)
         fclose(file);
-    if (srd_ok(error))
-        return srd_text_finish(&text, error);
-    srd_text_drop(&text, NULL);
-    return NULL;
+    return size > limit ? srd_refuse(error, "%s is larger than the limit of %s", path,
+                                     srd_bytes_label((double)limit).text)
+                        : srd_ok(error);
 }
 
-uint32_t srd_checksum(uint32_t crc, const void *bytes, size_t size) {
-    return (uint32_t)crc32_z(crc, bytes, size);
+static void add_to_text(void *text, const void *bytes, size_t size) {
+    srd_text_add(text, bytes, size);
+}
+
+char *srd_file_read(const char *path, size_t limit, size_t *size, srdcl_error *error) {
+    srd_text text = {0};
+    read_pieces(path, limit, add_to_text, &text, error);
+    if (size)
+        *size = srd_text_size(&text);
+    return srd_text_finish(&text, error);
+}
+
+void srd_checksum_add(void *crc, const void *bytes, size_t size) {
+    *(uint32_t *)crc = (uint32_t)crc32_z(*(uint32_t *)crc, bytes, size);
+}
+
+uint32_t srd_file_checksum(const char *path, srdcl_error *error) {
+    uint32_t crc = 0;
+    read_pieces(path, SIZE_MAX, srd_checksum_add, &crc, error);
+    return crc;
 }
 
 static void report(srd_file *file) {
@@ -123,6 +138,11 @@ void srd_file_write(srd_file *file, const void *bytes, size_t size) {
     }
 }
 
+void srd_file_write_checked(srd_file *file, const void *bytes, size_t size) {
+    srd_checksum_add(&file->crc, bytes, size);
+    srd_file_write(file, bytes, size);
+}
+
 void srd_file_write_text(srd_file *file, srd_text *text) {
     const size_t size = srd_text_size(text);
     char *data = srd_text_finish(text, file->error);
@@ -177,17 +197,13 @@ bool srd_file_save(const char *path, const char *text, srdcl_error *error) {
     return srd_file_close(&file, NULL);
 }
 
+static void add_to_file(void *file, const void *bytes, size_t size) {
+    srd_file_write(file, bytes, size);
+}
+
 bool srd_file_copy(const char *from, const char *to, srdcl_error *error) {
-    FILE *source = fopen(from, "rb");
-    if (!source)
-        return srd_fail(error, "cannot read %s: %s", from, strerror(errno));
     srd_file file = srd_file_replace(to, error);
-    char piece[65536];
-    for (size_t got; srd_ok(error) && (got = fread(piece, 1, sizeof piece, source));)
-        srd_file_write(&file, piece, got);
-    if (ferror(source))
-        srd_error_set(error, SRDCL_FAILED, "cannot read %s: %s", from, strerror(errno));
-    fclose(source);
+    read_pieces(from, SIZE_MAX, add_to_file, &file, error);
     return srd_file_close(&file, NULL);
 }
 

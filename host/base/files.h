@@ -13,11 +13,14 @@ bool srd_path_exists(const char *path);
 /* Makes a folder and its parents. */
 bool srd_folder_make(const char *path, srdcl_error *error);
 
-/* The whole file and a closing NUL, for free(). A file that cannot be read is bad input. */
+/* The whole file and a closing NUL, for free(). `size` may be NULL. A file that cannot be read is
+ * bad input. */
 char *srd_file_read(const char *path, size_t limit, size_t *size, srdcl_error *error);
 
-/* Adds bytes to a CRC-32, which starts at 0. */
-uint32_t srd_checksum(uint32_t crc, const void *bytes, size_t size);
+/* A CRC-32 is a uint32_t that starts at 0. Any bytes that end in their own have SRD_WHOLE. */
+enum { SRD_WHOLE = 0x2144df1c };
+void srd_checksum_add(void *crc, const void *bytes, size_t size);
+uint32_t srd_file_checksum(const char *path, srdcl_error *error);
 
 /* A file open for writing. After a failure, writes do nothing and closing reports false. */
 typedef struct {
@@ -25,6 +28,7 @@ typedef struct {
     uint64_t offset;
     srd_path path, temporary;
     srdcl_error *error;
+    uint32_t crc; /* of what srd_file_write_checked() has written */
 } srd_file;
 
 /* Starts a file that takes the place of `path`, whole and synced, only when it is closed. */
@@ -34,6 +38,7 @@ srd_file srd_file_replace(const char *path, srdcl_error *error);
 srd_file srd_file_continue(const char *path, uint64_t offset, srdcl_error *error);
 
 void srd_file_write(srd_file *file, const void *bytes, size_t size);
+void srd_file_write_checked(srd_file *file, const void *bytes, size_t size);
 
 /* Writes and empties the text. */
 void srd_file_write_text(srd_file *file, srd_text *text);

@@ -1,13 +1,24 @@
 #include "base/json.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 srd_json srd_json_root(cJSON *fresh, srdcl_error *error) {
     if (!fresh)
         srd_error_set(error, SRDCL_FAILED, "out of memory while building JSON");
     return (srd_json){fresh, error};
+}
+
+srd_json srd_json_new(srdcl_error *error) {
+    return srd_json_root(cJSON_CreateObject(), error);
+}
+
+srd_json srd_json_member(srd_json parent, const char *name) {
+    return (srd_json){cJSON_GetObjectItemCaseSensitive(parent.node, name), parent.error};
+}
+
+void srd_json_remove(srd_json parent, const char *name) {
+    cJSON_DeleteItemFromObjectCaseSensitive(parent.node, name);
 }
 
 srd_json srd_json_add(srd_json parent, const char *name, cJSON *fresh) {
@@ -122,12 +133,16 @@ void srd_json_print(srd_text *text, const cJSON *node, int indent) {
 }
 
 char *srd_json_document(const cJSON *node, srdcl_error *error) {
-    if (!srd_ok(error))
-        return NULL;
     srd_text text = {0};
     srd_json_print(&text, node, 0);
     srd_text_add(&text, "\n", 1);
     return srd_text_finish(&text, error);
+}
+
+char *srd_json_finish(srd_json root) {
+    char *text = srd_json_document(root.node, root.error);
+    cJSON_Delete(root.node);
+    return text;
 }
 
 srd_label srd_json_excerpt(const cJSON *node) {

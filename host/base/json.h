@@ -11,7 +11,9 @@ typedef struct {
     srdcl_error *error;
 } srd_json;
 
+/* The root of a tree, for cJSON_Delete(). The second is an empty object. */
 srd_json srd_json_root(cJSON *fresh, srdcl_error *error);
+srd_json srd_json_new(srdcl_error *error);
 
 /* Each adds to an object under `name`, or to an array if `name` is NULL. */
 srd_json srd_json_add(srd_json parent, const char *name, cJSON *fresh);
@@ -21,6 +23,10 @@ void srd_json_number(srd_json parent, const char *name, double value);      /* n
 void srd_json_string(srd_json parent, const char *name, const char *value); /* null if NULL */
 void srd_json_bool(srd_json parent, const char *name, bool value);
 
+/* A member that is there already, to be changed or removed. */
+srd_json srd_json_member(srd_json parent, const char *name);
+void srd_json_remove(srd_json parent, const char *name);
+
 /* Follows a path such as "viscosity.kinetic.value", or "solutes.0.mass" through a list. */
 const cJSON *srd_json_find(const cJSON *node, const char *path);
 double srd_json_number_at(const cJSON *node, const char *path);      /* NaN if there is none */
@@ -29,8 +35,9 @@ const char *srd_json_string_at(const cJSON *node, const char *path); /* "" if th
 /* Prints on one line if `indent` is negative. */
 void srd_json_print(srd_text *text, const cJSON *node, int indent);
 
-/* The whole document, indented, with a final newline. */
+/* The whole document, indented, with a final newline. The second then deletes the tree. */
 char *srd_json_document(const cJSON *node, srdcl_error *error);
+char *srd_json_finish(srd_json root);
 
 /* A value as a message quotes it. */
 srd_label srd_json_excerpt(const cJSON *node);

@@ -1,10 +1,7 @@
 #include "base/npy.h"
-
 #include "base/numbers.h"
 
 #include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 
 static const char magic[] = "\x93NUMPY";
@@ -123,10 +120,7 @@ double srd_npy_value(const srd_npy_input *input, const unsigned char *bytes) {
         bits = bits << 8 | bytes[input->big_endian ? i : size - 1 - i];
     if (input->kind != 'f')
         return is_negative ? -1.0 - (double)~bits : (double)bits;
-    const u32 narrow = (u32)bits;
-    float single;
-    memcpy(&single, &narrow, sizeof single);
-    return size == 4 ? single : srd_double_from_bits(bits);
+    return size == 4 ? srd_float_from_bits((u32)bits) : srd_double_from_bits(bits);
 }
 
 typedef struct {

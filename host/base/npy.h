@@ -2,8 +2,6 @@
 #pragma once
 #include "base/files.h"
 
-#include <stdio.h>
-
 enum { SRD_NPY_HEADER = 128 };
 
 /* Writes the header of a float64 array. `shape` is a tuple's contents, such as "10, 3". */

@@ -53,8 +53,6 @@ static inline double srd_power_above(double x) {
     return ldexp(1.0, mantissa == 0.5 ? exponent - 1 : exponent);
 }
 
-/* ---- Estimates ---- */
-
 typedef struct {
     double value, error;
     double systematic; /* the part of the error that is not noise; the two add in squares */
@@ -86,8 +84,6 @@ static inline double srd_relative_error(srd_estimate estimate) {
 static inline double srd_error_at_least(double error, double least) {
     return error < least ? least : error;
 }
-
-/* ---- Hashes and bits ---- */
 
 /* Folds a value into a hash, by the SplitMix64 finaliser. */
 static inline u64 srd_mix(u64 hash, u64 value) {

@@ -1,10 +1,7 @@
 #include "base/system.h"
-
 #include "base/files.h"
 
 #include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <time.h>

@@ -4,8 +4,6 @@
 
 #include <locale.h>
 
-/* ---- Clock, cores and memory ---- */
-
 double srd_seconds(void);
 
 /* Cores that this process may run on. */
@@ -41,10 +39,7 @@ srd_instruction_set srd_best_instruction_set(void);
 void *srd_pages_map(size_t bytes, srdcl_error *error);
 void srd_pages_unmap(void *pages, size_t bytes);
 
-/* ---- Locale ---- */
-
 /* The calling program may use a decimal comma. While the library works, its thread uses "C". */
-
 #ifdef __APPLE__
 #include <xlocale.h>
 #endif

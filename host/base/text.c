@@ -2,8 +2,6 @@
 
 #include <math.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -34,7 +32,7 @@ char *srd_text_finish(srd_text *text, srdcl_error *error) {
     const bool is_closed = text->stream && fclose(text->stream) == 0;
     char *data = text->data;
     *text = (srd_text){0};
-    if (is_whole && is_closed && data)
+    if (is_whole && is_closed && data && srd_ok(error))
         return data;
     srd_error_set(error, SRDCL_FAILED, "out of memory while building text");
     free(data);

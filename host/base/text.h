@@ -24,8 +24,8 @@ static inline size_t srd_text_size(srd_text *text) {
     return text->size;
 }
 
-/* Both empty the text. The first hands over the string, for free(), or gives NULL and an error. The
- * second passes a failure on to `heir`, which may be NULL. */
+/* Both empty the text. The first hands over the string, for free(), or gives NULL if it or anything
+ * before it has failed. The second passes a failure on to `heir`, which may be NULL. */
 char *srd_text_finish(srd_text *text, srdcl_error *error);
 void srd_text_drop(srd_text *text, srd_text *heir);
 

@@ -1,10 +1,8 @@
 #include "base/workers.h"
-
 #include "base/system.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 

@@ -7,10 +7,6 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-/* ---- The report file ---- */
-
-/* The file to which selftest and bench add all that someone else needs to know of a machine. */
-
 static int cannot_write(const char *path, int status) {
     return terminal_error(status, "cannot write the report %s: %s", path, strerror(errno));
 }
@@ -42,8 +38,6 @@ static int report_file_add(const invocation *call, const char *output, const srd
     const bool written = !ferror(file);
     return fclose(file) == 0 && written ? EXIT_DONE : cannot_write(call->report, EXIT_FAILED);
 }
-
-/* ---- Commands ---- */
 
 static srdcl_action on_progress(void *user, const srdcl_progress *progress) {
     (void)user;

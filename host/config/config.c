@@ -1,12 +1,7 @@
+/* A config: for each key, what the user gave and where. */
 #include "config/config.h"
-
 #include "base/files.h"
-#include "config/hints.h"
-#include "config/syntax.h"
-#include "solids/shapes.h"
-#include "solutes/groups.h"
 
-#include <stdlib.h>
 #include <strings.h>
 
 static void clear_setting(srd_setting *setting) {

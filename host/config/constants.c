@@ -1,8 +1,5 @@
-#include "config/constants.h"
-
-#include "config/keys.h"
-#include "config/modules.h"
-#include "model/point.h"
+/* From a point to the constants that the kernels use. */
+#include "config/config.h"
 
 /* A module's key enters only where it is not at its default, so that a new module changes no other
  * fluid's random numbers. */

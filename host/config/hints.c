@@ -1,9 +1,8 @@
-#include "config/hints.h"
+/* What to say of a name or a value that is refused, or was likely meant otherwise. */
+#include "config/config.h"
 
 #include <ctype.h>
 #include <strings.h>
-
-/* ---- Suggestions ---- */
 
 /* Names are as for srd_is_among(). */
 typedef struct {
@@ -161,8 +160,6 @@ void srd_hint_at_value(srd_key_id id, const cJSON *value, srdcl_error *error) {
     else if (key->type == SRD_TYPE_GROUP)
         srd_error_append(error, " (on the command line: %s=... %s=...)", key[1].name, key[2].name);
 }
-
-/* ---- Misreadings ---- */
 
 static const char digits[] = "0123456789";
 

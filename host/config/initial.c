@@ -1,10 +1,6 @@
-#include "config/initial.h"
-
+/* Particles that the user supplies. */
 #include "base/npy.h"
-#include "model/module.h"
-#include "solids/geometry.h"
-
-#include <stdlib.h>
+#include "config/config.h"
 
 bool srd_initial_finite(const double *values, size_t count, size_t dimensions, const char *name,
                         srdcl_error *error) {

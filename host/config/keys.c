@@ -1,10 +1,7 @@
-#include "config/keys.h"
-
-#include "config/modules.h"
+/* Every config key: those of the core, and those of each module. */
+#include "config/config.h"
 
 #include <strings.h>
-
-/* ---- The keys ---- */
 
 #define AT(field) .offset = offsetof(srd_point, field)
 #define LARGEST_WHOLE 9007199254740991.0 /* JSON numbers are doubles */
@@ -157,8 +154,6 @@ srd_point srd_default_point(void) {
             srd_point_set(&point, id, srd_key_at(id)->initial);
     return point;
 }
-
-/* ---- What they accept ---- */
 
 static void list_names(srd_text *text, const char *const *names, const char *last_word) {
     for (size_t i = 0; names[i]; i++)

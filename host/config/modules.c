@@ -1,7 +1,5 @@
-#include "config/modules.h"
-
-#include "model/point.h"
-#include "model/theory.h"
+/* The table of modules, and what they say of a point together. */
+#include "config/config.h"
 
 #define HOST_FILE(name, feature) &srd_##name##_module,
 const srd_module *const srd_modules[SRD_MODULES] = {SRD_ALL_MODULES(HOST_FILE)};

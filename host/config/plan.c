@@ -1,10 +1,5 @@
-#include "config/plan.h"
-
-#include "config/keys.h"
-#include "config/modules.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
+/* A plan: the config's scan, expanded into resolved points, with their names and warnings. */
+#include "config/config.h"
 
 /* ---- Points ---- */
 
@@ -176,7 +171,7 @@ static srd_label name_list(const srd_plan *plan, const srd_point *point, srd_key
 
 static srd_label name_value(const srd_plan *plan, size_t index, srd_key_id key) {
     srdcl_error ignored = {0};
-    const srd_json values = srd_json_root(cJSON_CreateObject(), &ignored);
+    const srd_json values = srd_json_new(&ignored);
     srd_value_write(values, srd_key_at(key)->name, &plan->points[index], key);
     const cJSON *value = values.node ? values.node->child : NULL;
     const srd_label label = srd_is_object_list(srd_key_at(key)->type)

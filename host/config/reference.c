@@ -1,9 +1,5 @@
-#include "config/reference.h"
-
-#include "base/json.h"
-#include "config/keys.h"
-#include "solids/shapes.h"
-#include "solutes/groups.h"
+/* The key table as help text, a Markdown table, or a JSON Schema. */
+#include "config/config.h"
 
 static void describe_number(srd_json schema, const srd_key *key) {
     const bool real = key->type == SRD_TYPE_REAL || key->type == SRD_TYPE_VECTOR;
@@ -127,7 +123,7 @@ static void describe_key(srd_json schema, srd_key_id id) {
 }
 
 static char *schema_text(srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_string(root, "$schema", "https://json-schema.org/draft/2020-12/schema");
     srd_json_string(root, "title", "srdcl config");
     const srd_json properties = describe_object(root), definitions = srd_json_object(root, "$defs");

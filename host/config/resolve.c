@@ -1,13 +1,5 @@
-#include "config/resolve.h"
-
-#include "config/keys.h"
-#include "config/modules.h"
-#include "measure/summary.h"
-#include "model/module.h"
-#include "model/rules.h"
-#include "model/theory.h"
-#include "solids/mask.h"
-#include "solutes/groups.h"
+/* From the keys that were given to a whole point: checks across keys, and dependent defaults. */
+#include "config/config.h"
 
 /* ---- Dependent defaults ---- */
 
@@ -15,7 +7,7 @@ static const char *const chosen_names[SRD_CHOSEN_KEYS] = {
     "tau", "rule", "angular_momentum", "thermostat", "force.amplitude", "flow"};
 
 void srd_point_write_chosen(srd_json object, const srd_point *point) {
-    const srd_json all = srd_json_root(cJSON_CreateObject(), object.error);
+    const srd_json all = srd_json_new(object.error);
     for (u32 i = 0; i < SRD_CHOSEN_KEYS && all.node; i++) {
         if (point->is_chosen[i] && !all.node->child)
             srd_point_write(all, point);

@@ -1,13 +1,8 @@
-#include "config/syntax.h"
-
-#include "base/numbers.h"
-#include "config/hints.h"
-#include "config/values.h"
-#include "solids/shapes.h"
+/* A config's text, as people type and save it: in a file, or as `key=value`. */
+#include "config/config.h"
 
 #include <ctype.h>
 #include <iconv.h>
-#include <stdlib.h>
 #include <strings.h>
 
 /* ---- Encodings ---- */
@@ -57,7 +52,6 @@ char *srd_decode(const char *bytes, size_t size, srdcl_error *error) {
 /* ---- JSON ---- */
 
 /* The text is first rewritten as strict JSON with the same line breaks, and cJSON parses that. */
-
 enum { MOST_MEMBERS = 256 };
 
 typedef struct {

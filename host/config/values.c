@@ -1,10 +1,5 @@
-#include "config/values.h"
-
-#include "config/hints.h"
-#include "config/keys.h"
-#include "config/modules.h"
-#include "solids/shapes.h"
-#include "solutes/groups.h"
+/* Between JSON values and the fields of a point. */
+#include "config/config.h"
 
 #include <strings.h>
 

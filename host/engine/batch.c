@@ -1,12 +1,6 @@
-#include "engine/batch.h"
-
-#include "base/system.h"
-#include "config/keys.h"
-#include "config/modules.h"
-#include "engine/particles.h"
-#include "solids/geometry.h"
-
-#include <stdlib.h>
+/* The simplest use of an engine: replicas of one point, all advanced together. */
+#include "config/config.h"
+#include "engine/engine.h"
 
 bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
                     const srd_point *point, srd_features extra_features, u32 count,
@@ -26,7 +20,6 @@ bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
         srd_buffer_sizes_of(&backend->device, method.pipeline, slot_size, slots).launch_replicas;
     batch->replicas = srd_allocate(batch->count, sizeof(srd_replica), error);
     batch->list = srd_allocate(batch->count, sizeof(srd_replica *), error);
-    batch->piece = srd_piece_create(error);
     if (!srd_ok(error) ||
         !(batch->engine = srd_engine_create(backend, method, slot_size, batch->count, error)))
         return false;
@@ -34,8 +27,7 @@ bool srd_batch_open(srd_batch *batch, srd_backend *backend, srd_method method,
         srd_particle_totals totals;
         batch->replicas[i] = srd_replica_of(point, i, i, 0);
         batch->list[i] = &batch->replicas[i];
-        if (!srd_particles_start(batch->engine, point, batch->list[i], initial, batch->piece,
-                                 &totals, error) ||
+        if (!srd_particles_start(batch->engine, point, batch->list[i], initial, &totals, error) ||
             !srd_engine_arrange(batch->engine, point, batch->list[i], error))
             return false;
     }
@@ -47,16 +39,18 @@ void srd_batch_close(srd_batch *batch) {
     srd_geometry_release(batch->point.geometry);
     free(batch->replicas);
     free(batch->list);
-    free(batch->piece);
     *batch = (srd_batch){0};
 }
 
-bool srd_batch_settle(srd_batch *batch, srdcl_error *error) {
-    if (!batch->replicas->awaits_kicks)
-        return true;
-    batch->replicas->settle = true;
-    return srd_engine_start(batch->engine, batch->list, 1, 0, error) &&
+bool srd_batch_run(srd_batch *batch, u32 steps, bool settle, srdcl_error *error) {
+    for (u32 i = 0; i < batch->count; i++)
+        batch->replicas[i].settle = settle;
+    return srd_engine_start(batch->engine, batch->list, batch->count, steps, error) &&
            srd_engine_wait(batch->engine, error);
+}
+
+bool srd_batch_settle(srd_batch *batch, srdcl_error *error) {
+    return !batch->replicas->awaits_kicks || srd_batch_run(batch, 0, true, error);
 }
 
 bool srd_batch_launch(srd_batch *batch, u64 steps, srdcl_error *error) {
@@ -65,15 +59,11 @@ bool srd_batch_launch(srd_batch *batch, u64 steps, srdcl_error *error) {
     const u32 stride =
         srd_engine_stride(batch->engine, batch->list, batch->count, SRD_LAUNCH_SECONDS);
     steps = srd_min(steps, srd_steps_to_drift_removal(&batch->point, batch->replicas->step));
-    for (u32 i = 0; i < batch->count; i++)
-        batch->replicas[i].settle = steps <= stride;
-    if (srd_engine_start(batch->engine, batch->list, batch->count, (u32)srd_min(steps, stride),
-                         error))
-        srd_engine_wait(batch->engine, error);
+    srd_batch_run(batch, (u32)srd_min(steps, stride), steps <= stride, error);
     for (u32 i = 0; i < batch->count && srd_ok(error); i++)
         if (srd_drift_removal_is_due(&batch->point, batch->replicas[i].step))
             srd_drift_remove(batch->engine, &batch->point, batch->list[i], (srd_vector){{0}},
-                             batch->piece, error);
+                             error);
     return srd_ok(error);
 }
 
@@ -114,8 +104,7 @@ srd_point srd_trial_point(const srd_point *point, u32 most_particles) {
     srd_point trial = *point;
     trial.warmup = 0;
     trial.brings_state = false;
-    srd_point_set(&trial, srd_key_named("force.amplitude"),
-                  0); /* it costs the same, and cannot run away */
+    srd_point_set(&trial, srd_key_named("force.amplitude"), 0); /* it cannot then run away */
     for (u32 axis = 0; trial.particles > most_particles && trial.cells > 8; axis = (axis + 1) % 3) {
         trial.box[axis] = (trial.box[axis] + 1) / 2;
         trial.own[SRD_MODULE_solids][0].shapes = NULL;

@@ -1,9 +1,7 @@
-#include "engine/buffers.h"
-
-#include "config/constants.h"
-#include "config/modules.h"
+/* How much of a device some replicas take, and how many fill it. */
+#include "config/config.h"
+#include "engine/backend.h"
 #include "kernels/step/solutes.h"
-#include "model/theory.h"
 
 enum { SERIES_BUDGET = 32 << 20, MOST_STEPS = 2048 };
 enum { LEAST_BUFFER = 64 };                 /* OpenCL has no empty buffers */

@@ -1,13 +1,10 @@
 #include "engine/device.h"
-
 #include "base/files.h"
 #include "base/system.h"
 #include "base/workers.h"
 #include "kernels/step/launch.h"
 
 #include <glob.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 /* ---- Cards that give no device ---- */
@@ -25,10 +22,8 @@ static bool may_use(const char *root, const char *path) {
 }
 
 static unsigned long number_in(const char *folder, const char *name) {
-    srdcl_error ignored = {0};
-    size_t size = 0;
     char *text =
-        srd_file_read(srd_path_print("%s/%s", folder, name).text, 1 << 16, &size, &ignored);
+        srd_file_read(srd_path_print("%s/%s", folder, name).text, 1 << 16, NULL, &(srdcl_error){0});
     const unsigned long number = text ? strtoul(text, NULL, 16) : 0;
     free(text);
     return number;
@@ -210,9 +205,13 @@ void srd_device_limit_threads(srd_device *device, unsigned threads) {
     device->compute_units = threads;
 }
 
-/* A device that does not answer a query is marked, not trusted. */
+static bool answers(const srd_device *device, cl_device_info what, size_t size, void *value) {
+    return clGetDeviceInfo(device->handle, what, size, value, NULL) == CL_SUCCESS;
+}
+
+/* A device that does not answer such a query is marked, not trusted. */
 static void ask(srd_device *device, cl_device_info what, size_t size, void *value) {
-    if (clGetDeviceInfo(device->handle, what, size, value, NULL) != CL_SUCCESS)
+    if (!answers(device, what, size, value))
         device->unusable = "its driver does not describe it";
 }
 
@@ -232,11 +231,9 @@ static void adapt_to_intel(srd_device *device) {
     enum { EUS_PER_SUB_SLICE = 0x4254, SUB_GROUP_SIZES = 0x4108 };
     cl_uint per_slice = 0;
     size_t sizes[8] = {0}, least = SIZE_MAX;
-    if (clGetDeviceInfo(device->handle, EUS_PER_SUB_SLICE, sizeof per_slice, &per_slice, NULL) ==
-            CL_SUCCESS &&
-        per_slice > 0)
+    if (answers(device, EUS_PER_SUB_SLICE, sizeof per_slice, &per_slice) && per_slice > 0)
         device->compute_units = (u32)srd_divide_up(device->compute_units, per_slice);
-    if (clGetDeviceInfo(device->handle, SUB_GROUP_SIZES, sizeof sizes, sizes, NULL) != CL_SUCCESS)
+    if (!answers(device, SUB_GROUP_SIZES, sizeof sizes, sizes))
         return;
     for (size_t i = 0; i < SRD_COUNT(sizes) && sizes[i]; i++)
         least = srd_min(least, sizes[i]);
@@ -284,17 +281,13 @@ static void locate_card(srd_device *device) {
     enum { PCI_BUS_INFO = 0x410f }; /* of cl_khr_pci_bus_info */
     cl_bool unified = CL_FALSE;
     cl_uint vendor = 0, bus[4] = {0};
-    cl_device_id handle = device->handle;
-    device->is_integrated = clGetDeviceInfo(handle, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified,
-                                            &unified, NULL) == CL_SUCCESS &&
-                            unified;
-    if (clGetDeviceInfo(handle, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor, NULL) == CL_SUCCESS)
+    device->is_integrated =
+        answers(device, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof unified, &unified) && unified;
+    if (answers(device, CL_DEVICE_VENDOR_ID, sizeof vendor, &vendor))
         device->vendor = vendor;
     char extensions[8192] = "";
-    if (clGetDeviceInfo(handle, CL_DEVICE_EXTENSIONS, sizeof extensions - 1, extensions, NULL) ==
-            CL_SUCCESS &&
-        strstr(extensions, "cl_khr_pci_bus_info") &&
-        clGetDeviceInfo(handle, PCI_BUS_INFO, sizeof bus, bus, NULL) == CL_SUCCESS)
+    if (answers(device, CL_DEVICE_EXTENSIONS, sizeof extensions - 1, extensions) &&
+        strstr(extensions, "cl_khr_pci_bus_info") && answers(device, PCI_BUS_INFO, sizeof bus, bus))
         device->bus_address = 1ULL << 63 | (u64)bus[0] << 24 | bus[1] << 16 | bus[2] << 8 | bus[3];
 }
 

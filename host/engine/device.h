@@ -6,8 +6,6 @@
 
 #include <strings.h>
 
-/* ---- Devices ---- */
-
 enum { SRD_MAX_DEVICES = 64 };
 enum { SRD_AMD = 0x1002, SRD_NVIDIA = 0x10de, SRD_INTEL = 0x8086 };
 
@@ -85,13 +83,9 @@ static inline bool srd_is_choice(const char *option, const char *choice) {
 
 const char *srd_device_kind_name(srd_device_kind kind);
 
-/* ---- Cards that give no device ---- */
-
 /* The graphics cards that the system shows, and why one of them may give no OpenCL device. `root`
- * stands for "/", and may be "". */
-
-/* What keeps a card from being among the devices that were found, and the cure. Empty if there is
- * no such card, or if a discrete one can be used. */
+ * stands for "/", and may be "". What keeps a card from being among the devices that were found,
+ * and the cure. Empty if there is no such card, or if a discrete one can be used. */
 srd_advice_text srd_card_trouble(const char *root, srd_drivers drivers,
                                  const srd_device_list *found);
 

@@ -1,5 +1,4 @@
 #include "engine/drivers.h"
-
 #include "base/files.h"
 #include "base/numbers.h"
 
@@ -7,11 +6,7 @@
 #include <glob.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdio.h>
-#include <string.h>
 #include <unistd.h>
-
-/* ---- Finding drivers ---- */
 
 /* Where some clouds put the driver, off the library path. */
 #define CLOUD_FOLDER "/usr/local/nvidia/lib64/"
@@ -114,8 +109,6 @@ size_t srd_platforms_find(cl_platform_id *platforms) {
     }
     return count;
 }
-
-/* ---- Drivers and the process ---- */
 
 static _Atomic pid_t starter;
 static atomic_bool has_gpu;

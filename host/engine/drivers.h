@@ -3,8 +3,6 @@
 #include <signal.h>
 #include <stdbool.h>
 
-/* ---- The OpenCL header ---- */
-
 #ifdef __APPLE__
 #define CL_SILENCE_DEPRECATION
 #include <OpenCL/cl.h>
@@ -52,11 +50,8 @@ void *srd_opencl_function(const char *name, size_t offset);
 #define clWaitForEvents SRD_FOUND(clWaitForEvents)
 #endif
 
-/* ---- Finding drivers ---- */
-
 /* Reaching the OpenCL drivers: those that are registered with the loader, and NVIDIA's, which
  * containers and clouds often have without the file that would register it. */
-
 #define SRD_NVIDIA_LIBRARY "libnvidia-opencl.so.1"
 
 typedef struct {
@@ -72,11 +67,8 @@ enum { SRD_MOST_PLATFORMS = 16 };
 /* Starts the drivers, and returns how many platforms they have. */
 size_t srd_platforms_find(cl_platform_id *platforms);
 
-/* ---- Drivers and the process ---- */
-
 /* What an OpenCL driver does to the whole process: it starts threads, which a fork loses, and its
  * compiler installs signal handlers over the program's. */
-
 #define SRD_FORK_ADVICE                                                                            \
     "This process was forked after OpenCL had started, and cannot use it. In Python, make the "    \
     "pool with multiprocessing.get_context(\"spawn\"), or use device \"native\"."

@@ -1,15 +1,17 @@
+/* An engine keeps replicas in the slots of one device, and advances any of them together. */
 #include "engine/engine.h"
-
-#include "base/system.h"
-#include "config/constants.h"
-#include "kernels/step/solutes.h"
-
-#include <assert.h>
-#include <stdlib.h>
+#include "config/config.h"
 
 srd_backend *srd_backend_open(const srd_device *device, srdcl_error *error) {
     return device->kind == SRD_DEVICE_NATIVE ? srd_native_open(device, error)
                                              : srd_opencl_open(device, error);
+}
+
+void srd_backend_close(srd_backend *backend) {
+    if (!backend)
+        return;
+    srd_workers_free(backend->workers);
+    backend->close(backend);
 }
 
 const char *srd_pipeline_name(srd_pipeline pipeline) {
@@ -64,6 +66,13 @@ static bool allocate_launches(srd_engine *engine, srdcl_error *error) {
     return srd_ok(error);
 }
 
+srd_particle_piece *srd_piece_create(srdcl_error *error) {
+    srd_particle_piece *piece = aligned_alloc(_Alignof(srd_particle_piece), sizeof *piece);
+    if (!piece)
+        srd_error_set(error, SRDCL_FAILED, "out of memory");
+    return piece;
+}
+
 srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_slot_size slot_size,
                               u32 slots, srdcl_error *error) {
     assert((slot_size.features & ~SRD_ALL_FEATURES(|)) == 0);
@@ -74,7 +83,7 @@ srd_engine *srd_engine_create(srd_backend *backend, srd_method method, srd_slot_
     engine->backend = backend;
     engine->slot_size = slot_size;
     engine->buffers = srd_buffer_sizes_of(&backend->device, method.pipeline, slot_size, slots);
-    if (allocate_launches(engine, error) &&
+    if ((engine->piece = srd_piece_create(error)) && allocate_launches(engine, error) &&
         backend->allocate(backend, engine->buffers.bytes, error) &&
         srd_engine_set_method(engine, method, error))
         return engine;
@@ -89,6 +98,7 @@ void srd_engine_destroy(srd_engine *engine) {
     engine->backend->finish(engine->backend, &ignored); /* it may still be writing to our memory */
     for (size_t i = 0; i < SRD_MARKS; i++)
         free(engine->launches[i].replicas);
+    free(engine->piece);
     free(engine);
 }
 
@@ -203,9 +213,9 @@ static bool queue_kernels(const srd_engine *engine, const srd_host_launch *launc
         return srd_pipeline_queue(&queue);
     queue.slot_size.stages =
         srd_larger_stage(queue.slot_size.stages, (srd_stage_size){1, rows.count});
-    return backend->write(backend, SRD_BUFFER_solutes, first, size, rows.words, error) &&
+    return backend->copy(backend, SRD_WRITE, SRD_BUFFER_solutes, first, size, rows.words, error) &&
            srd_pipeline_queue(&queue) &&
-           backend->read(backend, SRD_BUFFER_solutes, first, size, rows.words, error);
+           backend->copy(backend, SRD_READ, SRD_BUFFER_solutes, first, size, rows.words, error);
 }
 
 bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 count, u32 steps,
@@ -224,13 +234,16 @@ bool srd_engine_start(srd_engine *engine, srd_replica *const *replicas, u32 coun
     const size_t fault_bytes = sizeof(u32) * count;
     const srd_queue queue = queue_of(engine, count, error);
     const bool queued =
-        backend->write(backend, SRD_BUFFER_jobs, 0, sizeof(srd_job) * count, launch->jobs, error) &&
-        backend->clear(backend, SRD_BUFFER_series, 0, series_bytes, error) &&
-        backend->clear(backend, SRD_BUFFER_faults, 0, fault_bytes, error) &&
+        backend->copy(backend, SRD_WRITE, SRD_BUFFER_jobs, 0, sizeof(srd_job) * count, launch->jobs,
+                      error) &&
+        backend->copy(backend, SRD_CLEAR, SRD_BUFFER_series, 0, series_bytes, NULL, error) &&
+        backend->copy(backend, SRD_CLEAR, SRD_BUFFER_faults, 0, fault_bytes, NULL, error) &&
         (!sort_due || srd_pipeline_queue_tile_sort(&queue)) &&
         queue_kernels(engine, launch, error) &&
-        backend->read(backend, SRD_BUFFER_series, 0, series_bytes, launch->series, error) &&
-        backend->read(backend, SRD_BUFFER_faults, 0, fault_bytes, launch->faults, error) &&
+        backend->copy(backend, SRD_READ, SRD_BUFFER_series, 0, series_bytes, launch->series,
+                      error) &&
+        backend->copy(backend, SRD_READ, SRD_BUFFER_faults, 0, fault_bytes, launch->faults,
+                      error) &&
         backend->mark(backend, mark, error);
     launch->queued = srd_seconds();
     return queued;
@@ -356,8 +369,8 @@ bool srd_engine_sort(srd_engine *engine, srd_replica *replica, srdcl_error *erro
     const srd_queue queue = queue_of(engine, 1, error);
     replica->steps_to_sort = replica->sort_interval;
     engine->room.held = 0;
-    const bool queued =
-        backend->write(backend, SRD_BUFFER_jobs, 0, sizeof(srd_job), &replica->job, error) &&
-        srd_pipeline_queue_tile_sort(&queue);
+    const bool queued = backend->copy(backend, SRD_WRITE, SRD_BUFFER_jobs, 0, sizeof(srd_job),
+                                      &replica->job, error) &&
+                        srd_pipeline_queue_tile_sort(&queue);
     return backend->finish(backend, error) && queued;
 }

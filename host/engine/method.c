@@ -1,13 +1,8 @@
-#include "engine/method.h"
-
+/* Choosing a pipeline and a work-group size. All give the same bits, so only speed is at stake. */
 #include "base/system.h"
-#include "engine/batch.h"
-#include "engine/drivers.h"
+#include "engine/engine.h"
 
 #include <stdatomic.h>
-#include <stdlib.h>
-
-/* ---- The first choice ---- */
 
 void srd_warn_of_card(const srdcl_options *options, const char *trouble) {
     static atomic_flag has_warned = ATOMIC_FLAG_INIT;
@@ -110,8 +105,6 @@ bool srd_leaves_all_open(const srdcl_options *options) {
            srd_is_choice(options->shape, "auto") && options->work_group_size == 0;
 }
 
-/* ---- Tuning ---- */
-
 static const double trial_seconds = 0.03;
 
 static srd_label method_code(srd_method method) {
@@ -147,9 +140,8 @@ static candidates list_candidates(const srd_device *device, const srdcl_options 
 }
 
 static bool recall(const char *path, const candidates *list, srd_method *method) {
-    srdcl_error ignored = {0};
-    size_t size = 0, match = 0;
-    char *text = srd_file_read(path, 256, &size, &ignored);
+    size_t match = 0;
+    char *text = srd_file_read(path, 256, NULL, &(srdcl_error){0});
     while (text && match < list->count && strcmp(text, method_code(list->at[match]).text) != 0)
         match++;
     const bool found = text && match < list->count;

@@ -1,10 +1,5 @@
-/* The native back end: the kernels as C, on worker threads. */
 /* The native back end: the CPU-shaped kernels as C, one work-group to a thread. */
 #include "engine/native_kernels.h"
-
-#include "base/system.h"
-
-#include <stdlib.h>
 
 typedef struct {
     srd_backend base;
@@ -46,29 +41,12 @@ static void *native_pin(srd_backend *base, srd_pinned_use use, size_t bytes, srd
     return self->pinned[use] = srd_allocate(bytes, 1, error);
 }
 
-static char *address(srd_backend *base, srd_buffer buffer, size_t offset) {
-    return (char *)((native_backend *)base)->buffers[buffer] + offset;
-}
-
-static bool native_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
-                         const void *from, srdcl_error *error) {
+static bool native_copy(srd_backend *base, srd_way way, srd_buffer buffer, size_t offset,
+                        size_t size, void *host, srdcl_error *error) {
+    assert(offset + size <= ((native_backend *)base)->bytes[buffer]);
     (void)error;
-    memcpy(address(base, buffer, offset), from, size);
-    return true;
-}
-
-static bool native_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
-                        srdcl_error *error) {
-    (void)error;
-    memcpy(to, address(base, buffer, offset), size);
-    return true;
-}
-
-static bool native_clear(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
-                         srdcl_error *error) {
-    (void)error;
-    memset(address(base, buffer, offset), 0, size);
-    return true;
+    return srd_copy_in_memory(way, (char *)((native_backend *)base)->buffers[buffer] + offset, size,
+                              host);
 }
 
 typedef struct {
@@ -100,7 +78,6 @@ static bool native_mark(srd_backend *base, u32 mark, srdcl_error *error) {
 }
 
 static void native_close(srd_backend *base) {
-    srd_workers_free(base->workers);
     for (int use = 0; use < SRD_PINNED_USES; use++)
         free(((native_backend *)base)->pinned[use]);
     release_buffers((native_backend *)base);
@@ -111,9 +88,9 @@ srd_backend *srd_native_open(const srd_device *device, srdcl_error *error) {
     native_backend *self = srd_allocate(1, sizeof *self, error);
     if (!self)
         return NULL;
-    self->base = (srd_backend){*device,      native_compile, native_allocate, native_pin,
-                               native_write, native_read,    native_clear,    native_dispatch,
-                               native_mark,  native_mark,    native_wait,     native_close};
+    self->base =
+        (srd_backend){*device,         native_compile, native_allocate, native_pin,  native_copy,
+                      native_dispatch, native_mark,    native_mark,     native_wait, native_close};
     self->kernels = srd_native_best();
     return &self->base;
 }

@@ -8,7 +8,6 @@
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
-
 #include "base/system.h"
 #include "kernels/step/step.h"
 

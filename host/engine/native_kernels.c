@@ -24,15 +24,15 @@ static void run(const srd_dispatch *work, u32 group, void *const *buffers) {
     const srd_buffers all = { SRD_CORE_BUFFERS(CORE_BUFFER) SRD_MODULE_BUFFERS(MODULE_BUFFER) };
     const srd_view view = view_of_group(all, launch, launch->features, group % launch->portions,
                                         group / launch->portions);
-    if (work->kernel == SRD_KERNEL_DIRECT_CPU)
+    if (work->kernel == SRD_KERNEL_direct_cpu)
         run_direct(&view, launch);
-    else if (work->kernel == SRD_KERNEL_LOCALITY_COUNT)
+    else if (work->kernel == SRD_KERNEL_locality_count)
         locality_count_run(&view, launch, launch->features);
-    else if (work->kernel == SRD_KERNEL_LOCALITY_SCATTER)
+    else if (work->kernel == SRD_KERNEL_locality_scatter)
         locality_scatter_run(&view, launch, launch->features);
-    else if (work->kernel == SRD_KERNEL_LOCALITY_RETURN)
+    else if (work->kernel == SRD_KERNEL_locality_return)
         locality_return_run(&view, launch, launch->features);
-    else if (work->kernel == SRD_KERNEL_STAGE)
+    else if (work->kernel == SRD_KERNEL_stage)
         stage_rounds(&view, launch, launch->features, launch->pass);
     else
         bandwidth_run(&view, launch, 0, 1);
@@ -136,13 +136,5 @@ static void body_kick(const srd_job *job, srd_features features, const u32 *row,
 }
 
 const srd_native_kernels SRD_FOR_THIS_SET(srd_kernels) = {
-    .run = run,
-    .draw = draw,
-    .add_totals = add_totals,
-    .shift = shift,
-    .deposit_solutes = deposit_solutes,
-    .kick_solutes = kick_solutes,
-    .solute_body = solute_body,
-    .body_terms = body_terms,
-    .body_kick = body_kick,
-};
+    run,          draw,        add_totals, shift,    deposit_solutes,
+    kick_solutes, solute_body, body_terms, body_kick};

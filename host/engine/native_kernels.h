@@ -3,7 +3,6 @@
 #include "base/system.h"
 #include "engine/backend.h"
 #include "kernels/step/solutes.h"
-#include "model/point.h"
 
 typedef struct {
     /* Runs one work-group of a CPU-shaped kernel. */

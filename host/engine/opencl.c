@@ -1,17 +1,10 @@
 /* The OpenCL back end. */
 #include "base/system.h"
 #include "engine/backend.h"
-#include "engine/drivers.h"
-
-#include <assert.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* ---- Programs ---- */
 
-/* One pipeline's kernels, built for one device and one set of features. */
-
-/* It starts as zeros. */
+/* One pipeline's kernels, built for one device and one set of features. It starts as zeros. */
 typedef struct {
     cl_program handle;
     char options[240];
@@ -30,25 +23,8 @@ const char *srd_kernel_source(srd_pipeline pipeline) {
 }
 
 const char *srd_kernel_name(srd_kernel kernel) {
-    static const char *const names[SRD_KERNELS] = {
-        [SRD_KERNEL_BANDWIDTH] = "bandwidth",
-        [SRD_KERNEL_STAGE] = "stage",
-        [SRD_KERNEL_DIRECT_CPU] = "direct_cpu",
-        [SRD_KERNEL_LOCALITY_COUNT] = "locality_count",
-        [SRD_KERNEL_LOCALITY_SCATTER] = "locality_scatter",
-        [SRD_KERNEL_LOCALITY_RETURN] = "locality_return",
-        [SRD_KERNEL_DIRECT_RESIDENT] = "direct_resident",
-        [SRD_KERNEL_DIRECT_DECIDE] = "direct_decide",
-        [SRD_KERNEL_DIRECT_SWEEP] = "direct_sweep",
-        [SRD_KERNEL_TILES_COUNT] = "tiles_count",
-        [SRD_KERNEL_TILES_SCAN] = "tiles_scan",
-        [SRD_KERNEL_TILES_SCATTER] = "tiles_scatter",
-        [SRD_KERNEL_TILES_RETURN] = "tiles_return",
-        [SRD_KERNEL_SORTED_SWEEP] = "sorted_sweep",
-        [SRD_KERNEL_SORTED_SCAN_CELLS] = "sorted_scan_cells",
-        [SRD_KERNEL_SORTED_SCAN_TILES] = "sorted_scan_tiles",
-        [SRD_KERNEL_SORTED_SCATTER] = "sorted_scatter",
-        [SRD_KERNEL_SORTED_DECIDE] = "sorted_decide"};
+#define NAME_KERNEL(name) #name,
+    static const char *const names[] = {SRD_ALL_KERNELS(NAME_KERNEL)};
     return names[kernel];
 }
 
@@ -107,8 +83,8 @@ static bool report_build_failure(cl_program program, const srd_device *device, c
 
 static bool create_kernels(srd_program *program, const srd_device *device, srd_pipeline pipeline,
                            srdcl_error *error) {
-    static const int first[] = {SRD_KERNEL_DIRECT_CPU, SRD_KERNEL_DIRECT_RESIDENT,
-                                SRD_KERNEL_SORTED_SWEEP, SRD_KERNELS};
+    static const int first[] = {SRD_KERNEL_direct_cpu, SRD_KERNEL_direct_resident,
+                                SRD_KERNEL_sorted_sweep, SRD_KERNELS};
     program->max_group = device->max_group;
     for (int k = 0; k < first[pipeline + 1]; k++) {
         if (k >= first[0] && k < first[pipeline])
@@ -235,17 +211,14 @@ static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes,
     return true;
 }
 
-/* Writes part of a buffer, or zeros if `from` is NULL, by rewriting all of it. */
-static bool rewrite(opencl_backend *self, srd_buffer buffer, size_t offset, size_t size,
-                    const void *from, srdcl_error *error) {
+/* Changes part of a buffer by rewriting all of it. */
+static bool rewrite(opencl_backend *self, srd_way way, srd_buffer buffer, size_t offset,
+                    size_t size, void *host, srdcl_error *error) {
     const size_t whole = self->bytes[buffer];
     char *copy = srd_allocate(whole, 1, error);
     if (copy && (size == whole || CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer],
                                        CL_TRUE, 0, whole, copy, 0, NULL, NULL))) {
-        if (from)
-            memcpy(copy + offset, from, size);
-        else
-            memset(copy + offset, 0, size);
+        srd_copy_in_memory(way, copy + offset, size, host);
         (void)CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_TRUE, 0, whole,
                    copy, 0, NULL, NULL);
     }
@@ -253,17 +226,46 @@ static bool rewrite(opencl_backend *self, srd_buffer buffer, size_t offset, size
     return srd_ok(error);
 }
 
-static bool opencl_clear(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
-                         srdcl_error *error) {
-    opencl_backend *self = (opencl_backend *)base;
+/* Waking PoCL's threads for each piece of a large box costs more than the copy does. So its
+ * particles are mapped once, and copied in place. */
+static bool copies_itself(const opencl_backend *self, srd_buffer buffer) {
+    return self->base.device.is_pocl && self->pages[buffer] && buffer == SRD_BUFFER_particles &&
+           self->bytes[buffer] >= 32 << 20;
+}
+
+static bool map_particles(opencl_backend *self, srdcl_error *error) {
+    cl_int code = CL_SUCCESS;
+    if (!self->mapped_particles && is_usable(error))
+        self->mapped_particles = clEnqueueMapBuffer(
+            self->queue, self->buffers[SRD_BUFFER_particles], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE,
+            0, self->bytes[SRD_BUFFER_particles], 0, NULL, NULL, &code);
+    return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
+}
+
+static bool enqueue_copy(opencl_backend *self, srd_way way, cl_mem buffer, size_t offset,
+                         size_t size, char *host, srdcl_error *error) {
     const cl_uint zero = 0;
-    if (base->device.writes_whole_buffers)
-        return rewrite(self, buffer, offset, size, NULL, error);
-    if (!unmap_particles(self, error))
-        return false;
+    if (way == SRD_CLEAR)
+        return unmap_particles(self, error) && CALL(clEnqueueFillBuffer, self->queue, buffer, &zero,
+                                                    sizeof zero, offset, size, 0, NULL, NULL);
+    return way == SRD_READ ? CALL(clEnqueueReadBuffer, self->queue, buffer, CL_FALSE, offset, size,
+                                  host, 0, NULL, NULL)
+                           : CALL(clEnqueueWriteBuffer, self->queue, buffer, CL_FALSE, offset, size,
+                                  host, 0, NULL, NULL);
+}
+
+static bool opencl_copy(srd_backend *base, srd_way way, srd_buffer buffer, size_t offset,
+                        size_t size, void *host, srdcl_error *error) {
+    opencl_backend *self = (opencl_backend *)base;
+    if (base->device.writes_whole_buffers && way != SRD_READ)
+        return rewrite(self, way, buffer, offset, size, host, error);
+    if (copies_itself(self, buffer))
+        return map_particles(self, error) &&
+               srd_copy_in_memory(way, self->mapped_particles + offset, size, host);
     for (size_t done = 0; done < size; done += LONGEST_COMMAND)
-        if (!CALL(clEnqueueFillBuffer, self->queue, self->buffers[buffer], &zero, sizeof zero,
-                  offset + done, srd_min(size - done, LONGEST_COMMAND), 0, NULL, NULL))
+        if (!enqueue_copy(self, way, self->buffers[buffer], offset + done,
+                          srd_min(size - done, LONGEST_COMMAND), host ? (char *)host + done : NULL,
+                          error))
             return false;
     return true;
 }
@@ -342,52 +344,11 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
         cl_int code = CL_SUCCESS;
         self->buffers[b] = clCreateBuffer(self->context, flags, bytes[b], self->pages[b], &code);
         if (!check(self, code, "clCreateBuffer", error) ||
-            (!self->pages[b] && !opencl_clear(base, (srd_buffer)b, 0, bytes[b], error)))
+            (!self->pages[b] &&
+             !opencl_copy(base, SRD_CLEAR, (srd_buffer)b, 0, bytes[b], NULL, error)))
             return false;
     }
     return opencl_finish(base, error);
-}
-
-/* Waking PoCL's threads for each piece of a large box costs more than the copy does. So its
- * particles are mapped once, and copied in place. */
-static bool copies_itself(const opencl_backend *self, srd_buffer buffer) {
-    return self->base.device.is_pocl && self->pages[buffer] && buffer == SRD_BUFFER_particles &&
-           self->bytes[buffer] >= 32 << 20;
-}
-
-static bool map_particles(opencl_backend *self, srdcl_error *error) {
-    cl_int code = CL_SUCCESS;
-    if (!self->mapped_particles && is_usable(error))
-        self->mapped_particles = clEnqueueMapBuffer(
-            self->queue, self->buffers[SRD_BUFFER_particles], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE,
-            0, self->bytes[SRD_BUFFER_particles], 0, NULL, NULL, &code);
-    return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
-}
-
-static bool opencl_write(srd_backend *base, srd_buffer buffer, size_t offset, size_t size,
-                         const void *from, srdcl_error *error) {
-    opencl_backend *self = (opencl_backend *)base;
-    if (base->device.writes_whole_buffers)
-        return rewrite(self, buffer, offset, size, from, error);
-    if (copies_itself(self, buffer))
-        return map_particles(self, error) && memcpy(self->mapped_particles + offset, from, size);
-    for (size_t done = 0; done < size; done += LONGEST_COMMAND)
-        if (!CALL(clEnqueueWriteBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
-                  srd_min(size - done, LONGEST_COMMAND), (const char *)from + done, 0, NULL, NULL))
-            return false;
-    return true;
-}
-
-static bool opencl_read(srd_backend *base, srd_buffer buffer, size_t offset, size_t size, void *to,
-                        srdcl_error *error) {
-    opencl_backend *self = (opencl_backend *)base;
-    if (copies_itself(self, buffer))
-        return map_particles(self, error) && memcpy(to, self->mapped_particles + offset, size);
-    for (size_t done = 0; done < size; done += LONGEST_COMMAND)
-        if (!CALL(clEnqueueReadBuffer, self->queue, self->buffers[buffer], CL_FALSE, offset + done,
-                  srd_min(size - done, LONGEST_COMMAND), (char *)to + done, 0, NULL, NULL))
-            return false;
-    return true;
 }
 
 static_assert(sizeof(srd_launch) == offsetof(srd_launch, unused) + sizeof((srd_launch){0}.unused),
@@ -425,7 +386,6 @@ static void release_all(opencl_backend *self) {
 }
 
 static void opencl_close(srd_backend *base) {
-    srd_workers_free(base->workers);
     if (!srd_driver_is_inherited())
         release_all((opencl_backend *)base);
     free(base);
@@ -435,9 +395,9 @@ srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error) {
     opencl_backend *self = srd_allocate(1, sizeof *self, error);
     if (!self)
         return NULL;
-    self->base = (srd_backend){*device,      opencl_compile, opencl_allocate, opencl_pin,
-                               opencl_write, opencl_read,    opencl_clear,    opencl_dispatch,
-                               opencl_mark,  opencl_await,   opencl_finish,   opencl_close};
+    self->base = (srd_backend){*device,       opencl_compile,  opencl_allocate, opencl_pin,
+                               opencl_copy,   opencl_dispatch, opencl_mark,     opencl_await,
+                               opencl_finish, opencl_close};
     cl_device_id handle = device->handle;
     cl_int code = CL_SUCCESS;
     self->context = clCreateContext(NULL, 1, &handle, NULL, NULL, &code);

@@ -1,13 +1,7 @@
-#include "engine/particles.h"
-
-#include "base/system.h"
-#include "config/modules.h"
+/* Moving a settled replica's particles and solutes between host and device. */
+#include "config/config.h"
+#include "engine/engine.h"
 #include "engine/native_kernels.h"
-#include "model/point.h"
-#include "solutes/layout.h"
-
-#include <assert.h>
-#include <stdlib.h>
 
 /* ---- Copies ---- */
 
@@ -19,98 +13,90 @@ typedef struct {
 
 static stretch stretch_at(const srd_engine *engine, srd_buffer array, size_t offset, size_t size) {
     const size_t bank_bytes = sizeof(u32) * engine->buffers.launch.bank_words;
-    const bool is_banked = engine->buffers.is_banked && array < SRD_FIRST_MODULE_BUFFER;
     stretch part = {array, offset};
-    if (is_banked)
+    if (engine->buffers.is_banked && array < SRD_FIRST_MODULE_BUFFER)
         part = (stretch){srd_bank_of(array, (u32)(offset / bank_bytes)), offset % bank_bytes};
     assert(part.offset < engine->buffers.bytes[part.buffer]);
-    part.size = srd_min(size, engine->buffers.bytes[part.buffer] - part.offset);
+    part.size = srd_min(srd_min(size, SRD_TRANSFER_BYTES),
+                        engine->buffers.bytes[part.buffer] - part.offset);
     return part;
+}
+
+static bool copy_now(srd_backend *backend, srd_way way, stretch part, void *host,
+                     srdcl_error *error) {
+    const bool is_queued =
+        backend->copy(backend, way, part.buffer, part.offset, part.size, host, error);
+    return backend->finish(backend, error) && is_queued;
 }
 
 static bool write_stretch(srd_engine *engine, stretch part, const char *from, srdcl_error *error) {
     srd_backend *backend = engine->backend;
     srd_transfer_room *room = &engine->room;
-    if (!room->bytes)
-        return backend->write(backend, part.buffer, part.offset, part.size, from, error) &&
-               backend->finish(backend, error);
     if (room->written + part.size > SRD_TRANSFER_BYTES) {
         if (!backend->finish(backend, error))
             return false;
         room->written = 0;
     }
-    const void *pinned = memcpy(room->bytes + room->written, from, part.size);
+    void *pinned = memcpy(room->bytes + room->written, from, part.size);
     room->written += part.size;
     room->held = 0;
-    return backend->write(backend, part.buffer, part.offset, part.size, pinned, error);
+    return backend->copy(backend, SRD_WRITE, part.buffer, part.offset, part.size, pinned, error);
 }
 
 /* Commands run in order, so the writes that are in the room have left it before this read lands. */
 static bool read_stretch(srd_engine *engine, stretch part, char *to, srdcl_error *error) {
-    srd_backend *backend = engine->backend;
     srd_transfer_room *room = &engine->room;
-    if (!room->bytes)
-        return backend->read(backend, part.buffer, part.offset, part.size, to, error) &&
-               backend->finish(backend, error);
     if (part.buffer != room->array || part.offset < room->first ||
         part.offset + part.size > room->first + room->held) {
-        const size_t size =
-            srd_min(SRD_TRANSFER_BYTES, engine->buffers.bytes[part.buffer] - part.offset);
+        const stretch ahead = {
+            part.buffer, part.offset,
+            srd_min(SRD_TRANSFER_BYTES, engine->buffers.bytes[part.buffer] - part.offset)};
         room->held = 0;
-        if (!backend->read(backend, part.buffer, part.offset, size, room->bytes, error) ||
-            !backend->finish(backend, error))
+        if (!copy_now(engine->backend, SRD_READ, ahead, room->bytes, error))
             return false;
-        *room = (srd_transfer_room){room->bytes, 0, part.buffer, part.offset, size};
+        *room = (srd_transfer_room){room->bytes, 0, part.buffer, part.offset, ahead.size};
     }
-    memcpy(to, room->bytes + (part.offset - room->first), part.size);
-    return true;
+    return memcpy(to, room->bytes + (part.offset - room->first), part.size);
 }
 
-/* Copy up to SRD_TRANSFER_BYTES to or from an array, across its banks. The host's bytes are free,
- * or there, when these return. Waiting for a GPU is costly, so there writes are gathered, and a
- * read fetches what follows as well. */
-static bool engine_write(srd_engine *engine, srd_buffer array, size_t offset, size_t size,
-                         const void *from, srdcl_error *error) {
-    assert(size <= SRD_TRANSFER_BYTES);
+/* Copies to or from an array, across its banks. The host's bytes are free, or there, when this
+ * returns. Waiting for a GPU is costly, so there writes are gathered, and a read fetches what
+ * follows as well. */
+static bool engine_copy(srd_engine *engine, srd_way way, srd_buffer array, size_t offset,
+                        size_t size, void *host, srdcl_error *error) {
     for (size_t done = 0; done < size;) {
         const stretch part = stretch_at(engine, array, offset + done, size - done);
-        if (!write_stretch(engine, part, (const char *)from + done, error))
+        char *bytes = (char *)host + done;
+        if (!(!engine->room.bytes ? copy_now(engine->backend, way, part, bytes, error)
+              : way == SRD_READ   ? read_stretch(engine, part, bytes, error)
+                                  : write_stretch(engine, part, bytes, error)))
             return false;
         done += part.size;
     }
     return true;
 }
 
-static bool engine_read(srd_engine *engine, srd_buffer array, size_t offset, size_t size, void *to,
-                        srdcl_error *error) {
-    assert(size <= SRD_TRANSFER_BYTES);
-    for (size_t done = 0; done < size;) {
-        const stretch part = stretch_at(engine, array, offset + done, size - done);
-        if (!read_stretch(engine, part, (char *)to + done, error))
-            return false;
-        done += part.size;
-    }
-    return true;
+/* The same for the start of a replica's share of a module's buffer. */
+static bool copy_own(srd_engine *engine, srd_way way, const srd_replica *replica, u32 buffer,
+                     u32 *words, size_t count, srdcl_error *error) {
+    const size_t stride = engine->buffers.launch.module_strides[buffer];
+    assert(count <= stride && !replica->in_flight);
+    return engine_copy(engine, way, (srd_buffer)(SRD_FIRST_MODULE_BUFFER + buffer),
+                       sizeof *words * stride * replica->job.slot, sizeof *words * count, words,
+                       error);
 }
 
 /* Gives a slot the first contents of the modules' buffers: of those that are saved, or of
  * the rest. */
 static bool engine_fill_buffers(srd_engine *engine, const srd_point *point,
                                 const srd_replica *replica, bool saved, srdcl_error *error) {
-    srd_backend *backend = engine->backend;
     for (u32 b = 0; b < SRD_MODULE_BUFFER_COUNT && srd_ok(error); b++) {
         const srd_own_buffer *own = srd_own_buffers[b];
-        const size_t count = own->words(point), stride = engine->buffers.launch.module_strides[b];
-        assert(count <= stride);
-        if (count == 0 || own->is_saved != saved)
-            continue;
-        engine->room.held = 0;
-        u32 *words = srd_allocate(count, sizeof *words, error);
+        const size_t count = own->words(point);
+        u32 *words =
+            count > 0 && own->is_saved == saved ? srd_allocate(count, sizeof *words, error) : NULL;
         if (words && (!own->fill || own->fill(point, &replica->job, words, error)))
-            backend->write(backend, (srd_buffer)(SRD_FIRST_MODULE_BUFFER + b),
-                           sizeof *words * stride * replica->job.slot, sizeof *words * count, words,
-                           error);
-        backend->finish(backend, error);
+            copy_own(engine, SRD_WRITE, replica, b, words, count, error);
         free(words);
     }
     return srd_ok(error);
@@ -135,8 +121,9 @@ bool srd_engine_take_bins(srd_engine *engine, const srd_replica *replica, u32 bi
     for (size_t c = 0; copy && c < launch->copies && srd_ok(error); c++) {
         const size_t offset = ((size_t)replica->job.slot * launch->copies + c) * launch->bin_count *
                               SRD_BIN_VALUES * sizeof(i64);
-        const bool queued = backend->read(backend, SRD_BUFFER_bins, offset, size, copy, error) &&
-                            backend->clear(backend, SRD_BUFFER_bins, offset, size, error);
+        const bool queued =
+            backend->copy(backend, SRD_READ, SRD_BUFFER_bins, offset, size, copy, error) &&
+            backend->copy(backend, SRD_CLEAR, SRD_BUFFER_bins, offset, size, NULL, error);
         if (backend->finish(backend, error) && queued)
             for (size_t i = 0; i < values; i++)
                 totals[i] += copy[i];
@@ -146,13 +133,6 @@ bool srd_engine_take_bins(srd_engine *engine, const srd_replica *replica, u32 bi
 }
 
 /* ---- Particles ---- */
-
-srd_particle_piece *srd_piece_create(srdcl_error *error) {
-    srd_particle_piece *piece = aligned_alloc(_Alignof(srd_particle_piece), sizeof *piece);
-    if (!piece)
-        srd_error_set(error, SRDCL_FAILED, "out of memory");
-    return piece;
-}
 
 static void piece_rewind(srd_particle_piece *piece, srd_features features, u32 particles) {
     piece->features = features;
@@ -205,8 +185,8 @@ static size_t device_offset(const srd_engine *engine, size_t slot,
 
 bool srd_piece_upload(srd_engine *engine, u32 slot, const srd_particle_piece *piece,
                       srdcl_error *error) {
-    return engine_write(engine, piece->buffer, device_offset(engine, slot, piece),
-                        srd_piece_bytes(piece), piece->words, error);
+    return engine_copy(engine, SRD_WRITE, piece->buffer, device_offset(engine, slot, piece),
+                       srd_piece_bytes(piece), (u32 *)piece->words, error);
 }
 
 /* Padding drifts with the grid on some pipelines, so it is cleared on the way in and out. */
@@ -218,7 +198,7 @@ static void clear_padding(srd_particle_piece *piece) {
 
 bool srd_piece_download(srd_engine *engine, u32 slot, srd_particle_piece *piece,
                         srdcl_error *error) {
-    if (!engine_read(engine, piece->buffer, device_offset(engine, slot, piece),
+    if (!engine_copy(engine, SRD_READ, piece->buffer, device_offset(engine, slot, piece),
                      srd_piece_bytes(piece), piece->words, error))
         return false;
     if (holds_particles(piece))
@@ -230,22 +210,12 @@ static size_t field_at(const srd_particle_piece *piece, u32 index, u32 field) {
     return srd_particle_offset(index, piece->features) + srd_field_offset(field);
 }
 
-static float velocity_of(const srd_particle_piece *piece, u32 index, u32 k) {
-    float v;
-    memcpy(&v, &piece->words[field_at(piece, index, SRD_VELOCITY + k)], sizeof v);
-    return v;
+static double velocity_of(const srd_particle_piece *piece, u32 index, u32 k) {
+    return srd_float_from_bits(piece->words[field_at(piece, index, SRD_VELOCITY + k)]);
 }
 
 static void set_velocity(srd_particle_piece *piece, u32 index, u32 k, double velocity) {
-    const float v = (float)velocity;
-    memcpy(&piece->words[field_at(piece, index, SRD_VELOCITY + k)], &v, sizeof v);
-}
-
-/* Takes one velocity from each of its particles. */
-static void piece_slow_down(srd_particle_piece *piece, srd_vector velocity) {
-    for (u32 i = 0; i < piece->count; i++)
-        for (u32 k = 0; k < 3; k++)
-            set_velocity(piece, i, k, velocity_of(piece, i, k) - velocity.at[k]);
+    piece->words[field_at(piece, index, SRD_VELOCITY + k)] = srd_float_bits(velocity);
 }
 
 bool srd_totals_add(srd_particle_totals *totals, const srd_core *core,
@@ -265,7 +235,8 @@ bool srd_totals_add(srd_particle_totals *totals, const srd_core *core,
 }
 
 bool srd_totals_take(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                     srd_particle_piece *piece, srd_particle_totals *totals, srdcl_error *error) {
+                     srd_particle_totals *totals, srdcl_error *error) {
+    srd_particle_piece *piece = engine->piece;
     assert(!replica->in_flight);
     *totals = (srd_particle_totals){0};
     srd_piece_rewind_state(piece, engine->slot_size.features, point);
@@ -379,8 +350,9 @@ static u32 label_field(const srd_particle_piece *piece) {
 }
 
 bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                         const srd_particles *initial, srd_particle_piece *piece,
-                         srd_particle_totals *totals, srdcl_error *error) {
+                         const srd_particles *initial, srd_particle_totals *totals,
+                         srdcl_error *error) {
+    srd_particle_piece *piece = engine->piece;
     const srd_features features = engine->slot_size.features;
     piece_rewind(piece, features, point->particles);
     const bool draws = !initial || !initial->velocities;
@@ -400,11 +372,12 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
             return false;
     }
     return engine_fill_buffers(engine, point, replica, true, error) &&
-           (!point->mixture || srd_totals_take(engine, point, replica, piece, totals, error));
+           (!point->mixture || srd_totals_take(engine, point, replica, totals, error));
 }
 
 bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                         srd_particle_piece *piece, srd_particles *out, srdcl_error *error) {
+                         srd_particles *out, srdcl_error *error) {
+    srd_particle_piece *piece = engine->piece;
     const double per_cell_size = replica->job.constants.core.per_cell_size, speed = sqrt(point->kT);
     for (piece_rewind(piece, engine->slot_size.features, point->particles);
          srd_piece_next(piece);) {
@@ -431,29 +404,12 @@ bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_r
 
 /* ---- Solutes ---- */
 
-static bool copy_state(srd_engine *engine, const srd_replica *replica, bool reads, u32 *words,
-                       size_t count, srdcl_error *error) {
-    const srd_buffer buffer = (srd_buffer)(SRD_FIRST_MODULE_BUFFER + SRD_MODULE_BUFFER_suspension);
-    const size_t start = (size_t)replica->job.slot *
-                         engine->buffers.launch.module_strides[SRD_MODULE_BUFFER_suspension];
-    const size_t most = SRD_TRANSFER_BYTES / sizeof *words;
-    assert(!replica->in_flight);
-    for (size_t done = 0; done < count && srd_ok(error); done += most) {
-        const size_t offset = sizeof *words * (start + done),
-                     size = sizeof *words * srd_min(most, count - done);
-        if (reads)
-            engine_read(engine, buffer, offset, size, words + done, error);
-        else
-            engine_write(engine, buffer, offset, size, words + done, error);
-    }
-    return srd_ok(error);
-}
-
 srd_mover *srd_movers_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
                             srdcl_error *error) {
     const size_t count = srd_suspension_layout_of(point).state_words;
     u32 *words = srd_allocate(count, sizeof *words, error);
-    srd_mover *movers = words && copy_state(engine, replica, true, words, count, error)
+    srd_mover *movers = words && copy_own(engine, SRD_READ, replica, SRD_MODULE_BUFFER_suspension,
+                                          words, count, error)
                             ? srd_allocate(srd_mover_count(point->mixture), sizeof *movers, error)
                             : NULL;
     if (movers)
@@ -471,7 +427,7 @@ bool srd_movers_put(srd_engine *engine, const srd_point *point, const srd_replic
     if (words) {
         srd_movers_pack(point, srd_image_offset(&replica->job.constants, replica->step), movers,
                         words);
-        copy_state(engine, replica, false, words, count, error);
+        copy_own(engine, SRD_WRITE, replica, SRD_MODULE_BUFFER_suspension, words, count, error);
     }
     free(words);
     return srd_ok(error) && engine_fill_buffers(engine, point, replica, false, error);
@@ -495,11 +451,12 @@ static bool is_from_rounding(const srd_point *point, const srd_core *core, srd_v
 }
 
 bool srd_drift_remove(srd_engine *engine, const srd_point *point, const srd_replica *replica,
-                      srd_vector outside, srd_particle_piece *piece, srdcl_error *error) {
+                      srd_vector outside, srdcl_error *error) {
+    srd_particle_piece *piece = engine->piece;
     const srd_core *core = &replica->job.constants.core;
     srd_particle_totals totals;
     srd_vector velocity;
-    if (!srd_totals_take(engine, point, replica, piece, &totals, error))
+    if (!srd_totals_take(engine, point, replica, &totals, error))
         return false;
     for (int k = 0; k < 3; k++)
         velocity.at[k] =
@@ -511,7 +468,9 @@ bool srd_drift_remove(srd_engine *engine, const srd_point *point, const srd_repl
          srd_piece_next(piece);) {
         if (!srd_piece_download(engine, replica->job.slot, piece, error))
             return false;
-        piece_slow_down(piece, velocity);
+        for (u32 i = 0; i < 3 * piece->count; i++)
+            set_velocity(piece, i / 3, i % 3,
+                         velocity_of(piece, i / 3, i % 3) - velocity.at[i % 3]);
         if (!srd_piece_upload(engine, replica->job.slot, piece, error))
             return false;
     }

@@ -1,6 +1,6 @@
-#include "engine/pipelines.h"
-
+/* The kernel sequence of each pipeline. */
 #include "base/system.h"
+#include "engine/engine.h"
 
 /* Steps in a launch that takes several kernels a step; this bounds the driver's queue. */
 enum { QUEUED_STEPS = 200 };
@@ -68,11 +68,11 @@ bool srd_pipeline_prepare(srd_backend *backend, srd_slot_size slot_size,
 
 static size_t local_bytes(const srd_queue *q, srd_kernel kernel) {
     const size_t bins = bin_table_bytes(q->local.bin_slots);
-    if (kernel == SRD_KERNEL_DIRECT_RESIDENT)
+    if (kernel == SRD_KERNEL_direct_resident)
         return cell_table_bytes(q->slot_size) + bins;
-    if (kernel == SRD_KERNEL_DIRECT_SWEEP)
+    if (kernel == SRD_KERNEL_direct_sweep)
         return bins + stage_bytes(q->method, q->slot_size.features);
-    return kernel == SRD_KERNEL_SORTED_SWEEP ? bins : 0;
+    return kernel == SRD_KERNEL_sorted_sweep ? bins : 0;
 }
 
 static bool put(const srd_queue *q, srd_kernel kernel, u64 portions) {
@@ -114,13 +114,13 @@ static u64 portions_for(const srd_queue *q, u64 items) {
 bool srd_pipeline_queue_tile_sort(const srd_queue *q) {
     if (q->method.pipeline == SRD_DIRECT_CPU) {
         const u32 portions = cpu_portions(q);
-        return put(q, SRD_KERNEL_LOCALITY_COUNT, portions) &&
-               put(q, SRD_KERNEL_LOCALITY_SCATTER, portions) &&
-               put(q, SRD_KERNEL_LOCALITY_RETURN, portions);
+        return put(q, SRD_KERNEL_locality_count, portions) &&
+               put(q, SRD_KERNEL_locality_scatter, portions) &&
+               put(q, SRD_KERNEL_locality_return, portions);
     }
     const u64 chunks = portions_for(q, q->slot_size.particles);
-    return put(q, SRD_KERNEL_TILES_COUNT, chunks) && put(q, SRD_KERNEL_TILES_SCAN, 1) &&
-           put(q, SRD_KERNEL_TILES_SCATTER, chunks) && put(q, SRD_KERNEL_TILES_RETURN, chunks);
+    return put(q, SRD_KERNEL_tiles_count, chunks) && put(q, SRD_KERNEL_tiles_scan, 1) &&
+           put(q, SRD_KERNEL_tiles_scatter, chunks) && put(q, SRD_KERNEL_tiles_return, chunks);
 }
 
 static u32 stage_rounds(const srd_queue *q) {
@@ -155,7 +155,7 @@ static bool queue_stages(const srd_queue *q) {
     srd_queue part = *q;
     for (part.launch.round = 0; part.launch.round < rounds; part.launch.round += together) {
         part.launch.end_round = part.launch.round + together;
-        if (!put(&part, SRD_KERNEL_STAGE, stage_portions(q)))
+        if (!put(&part, SRD_KERNEL_stage, stage_portions(q)))
             return false;
     }
     return true;
@@ -204,25 +204,25 @@ static bool put_dealt(srd_queue *q, srd_kernel kernel) {
 
 static bool queue_cell_sort(srd_queue *q) {
     const u64 tiles = srd_divide_up(q->slot_size.cells, (u64)SRD_SCAN_RUN * q->method.group_size);
-    return put(q, SRD_KERNEL_SORTED_SCAN_CELLS, tiles) &&
-           (tiles == 1 || put(q, SRD_KERNEL_SORTED_SCAN_TILES, 1)) &&
-           put_dealt(q, SRD_KERNEL_SORTED_SCATTER);
+    return put(q, SRD_KERNEL_sorted_scan_cells, tiles) &&
+           (tiles == 1 || put(q, SRD_KERNEL_sorted_scan_tiles, 1)) &&
+           put_dealt(q, SRD_KERNEL_sorted_scatter);
 }
 
 static bool queue_decide(srd_queue *q) {
     const u64 portions = portions_for(q, q->slot_size.cells);
     if (q->method.pipeline == SRD_DIRECT_CPU)
-        return put(q, SRD_KERNEL_DIRECT_CPU, cpu_portions(q));
+        return put(q, SRD_KERNEL_direct_cpu, cpu_portions(q));
     if (q->method.pipeline == SRD_DIRECT_GPU)
-        return put(q, SRD_KERNEL_DIRECT_DECIDE, portions);
-    return queue_cell_sort(q) && put(q, SRD_KERNEL_SORTED_DECIDE, portions);
+        return put(q, SRD_KERNEL_direct_decide, portions);
+    return queue_cell_sort(q) && put(q, SRD_KERNEL_sorted_decide, portions);
 }
 
 static bool queue_sweep(srd_queue *q) {
     if (q->method.pipeline == SRD_DIRECT_CPU)
-        return put(q, SRD_KERNEL_DIRECT_CPU, cpu_portions(q));
-    return put_dealt(q, q->method.pipeline == SRD_SORTED ? SRD_KERNEL_SORTED_SWEEP
-                                                         : SRD_KERNEL_DIRECT_SWEEP);
+        return put(q, SRD_KERNEL_direct_cpu, cpu_portions(q));
+    return put_dealt(q, q->method.pipeline == SRD_SORTED ? SRD_KERNEL_sorted_sweep
+                                                         : SRD_KERNEL_direct_sweep);
 }
 
 /* Where work-groups share a replica, each part of a pass needs kernels of its own. */
@@ -248,7 +248,7 @@ bool srd_pipeline_queue(srd_queue *q) {
     if (!takes_one_kernel(q))
         return queue_part_by_part(q);
     q->launch.end_round = stage_rounds(q);
-    return put(q, q->local.resident ? SRD_KERNEL_DIRECT_RESIDENT : SRD_KERNEL_DIRECT_CPU, 1);
+    return put(q, q->local.resident ? SRD_KERNEL_direct_resident : SRD_KERNEL_direct_cpu, 1);
 }
 
 static u64 sweep_portions(const srd_queue *q) {
@@ -293,7 +293,7 @@ u32 srd_pipeline_step_limit(const srd_queue *q) {
 
 bool srd_pipeline_queue_bandwidth(const srd_queue *q) {
     const bool cpu = q->method.pipeline == SRD_DIRECT_CPU;
-    return put(q, SRD_KERNEL_BANDWIDTH,
+    return put(q, SRD_KERNEL_bandwidth,
                cpu ? q->backend->device.compute_units
                    : portions_for(q, q->launch.particle_stride / 4));
 }

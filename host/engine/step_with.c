@@ -1,18 +1,11 @@
-#include "engine/step_with.h"
-
-#include "base/error.h"
-#include "base/system.h"
+/* A step in which the caller's solutes join the collision. */
+#include "engine/engine.h"
 #include "engine/native_kernels.h"
-#include "engine/particles.h"
-#include "solids/geometry.h"
-
-#include <stdlib.h>
+#include "solids/solids.h"
 
 /* ---- Heavy solutes ---- */
 
-/* The host's side of a collision in cells whose solutes are too heavy for floats. See
- * kernels/step/solute_frames.h. */
-
+/* A solute of a cell that is too heavy for floats; see kernels/step/solute_frames.h. */
 typedef struct {
     u32 row, index;
     srd_body relative; /* to the centre of mass of its cell's solutes */
@@ -304,23 +297,22 @@ static void give_back(const srd_point *point, const srd_solutes *s, const srd_he
             velocities[(size_t)heavy->at[h].index * point->dimensions + axis] +=
                 heavy->at[h].kick[k] * speed;
         }
-        for (u32 i = 0; i < s->count; i++) {
-            float kick;
-            memcpy(&kick, kicks + srd_particle_offset(i, 0), sizeof kick);
-            velocities[(size_t)i * point->dimensions + axis] += kick * speed;
-        }
+        for (u32 i = 0; i < s->count; i++)
+            velocities[(size_t)i * point->dimensions + axis] +=
+                srd_float_from_bits(kicks[srd_particle_offset(i, 0)]) * speed;
     }
 }
 
 static bool launch(srd_batch *batch, const srd_solutes *s, srdcl_error *error) {
     batch->replicas->solutes = (srd_solute_rows){s->rows, s->row_count};
-    const bool queued = srd_engine_start(batch->engine, batch->list, 1, 1, error);
+    srd_batch_run(batch, 1, false, error);
     batch->replicas->solutes = (srd_solute_rows){0};
-    return queued && srd_engine_wait(batch->engine, error);
+    return srd_ok(error);
 }
 
 bool srd_step_with_solutes(srd_batch *batch, srd_solute_space *space, srd_given_solutes given,
                            srdcl_error *error) {
+    assert(batch->count == 1 && (batch->engine->slot_size.features & SRD_STEP_WITH));
     const srd_point *point = &batch->point;
     const srd_native_kernels *kernels = srd_native_best();
     const u64 step = batch->replicas->step;
@@ -362,5 +354,5 @@ bool srd_drift_remove_with(srd_batch *batch, srd_given_solutes given, srdcl_erro
     }
     return srd_batch_settle(batch, error) &&
            srd_drift_remove(batch->engine, point, batch->replicas,
-                            srd_device_vector(point, momentum), batch->piece, error);
+                            srd_device_vector(point, momentum), error);
 }

@@ -1,13 +1,7 @@
-#include "engine/trace.h"
-
-#include "config/modules.h"
-#include "engine/batch.h"
+/* Finds out whether a device computes the right bits. */
+#include "config/config.h"
+#include "engine/engine.h"
 #include "engine/native_kernels.h"
-#include "engine/step_with.h"
-
-#include <stdlib.h>
-
-/* ---- Traces ---- */
 
 enum {
     TRANSFER,
@@ -43,11 +37,6 @@ const char *srd_trace_stage_name(size_t stage) {
     return stage_names[stage];
 }
 
-/* Whether a stage is one of a cell's own, in which an empty cell may differ without harm. */
-static bool trace_stage_is_of_cells(size_t stage) {
-    return stage >= CELL_MEANS && stage <= THERMOSTAT;
-}
-
 static u64 hash_words(u64 hash, const i64 *words, size_t count) {
     for (size_t i = 0; i < count; i++)
         hash = srd_mix(hash, (u64)words[i]);
@@ -61,7 +50,7 @@ static u64 hash_float(u64 hash, u32 bits) {
 
 /* Unlike the totals, this takes particles in flight, and whatever a faulty device made of them. */
 static void hash_particles(srd_batch *batch, u64 *hashes, srdcl_error *error) {
-    srd_particle_piece *piece = batch->piece;
+    srd_particle_piece *piece = batch->engine->piece;
     for (u32 r = 0; r < batch->count; r++) {
         srd_piece_rewind_state(piece, batch->engine->slot_size.features, &batch->point);
         while (srd_ok(error) && srd_piece_next(piece) &&
@@ -84,11 +73,11 @@ static void hash_collisions(srd_batch *batch, u32 r, srd_trace *t, srdcl_error *
     const size_t words = (size_t)batch->replicas[r].job.constants.core.cells * SRD_CELL_ROW;
     const size_t first = (size_t)r * batch->engine->buffers.launch.cell_stride * SRD_CELL_ROW *
                          srd_collision_tables(batch->point.features);
-    u32 *fields = batch->piece->words;
+    u32 *fields = batch->engine->piece->words;
     if (batch->engine->local.resident || words > SRD_PIECE_WORDS ||
         batch->engine->buffers.is_banked ||
-        !backend->read(backend, SRD_BUFFER_collisions, first * sizeof(u32), words * sizeof(u32),
-                       fields, error) ||
+        !backend->copy(backend, SRD_READ, SRD_BUFFER_collisions, first * sizeof(u32),
+                       words * sizeof(u32), fields, error) ||
         !backend->finish(backend, error))
         return;
     for (size_t i = 0; i < words; i++) {
@@ -111,13 +100,6 @@ static void hash_bins(srd_batch *batch, u32 r, u64 *hashes, srdcl_error *error) 
         srd_engine_take_bins(batch->engine, &batch->replicas[r], count, bins, error))
         hashes[r] = hash_words(0, bins, (size_t)count * SRD_BIN_VALUES);
     free(bins);
-}
-
-static bool launch(srd_batch *batch, u32 steps, bool settle, srdcl_error *error) {
-    for (u32 r = 0; r < batch->count; r++)
-        batch->replicas[r].settle = settle;
-    return srd_engine_start(batch->engine, batch->list, batch->count, steps, error) &&
-           srd_engine_wait(batch->engine, error);
 }
 
 static void trace_later_steps(srd_batch *batch, srd_trace *t, srdcl_error *error) {
@@ -158,13 +140,13 @@ srd_label srd_trace_take(srd_backend *backend, srd_method method, const srd_poin
         label = srd_method_label(batch.engine);
         hash_particles(&batch, t->hash[TRANSFER], error);
     }
-    if (srd_ok(error) && launch(&batch, 0, false, error)) {
+    if (srd_ok(error) && srd_batch_run(&batch, 0, false, error)) {
         hash_particles(&batch, t->hash[STREAMING], error);
         for (u32 r = 0; r < batch.count; r++)
             t->hash[KINETIC][r] =
                 hash_words(0, batch.replicas[r].streamed, srd_channels_in_use(point->features));
     }
-    if (srd_ok(error) && launch(&batch, 1, true, error)) {
+    if (srd_ok(error) && srd_batch_run(&batch, 1, true, error)) {
         for (u32 r = 0; r < batch.count; r++)
             hash_collisions(&batch, r, t, error);
         hash_particles(&batch, t->hash[COLLISION], error);
@@ -176,8 +158,6 @@ srd_label srd_trace_take(srd_backend *backend, srd_method method, const srd_poin
     srd_batch_close(&batch);
     return label;
 }
-
-/* ---- The check before a run ---- */
 
 enum { MOST_PARTICLES = 4096, MOST_PARTICLES_IN_WHOLE_BOX = 1 << 17, STEPS_BETWEEN_SORTS = 7 };
 
@@ -207,18 +187,19 @@ static bool trace_natively(const srd_point *small, srd_features features, u32 re
     device.compute_units = 1;
     srdcl_error trouble = {0};
     srd_backend *native = srd_backend_open(&device, &trouble);
-    if (native) {
+    if (native)
         srd_trace_take(native, (srd_method){SRD_DIRECT_CPU}, small, features, replicas, trace,
                        &trouble);
-        native->close(native);
-    }
+    srd_backend_close(native);
     return srd_ok(&trouble);
 }
 
-/* The first stage that differs, or SRD_TRACE_STAGES. A hash of 0 is one that was not taken. */
+/* The first stage that differs, or SRD_TRACE_STAGES. A hash of 0 is one that was not taken. In a
+ * cell's own stages, an empty cell may differ without harm. */
 static size_t first_difference(const srd_trace *found, const srd_trace *expected) {
     for (size_t stage = 0; stage < SRD_TRACE_STAGES; stage++)
-        for (size_t r = 0; r < SRD_TRACE_REPLICAS && !trace_stage_is_of_cells(stage); r++)
+        for (size_t r = 0; r < SRD_TRACE_REPLICAS && (stage < CELL_MEANS || stage > THERMOSTAT);
+             r++)
             if (found->hash[stage][r] && expected->hash[stage][r] &&
                 found->hash[stage][r] != expected->hash[stage][r])
                 return stage;
@@ -229,10 +210,9 @@ static bool refuse_device(const srd_device *device, const char *method, size_t s
                           srdcl_error *error) {
     return srd_fail(error,
                     "%s (driver %s) computes wrongly, so nothing was run on it. In a short check "
-                    "against the native build, "
-                    "with the pipeline \"%s\", the first stage that differs is %s. Use another "
-                    "driver, or --device native; "
-                    "`srdcl selftest --report FILE` writes what a bug report needs",
+                    "against the native build, with the pipeline \"%s\", the first stage that "
+                    "differs is %s. Use another driver, or --device native; `srdcl selftest "
+                    "--report FILE` writes what a bug report needs",
                     device->name.text, device->driver.text, method, srd_trace_stage_name(stage));
 }
 

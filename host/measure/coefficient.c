@@ -1,11 +1,5 @@
 #include "measure/coefficient.h"
 
-#include "measure/observable.h"
-#include "model/mode_coupling.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
-
 typedef struct {
     srd_outcome outcome;
     srd_green_kubo_sum plain, other; /* the second is there if `estimator` is not the plain one */

@@ -1,6 +1,5 @@
 /* What the measurements of Green-Kubo coefficients share. */
 #pragma once
-#include "measure/green_kubo.h"
 #include "measure/observable.h"
 
 extern const srd_curve_file srd_correlations_file;

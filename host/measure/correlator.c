@@ -1,9 +1,5 @@
 #include "measure/correlator.h"
 
-#include "base/system.h"
-
-/* ---- Samples and their products ---- */
-
 /* Turns samples from number `first` on, in place, into the sums of four that they complete, and
  * returns how many. */
 static size_t samples_coarsen(u64 first, size_t count, srd_flux_sample *samples,
@@ -46,8 +42,6 @@ static void curve_take_products(srd_curve *curve, const srd_ensemble *ensemble,
     }
 }
 
-/* ---- A flux with itself ---- */
-
 enum { FIRST_COARSE_LAG = SRD_LAGS / SRD_LEVEL_RATIO };
 
 void srd_correlate(const u32 *components, u32 levels, u64 time, size_t count,
@@ -79,13 +73,12 @@ void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, u32 flu
     }
 }
 
-/* ---- One series with another ---- */
-
 enum { LAGS = SRD_CROSS_LAGS, FIRST_COARSE_CROSS_LAG = LAGS / SRD_LEVEL_RATIO };
 
 void srd_cross_correlate(const u32 *components, u32 levels, u64 time, size_t count,
                          srd_flux_sample *a, srd_flux_sample *b, srd_cross_history *history,
                          srd_cross_products *products) {
+    assert(time > 0 || count == 0 || b->at[0][0] == 0.0);
     for (u32 i = 0; i < levels && count > 0; i++, time /= SRD_LEVEL_RATIO) {
         const srd_level level = {LAGS, components, history[i].past, (double *)&products[i]};
         SRD_FOR_BEST_SET(srd_lag_sums)(&level, time, count, b, a);

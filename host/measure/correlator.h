@@ -2,10 +2,6 @@
 #pragma once
 #include "measure/lag_sums.h"
 
-/* ---- Samples and their products ---- */
-
-/* The lagged products of flux samples, which are most of the host's work while a run goes on. */
-
 /* One sum among the levels that start an observable's blocks. */
 typedef struct {
     size_t lags, lag;
@@ -15,12 +11,9 @@ typedef struct {
     double skipped; /* a replica's first samples, which have nothing at that lag */
 } srd_product;
 
-/* ---- A flux with itself ---- */
-
 /* Level 0 holds the lags 0 to 63. Each higher level sums four samples of the one below and
  * correlates those sums, so it reaches four times as far. Nothing is approximated: a level's sum
  * over its lags is exactly a Green-Kubo sum whose cut-off tapers across one sample. */
-
 typedef struct {
     float past[SRD_FLUX_COMPONENTS * 2 * 2 * SRD_LAGS]; /* see srd_level */
     srd_flux_sample pending;                            /* towards the next level's sample */
@@ -41,13 +34,10 @@ void srd_correlate(const u32 *components, u32 levels, u64 time, size_t count,
 void srd_correlator_fill(srd_curve *curve, const srd_ensemble *ensemble, u32 flux, srd_part part,
                          double scale);
 
-/* ---- One series with another ---- */
-
 /* Correlates what one collision leaves behind, b, with what later ones find, a.
  *
  * A sample is the b and the a at the two ends of one flight, so samples j apart are j + 1
  * collisions apart. Levels work as in correlator.h, but with 16 lags each. */
-
 enum { SRD_CROSS_LAGS = 16 };
 
 typedef struct {

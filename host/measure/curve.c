@@ -1,6 +1,6 @@
+/* A correlation function and its running Green-Kubo sum, on a ladder of lags: each one up to 63,
+ * then every 4th up to 252, every 16th up to 1008, and so on. */
 #include "measure/curve.h"
-
-#include <stdlib.h>
 
 /* A change within so many errors is noise: at twice the lag, and at any of the many beyond. */
 static const double near_sigmas = 3.0, far_sigmas = 4.0;
@@ -23,6 +23,7 @@ void srd_curve_add_lag(srd_curve *curve, double scale, double weight) {
 }
 
 srd_rung *srd_curve_add_rung(srd_curve *curve, u64 lag, double width) {
+    assert(curve->count < SRD_MOST_RUNGS);
     const size_t rows = curve->blocks.rows, at = curve->count++;
     const double kept = pow(curve->kept, width);
     memcpy(curve->correlation_influence + at * rows, curve->totals, rows * sizeof(double));

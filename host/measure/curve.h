@@ -1,8 +1,10 @@
-/* A correlation function and its running Green-Kubo sum, on a ladder of lags: each one up to 63,
- * then every 4th up to 252, every 16th up to 1008, and so on. */
+/* Green-Kubo sums: a correlation on a ladder of lags, the window at which its sum is cut, and its
+ * checks. */
 #pragma once
-#include "measure/record.h"
+#include "measure/judge.h"
 #include "model/mode_coupling.h"
+
+/* ---- curve.c ---- */
 
 enum { SRD_LAGS = 64, SRD_LEVEL_RATIO = 4, SRD_MOST_RUNGS = 400 };
 
@@ -91,3 +93,91 @@ bool srd_curve_is_flat(const srd_curve *curve, size_t rung);
 
 /* The least window that the data allow; UINT64_MAX if they show no plateau. */
 u64 srd_curve_plateau_lag(const srd_curve *curve);
+
+/* ---- window.c ---- */
+
+typedef struct {
+    size_t rung;
+    bool has_value; /* the main decay is over, so the value means something */
+    double tail;    /* the fraction of theory that is thought to lie beyond */
+    /* Noise that the choice of this window may have let in. It adds to the error in squares. */
+    double selection_error;
+} srd_window;
+
+/* What one rung of a ladder of lags is worth as a window. */
+typedef struct {
+    bool is_usable; /* it is past the main decay, and the run is long enough to check it */
+    bool is_flat;   /* the later rungs bear it out */
+    bool is_spent;  /* what theory expects beyond it is small against its noise */
+} srd_rung_state;
+
+typedef srd_rung_state srd_rung_test(const void *ladder, size_t rung);
+
+/* The first usable rung that is flat and spent, or else the last flat one, or else the last. It
+ * reports whether there is one, and whether that is flat. */
+srd_window srd_window_on(const void *ladder, size_t rungs, srd_rung_test *test,
+                         srd_verdict *verdict);
+
+#define SRD_FEWEST_MEMORIES 3.0 /* so that the closing term is at most 5 % */
+
+/* The fraction of theory that the waves and the particles' meetings are expected to add beyond a
+ * lag, at most. */
+double srd_tail_beyond(const srd_point *point, const srd_correlation *correlation,
+                       srd_estimator estimator, double lag);
+
+/* Chooses the window, and reports to the verdict whether the sum has stopped changing there. */
+srd_window srd_window_choose(const srd_point *point, const srd_correlation *correlation,
+                             srd_estimator estimator, const srd_curve *curve, srd_verdict *verdict);
+
+/* ---- green_kubo.c ---- */
+
+typedef struct {
+    u64 lag;
+    double correlation[SRD_PARTS], sum[SRD_PARTS];
+    double correlation_error, sum_error, displacement;
+} srd_lag_row;
+
+/* What cannot be estimated is NaN. */
+typedef struct {
+    srd_outcome outcome;
+    srd_estimate part[SRD_PARTS]; /* with their noise alone */
+    double window;
+    double tail;       /* what may lie beyond the window */
+    bool follows_tail; /* past the window it changes only as the long waves make it */
+    srd_lag_row rows[SRD_MOST_RUNGS];
+    size_t row_count;
+    u64 least_lags; /* given: the rows go at least so far */
+} srd_green_kubo_sum;
+
+/* The systematic error of a plain sum for the box's fixed momentum and energy, as a fraction. */
+double srd_few_particles_fraction(const srd_point *point, srd_coefficient coefficient);
+
+/* A review estimates only the total. */
+bool srd_green_kubo(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                    srd_estimator estimator, srd_green_kubo_sum *result, srdcl_error *error);
+
+/* ---- self_check.c ---- */
+
+typedef struct {
+    const char *name;
+    double measured, expected, tolerance;
+} srd_comparison;
+
+typedef struct {
+    srd_comparison comparisons[2 + 2 * SRD_MEASUREMENTS];
+    size_t count;
+    double energy_drift; /* relative, over all replicas; 0 with a thermostat */
+} srd_self_check;
+
+/* Reports on the temperature and the mean momentum, from each replica's last totals. The energy may
+ * drift by a part of `relative_error`. */
+void srd_check_conserved(const srd_ensemble *ensemble, double relative_error, srd_self_check *check,
+                         srd_verdict *verdict);
+
+/* Reports on the equal-time variance of a kinetic flux, and its loss in a collision. */
+bool srd_check_flux(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                    srd_self_check *check, srd_verdict *verdict, srdcl_error *error);
+
+/* Reports to the residual sum's verdict whether the plain sum of the same run bears it out. */
+void srd_check_estimators(const srd_ensemble *ensemble, const srd_correlation *correlation,
+                          const srd_green_kubo_sum *plain, srd_green_kubo_sum *residual);

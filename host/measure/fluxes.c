@@ -1,13 +1,8 @@
 /* The fluxes I2 and I5, and the viscosity and thermal diffusivity that come from them. */
-#include "measure/fluxes.h"
-
 #include "base/npy.h"
 #include "measure/coefficient.h"
-#include "measure/observable.h"
+#include "measure/measure.h"
 #include "measure/residuals.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
 
 enum { FORM, SAVE_SERIES };
 enum { PARTICLE_FORM, CELL_FORM };

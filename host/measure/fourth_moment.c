@@ -203,10 +203,7 @@ static void write_entry(const srd_report *report, const srd_outcome *outcome) {
 static const srd_curve_file curves = {"relaxation.csv", "point,step,time,s4,s4_error,s4_fit\n"};
 
 const srd_module srd_fourth_moment_module = {
-    .describe = describe,
-    .check = check,
-    .configure = configure,
-};
+    .describe = describe, .check = check, .configure = configure};
 
 const srd_observable srd_fourth_moment_observable = {
     .measurements = {{"relaxation", "Relaxation time",

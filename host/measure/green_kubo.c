@@ -1,6 +1,5 @@
-#include "measure/green_kubo.h"
-
-#include "model/theory.h"
+/* A transport coefficient, from a point's records. */
+#include "measure/curve.h"
 
 /* How many lags it takes to show the plateau well past the window. */
 static size_t rows_to_show(const srd_curve *curve, srd_window window, u64 least) {

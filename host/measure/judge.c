@@ -1,15 +1,8 @@
 #include "measure/judge.h"
-
 #include "model/mode_coupling.h"
 #include "model/object_theory.h"
-#include "model/shear.h"
-#include "model/theory.h"
 
-#include <assert.h>
 #include <stdarg.h>
-#include <stdio.h>
-
-/* ---- Verdicts ---- */
 
 typedef enum { MORE_STEPS, OTHER_SETTINGS, HOPELESS } cure;
 
@@ -95,8 +88,6 @@ bool srd_verdict_is_hopeless(const srd_verdict *verdict) {
     return has_cure(verdict->failed, HOPELESS);
 }
 
-/* ---- Biases ---- */
-
 static void add_bias(srd_biases *biases, srd_bias bias) {
     assert(biases->count < SRD_COUNT(biases->at));
     if (bias.fraction > 0.0)
@@ -148,8 +139,6 @@ double srd_slow_start_fraction(const srd_ensemble *ensemble) {
     return sum / (double)ensemble->measured;
 }
 
-/* ---- Evidence ---- */
-
 srd_heating srd_heating_of(const srd_point *point, srd_estimate kT, double apparent,
                            double sensitivity) {
     const double sure = fabs(kT.value - point->kT) - 4.0 * kT.error - apparent;
@@ -182,8 +171,6 @@ srd_evidence srd_flow_evidence(const srd_ensemble *ensemble, double steps, srd_e
     srd_add_start(ensemble, 1.0, steps, &evidence);
     return evidence;
 }
-
-/* ---- The judge ---- */
 
 enum { FEWEST_PARTICLES = 16 }; /* below this, terms of order 1 / N could hide any fault */
 

@@ -1,8 +1,6 @@
 /* The correlators' inner loops. Like the native kernels, they are compiled once for each
  * instruction set. Each lag has its own sum, so every width of vector gives the same bits. */
 #include "measure/lag_sums.h"
-
-#include "base/system.h"
 #include "kernels/simd/lanes.h"
 
 enum { VALUES = 2 * SRD_FLUX_COMPONENTS, FEW_LAGS = 16, HALF = LANES / 2 };

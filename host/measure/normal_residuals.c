@@ -2,12 +2,8 @@
  *
  * A diagonal stress is the mean over the axes, which gives the bulk viscosity, plus a traceless
  * rest. Their kinetic parts decay at different rates, so each has its own r. */
-#include "measure/normal_residuals.h"
-
 #include "measure/coefficient.h"
-#include "measure/correlator.h"
 #include "measure/residuals.h"
-#include "model/theory.h"
 
 enum { KINETIC, COLLISIONAL };
 enum { MEAN_STATICS = 0, AXIS_STATICS = SRD_STATIC_TERMS };
@@ -25,8 +21,6 @@ bool srd_has_normal_residual(const srd_point *point, srd_coefficient coefficient
     return (point->features & SRD_NORMAL_RESIDUALS) &&
            fmin(loss[coefficient], loss[SRD_BULK_VISCOSITY]) > SRD_LEAST_LOSS;
 }
-
-/* ---- Sums ---- */
 
 static void bound(srd_constants *constants, int first, int count, double limit) {
     srd_bound_channels(constants, SRD_IN_COLLISION, SRD_FIRST_CHANNEL_normal_residuals + first,
@@ -159,8 +153,6 @@ static void add_steps(const srd_own_record *record, u64 first, size_t count, srd
     srd_residual_add_steps(&source, record, first, count, sums);
 }
 
-/* ---- Estimates ---- */
-
 void srd_normal_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coefficient q,
                               srd_part part) {
     const srd_point *point = ensemble->layout->point;
@@ -179,12 +171,7 @@ void srd_normal_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, sr
                               point->kT * point->tau / (point->particles * (is_bulk ? 1.0 : d)));
 }
 
-const srd_module srd_normal_residuals_module = {
-    .describe = describe,
-    .configure = configure,
-};
+const srd_module srd_normal_residuals_module = {.describe = describe, .configure = configure};
 
-const srd_observable srd_normal_residuals_observable = {
-    .record_words = record_words,
-    .add_steps = add_steps,
-};
+const srd_observable srd_normal_residuals_observable = {.record_words = record_words,
+                                                        .add_steps = add_steps};

@@ -1,10 +1,6 @@
 /* The diagonal stresses, and the bulk and longitudinal viscosities that come from them. */
 #include "measure/coefficient.h"
-#include "measure/correlator.h"
-#include "measure/normal_residuals.h"
-#include "measure/observable.h"
 #include "measure/residuals.h"
-#include "model/theory.h"
 
 /* In the correlator, the stresses' mean takes the place of the shear stress, and they themselves
  * that of the heat flux. */
@@ -48,8 +44,6 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
         return srd_residual_steps(point, q, srd_residual_noise(point, q) / sqrt(components));
     return srd_plain_steps(point, q, components);
 }
-
-/* ---- Sums ---- */
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
     (void)point;
@@ -103,8 +97,6 @@ static void add_steps(const srd_own_record *record, u64 first, size_t count, srd
                       (srd_lag_products *)record->block);
     }
 }
-
-/* ---- Estimates ---- */
 
 static double row_total(const srd_ensemble *ensemble, const srd_blocks *blocks, size_t row,
                         srd_part part) {
@@ -166,11 +158,7 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
 }
 
 const srd_module srd_normal_stress_module = {
-    .describe = describe,
-    .reconcile = reconcile,
-    .advice = {thin_box},
-    .configure = configure,
-};
+    .describe = describe, .reconcile = reconcile, .advice = {thin_box}, .configure = configure};
 
 const srd_observable srd_normal_stress_observable = {
     .measurements = {[BULK] = {"bulk_viscosity", "Bulk viscosity (kinematic)",

@@ -1,6 +1,5 @@
-#include "measure/object_estimates.h"
-
-#include "model/theory.h"
+/* All that is measured of a suspension's objects. */
+#include "measure/objects.h"
 
 /* ---- What there is to measure ---- */
 

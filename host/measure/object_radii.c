@@ -1,6 +1,5 @@
-#include "measure/object_radii.h"
-
-#include "model/theory.h"
+/* From an object's motion in a periodic box to that in an infinite one, and so to its radius. */
+#include "measure/objects.h"
 
 /* The crowd's share in the viscosity, by which the errors of its estimate go. */
 static double doubtful_share(const srd_point *point, double rise) {

@@ -1,8 +1,5 @@
-#include "measure/object_sums.h"
-
-#include "measure/window.h"
-
-/* ---- Means ---- */
+/* Means over a suspension's objects, and their diffusion coefficients. */
+#include "measure/objects.h"
 
 srd_group_run srd_group_run_of(const srd_ensemble *ensemble, const srd_group *group) {
     const srd_point *point = ensemble->layout->point;
@@ -66,8 +63,6 @@ double srd_wound_viscosity_fraction(const srd_ensemble *ensemble) {
     }
     return fraction;
 }
-
-/* ---- Diffusion ---- */
 
 /* A window needs so many samples in all, or its error bar would be rough and lopsided. */
 enum { FEWEST_SAMPLES = 48 };

@@ -1,10 +1,5 @@
 /* The measurement of a suspension's objects: its settings, its record and its entry. */
-#include "measure/object_radii.h"
-#include "measure/observable.h"
-#include "solutes/groups.h"
-#include "solutes/layout.h"
-
-#include <stdlib.h>
+#include "measure/objects.h"
 
 /* ---- Settings ---- */
 
@@ -299,10 +294,7 @@ static const srd_curve_file curve_file = {
     "mean_square_angle,angle_slope,angle_slope_error\n"};
 
 const srd_module srd_objects_module = {
-    .describe = describe,
-    .check = check,
-    .advice = {strong_drive},
-};
+    .describe = describe, .check = check, .advice = {strong_drive}};
 
 const srd_observable srd_objects_observable = {
     .measurements = {{"solutes", "Solutes", quantities, .is_of_groups = true,

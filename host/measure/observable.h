@@ -2,8 +2,7 @@
  */
 #pragma once
 #include "base/json.h"
-#include "measure/self_check.h"
-#include "model/module.h"
+#include "measure/curve.h"
 
 /* ---- Observables and their measurements ---- */
 

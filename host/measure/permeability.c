@@ -1,8 +1,5 @@
-#include "measure/permeability.h"
-
-#include "model/theory.h"
-
-#include <stdlib.h>
+/* The permeability of solids, from the flow that a constant force drives past them. */
+#include "measure/measure.h"
 
 /* ---- Biases ---- */
 

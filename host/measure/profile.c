@@ -1,9 +1,6 @@
-#include "measure/profile.h"
-
+/* Time-averaged profiles across the box, and the viscosity and slip that a driven one implies. */
+#include "measure/measure.h"
 #include "model/object_theory.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
 
 /* ---- The fit ---- */
 

@@ -1,7 +1,5 @@
 #include "measure/record.h"
 
-/* ---- Records ---- */
-
 enum { SHORTEST_BLOCK = 16 };
 
 srd_record *srd_record_create(const srd_record_layout *layout, srdcl_error *error) {
@@ -47,8 +45,6 @@ double *srd_record_open_block(const srd_record_layout *layout, srd_record *recor
         merge_blocks(layout, record);
     return srd_record_block(layout, record, time / length);
 }
-
-/* ---- Error bars ---- */
 
 enum { FEWEST_POOLS = 12, RUN_PER_LAG = 25 };
 

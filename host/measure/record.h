@@ -1,18 +1,12 @@
 /* What the host keeps of a replica's sums, and the error bars that it gives. */
 #pragma once
-#include "base/error.h"
-#include "model/point.h"
-#include "model/sampling.h"
 #include "model/theory.h"
-
-/* ---- Records ---- */
 
 /* A replica's record: everything measured so far, in memory that does not grow with the run.
  *
  * It is one flat array of 8-byte words, so it can be sent and saved as it is. Its sums are kept in
  * blocks of time, for the error bars; when the blocks run out, neighbours merge and their length
  * doubles. Steps are added one by one, so the record cannot depend on how launches divided them. */
-
 typedef struct {
     u64 steps; /* made so far, warm-up included */
     srd_particle_totals start, now;
@@ -84,8 +78,6 @@ typedef struct {
 static inline double srd_total_steps(const srd_ensemble *ensemble) {
     return (double)ensemble->measured * (double)ensemble->layout->point->replicas;
 }
-
-/* ---- Error bars ---- */
 
 /* Error bars from blocks of time.
  *

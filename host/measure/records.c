@@ -1,9 +1,7 @@
-#include "measure/records.h"
-
-#include "model/point.h"
-#include "solids/geometry.h"
-
-#include <stdlib.h>
+/* A point's records: laying them out for its observables, and filling them from the
+ * device's sums. */
+#include "measure/measure.h"
+#include "solids/solids.h"
 
 enum { BLOCKS_WANTED = 64 };
 
@@ -137,6 +135,8 @@ void srd_records_free(srd_records *records) {
 }
 
 srd_ensemble srd_ensemble_of(const srd_records *records, srd_module_id id) {
+    for (size_t r = 1; r < records->layout.point->replicas; r++)
+        assert(records->at[r]->steps == records->at[0]->steps);
     return (srd_ensemble){&records->layout, records->at,
                           srd_measured_steps(records->layout.point, records->at[0]->steps),
                           records->layout.slices[id], records->influence};

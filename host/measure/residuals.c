@@ -1,7 +1,6 @@
+/* The residual estimator: it sums only what the formulas for the fluxes leave out. */
 #include "measure/residuals.h"
-
 #include "measure/coefficient.h"
-#include "model/theory.h"
 
 /* ---- What all residual sums share ---- */
 
@@ -395,7 +394,5 @@ const srd_module srd_residuals_module = {
     .configure = configure,
 };
 
-const srd_observable srd_residuals_observable = {
-    .record_words = record_words,
-    .add_steps = add_steps,
-};
+const srd_observable srd_residuals_observable = {.record_words = record_words,
+                                                 .add_steps = add_steps};

@@ -3,9 +3,7 @@
 #include "measure/correlator.h"
 #include "measure/observable.h"
 
-/* ---- What all residual sums share ---- */
-
-/* What all residual sums share: their records, their static terms and their curves. */
+/* ---- residuals.c ---- */
 
 /* For a run of steps: a of each step's collision, and the two parts of b. One is from the step's
  * own flight. The other is what its collision leaves for the next step's b. */
@@ -44,8 +42,6 @@ void srd_add_collisional_statics(srd_curve *curve, const srd_ensemble *ensemble,
 static inline bool srd_part_includes(srd_part part, srd_part piece) {
     return part == SRD_TOTAL || part == piece;
 }
-
-/* ---- Stress and heat ---- */
 
 /* The thermostat rescales a cell's velocities, so the terms before and after it are both summed. */
 static inline bool srd_is_rescaled(const srd_point *point) {
@@ -86,3 +82,10 @@ void srd_residual_fill(srd_curve *curve, const srd_ensemble *ensemble, srd_coeff
 
 /* Roughly, the noise that one step and one lag of one component add to that sum, over theory. */
 double srd_residual_noise(const srd_point *point, srd_coefficient coefficient);
+
+/* ---- normal_residuals.c ---- */
+
+/* These work as their like in residuals.h do. */
+bool srd_has_normal_residual(const srd_point *point, srd_coefficient coefficient);
+void srd_normal_residual_fill(srd_curve *curve, const srd_ensemble *ensemble,
+                              srd_coefficient coefficient, srd_part part);

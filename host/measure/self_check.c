@@ -1,8 +1,6 @@
-#include "measure/self_check.h"
-
-#include "measure/judge.h"
-#include "model/shear.h"
-#include "model/theory.h"
+/* What a fluid in equilibrium must show whatever its transport coefficients are. A run that misses
+ * one of these was not in equilibrium, or was not computed right. */
+#include "measure/curve.h"
 
 /* A run makes up to eight comparisons, whose errors are themselves rough. */
 static const double alarm_sigmas = 5.0;
@@ -11,6 +9,7 @@ static const char not_in_equilibrium[] =
     "the fluid was not in equilibrium, or this build is faulty (try `srdcl selftest`)";
 
 static bool agrees(srd_self_check *check, srd_comparison comparison) {
+    assert(check->count < SRD_COUNT(check->comparisons));
     check->comparisons[check->count++] = comparison;
     return fabs(comparison.measured - comparison.expected) <= comparison.tolerance;
 }

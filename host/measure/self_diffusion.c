@@ -1,6 +1,4 @@
 /* Self-diffusion, from the velocity autocorrelation and from the mean-square displacement. */
-#include "measure/observable.h"
-
 #include "measure/coefficient.h"
 
 /* Where the tail is long, the displacement has far less noise than the sum of the correlation. */
@@ -47,8 +45,6 @@ static double steps_for_target(const srd_measurement *self, const srd_point *poi
     }
     return (steps + fmax(needed - count, 0.0) * origins.most) * (double)point->replicas;
 }
-
-/* ---- Sums ---- */
 
 static void configure(const srd_point *point, srd_bounds *bounds, srd_constants *constants) {
     constants->self_diffusion.origins = srd_sampling_of(point).origins;
@@ -101,8 +97,6 @@ static void add_steps(const srd_own_record *record, u64 first, size_t count, srd
     for (u64 step = first; record->block && step < first + count; step++, sums.row += sums.stride)
         add_step(record, step, &sums);
 }
-
-/* ---- Estimates ---- */
 
 static double last_spacing(const srd_ensemble *ensemble) {
     return srd_origin_spacing(&ensemble->layout->sampling.origins, ensemble->measured - 1);
@@ -196,10 +190,7 @@ static srd_correlation correlation_of(const srd_ensemble *ensemble, srd_coeffici
 }
 
 const srd_module srd_self_diffusion_module = {
-    .describe = describe,
-    .advice = {thin_box},
-    .configure = configure,
-};
+    .describe = describe, .advice = {thin_box}, .configure = configure};
 
 const srd_observable srd_self_diffusion_observable = {
     .measurements = {{"self_diffusion", "Self-diffusion",

@@ -1,13 +1,7 @@
 /* The viscosity of a sheared fluid, from its mean stress. */
-#include "measure/shear_stress.h"
-
-#include "measure/object_sums.h"
-#include "measure/profile.h"
+#include "measure/measure.h"
+#include "measure/objects.h"
 #include "measure/residuals.h"
-#include "model/shear.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
 
 /* A block's words. Only the residual estimator has the noises, and only a suspension what follows.
  */
@@ -310,10 +304,7 @@ static void write_entry(const srd_report *report, const srd_outcome *outcome) {
 }
 
 const srd_module srd_shear_stress_module = {
-    .describe = describe,
-    .check = check,
-    .configure = configure,
-};
+    .describe = describe, .check = check, .configure = configure};
 
 const srd_observable srd_shear_stress_observable = {
     .measurements = {{"shear", "Shear",

@@ -1,12 +1,7 @@
 /* Time averages in space: the fields of every cell, and the profile across the box. */
 #include "base/files.h"
-#include "measure/object_sums.h"
-#include "measure/permeability.h"
-#include "measure/profile.h"
-#include "model/theory.h"
-
-#include <stdio.h>
-#include <stdlib.h>
+#include "measure/measure.h"
+#include "measure/objects.h"
 
 /* ---- Fields ---- */
 
@@ -113,7 +108,7 @@ static void fields_write_frame(const srd_replica_files *files, const srd_own_rec
  * later ones, which go. */
 static void write_series(const char *folder, const srd_point *point, u64 frames,
                          srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_string(root, "file-series-version", "1.0");
     const srd_json list = srd_json_array(root, "files");
     for (u64 frame = 0; frame < frames; frame++) {

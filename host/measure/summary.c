@@ -1,8 +1,5 @@
-#include "measure/summary.h"
-
-#include <stdlib.h>
-
-/* ---- Lengths ---- */
+/* What all of a point's records say, and how long it must run. */
+#include "measure/measure.h"
 
 enum { REVIEWS_PER_OCTAVE = 16, LEAST_REVIEW_SPACING = 16 };
 
@@ -88,8 +85,6 @@ static u64 next_review(const srd_point *point, u64 measured) {
 u64 srd_review_from(const srd_point *point, u64 steps) {
     return point->warmup + next_review(point, srd_max(srd_measured_steps(point, steps), 1) - 1);
 }
-
-/* ---- The summary ---- */
 
 u64 srd_state_hash_add(u64 hash, const srd_particle_totals *totals) {
     return srd_mix(hash, totals->hash);

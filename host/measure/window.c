@@ -1,13 +1,11 @@
-#include "measure/window.h"
-
-#include "model/theory.h"
+/* Where to cut a Green-Kubo sum, or take the slope of a displacement. docs/derivations.md explains
+ * the rule. */
+#include "measure/curve.h"
 
 /* What a window may leave out, as a fraction of the error: by theory's estimate; of a tail, which
  * goes into the error; the same for a residual sum; and where the user gives the window. */
 static const double bias_per_error = 0.2, tail_per_error = 0.25, residual_tail_per_error = 0.3,
                     given_bias_per_error = 0.7;
-
-/* ---- What lies beyond a lag ---- */
 
 /* The fraction of the coefficient by which the closing term could miss the kinetic lags beyond.
  * Where molecular chaos holds it is good to a few percent; elsewhere correlations outlast it. */
@@ -72,8 +70,6 @@ static bool has_decayed(const srd_point *point, const srd_correlation *c, const 
     return lag >= fmax(2.0, SRD_FEWEST_MEMORIES * srd_memory_steps(point, q)) &&
            kinetic_bias(point, q, lag) + slow_bias(point, c, lag) <= tolerated_bias(curve, rung);
 }
-
-/* ---- Choosing ---- */
 
 static bool check_length(srd_verdict *verdict, bool is_long) {
     return srd_verdict_report(

@@ -1,6 +1,4 @@
 /* The Andersen rule, and the key that picks the rule. */
-#include "model/rules.h"
-
 #include "model/theory.h"
 
 static void describe(srd_point *point) {

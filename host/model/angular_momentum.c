@@ -1,7 +1,4 @@
 /* Collisions that keep each cell's angular momentum. */
-#include "model/rules.h"
-
-#include "model/shear.h"
 #include "model/theory.h"
 
 static void describe(srd_point *point) {

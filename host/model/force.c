@@ -1,8 +1,4 @@
 /* A body force along x. */
-#include "model/module.h"
-
-#include "model/point.h"
-#include "model/shear.h"
 #include "model/theory.h"
 
 enum { GROUP, KIND, AMPLITUDE };

@@ -2,6 +2,7 @@
 #pragma once
 #include "base/files.h"
 #include "base/json.h"
+#include "base/numbers.h"
 
 #include <strings.h>
 

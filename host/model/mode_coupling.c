@@ -1,5 +1,4 @@
 #include "model/mode_coupling.h"
-
 #include "model/theory.h"
 
 /* ---- Wave vectors ---- */

@@ -5,10 +5,7 @@
 
 #include <complex.h>
 
-/* ---- Wave vectors ---- */
-
 /* The wave vectors that fit a periodic box, in shells of nearly equal length. */
-
 enum { SRD_MOST_SHELLS = 128 };
 
 typedef struct {
@@ -22,8 +19,6 @@ typedef struct {
 
 /* All but k = 0, down to the waves that a cell averages away. */
 srd_shells srd_shells_of(const srd_point *point);
-
-/* ---- Coupled modes ---- */
 
 /* These hold to first order in 1 / M. */
 
@@ -79,8 +74,6 @@ void srd_wave_correlations(const srd_medium *medium, double k2, srd_decay *corre
 /* The integral from a time on. */
 double srd_decay_after(const srd_decay *decay, double time);
 
-/* ---- The infinite box ---- */
-
 /* What a periodic box and a finite window lack of a coefficient, by mode coupling. */
 
 typedef struct {
@@ -92,8 +85,6 @@ typedef struct {
  * infinite box. */
 srd_long_waves srd_long_waves_of(const srd_point *point, srd_coefficient coefficient, double value,
                                  double window);
-
-/* ---- The tail of density waves ---- */
 
 /* It is only bounded, for each lag and in the point's own box. */
 

@@ -1,5 +1,4 @@
 #include "model/object_theory.h"
-
 #include "model/theory.h"
 
 /* ---- Sizes and times ---- */

@@ -3,10 +3,7 @@
 #pragma once
 #include "model/point.h"
 
-/* ---- Sizes and times ---- */
-
-/* Rough sizes and time scales of a suspension's objects, and the hydrodynamics of a periodic box.
- * The former pick defaults and windows and bound biases. Times count steps. */
+/* These pick defaults and windows, and bound biases. Times count steps. */
 
 /* What the time scales rest on. A measured value may replace a guess. */
 typedef struct {
@@ -57,7 +54,7 @@ double srd_slope_bias(const srd_point *point, const srd_group *group, srd_object
 /* The fraction by which an object's neighbours raise the viscosity that it meets far away. */
 double srd_viscosity_rise(const srd_point *point, const srd_object_guess *guesses);
 
-/* Whether that estimate was checked here: in the most used solvent, with sites of the default mass.
+/* Whether that estimate was checked here: in the usual solvent, with sites of the default mass.
  */
 bool srd_is_checked_crowd(const srd_point *point);
 
@@ -81,8 +78,6 @@ double srd_total_mass(const srd_point *point);
     "in 3D, rotations that keep angular_momentum leave solutes off the fluid's kT, by 1 % at a "   \
     "density of 5 and by 4 % at 1. That is a flaw of the published rule; rule \"andersen\" with "  \
     "angular_momentum does not have it"
-
-/* ---- Drives and small boxes ---- */
 
 /* How drives and small boxes bias what is measured of a suspension. Each function gives a fraction
  * of the value. `tools/validate solutes-random` holds them against runs. */

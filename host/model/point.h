@@ -1,6 +1,5 @@
 /* One point of a scan, fully resolved: the plain data that every other part of the host reads. */
 #pragma once
-#include "base/numbers.h"
 #include "kernels/step/launch.h"
 #include "model/geometry.h"
 #include "model/mixture.h"

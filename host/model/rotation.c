@@ -1,6 +1,4 @@
 /* The rotation rule: Models A and B, and the 2D fluid. */
-#include "model/rules.h"
-
 #include "model/theory.h"
 
 static double alpha_of(const srd_point *point) {

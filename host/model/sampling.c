@@ -1,5 +1,4 @@
-#include "model/sampling.h"
-
+/* The lags and intervals at which a point's observables are sampled. */
 #include "model/theory.h"
 
 static u32 power_between(double x, double low, double high) {

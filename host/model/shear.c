@@ -1,9 +1,6 @@
-#include "model/shear.h"
-
+/* Lees-Edwards shear, and how far it takes a fluid from the one at rest. */
 #include "model/object_theory.h"
 #include "model/theory.h"
-
-/* ---- The response to shear ---- */
 
 /* Each of the next functions gives its quantity divided by the square of the shear rate. */
 static double heat_in_a_step(const srd_point *point) {
@@ -67,8 +64,6 @@ double srd_gentle_shear_rate(const srd_point *point) {
     return fmin(srd_solvents_gentle_rate(point),
                 0.5 / (srd_suspension_times_of(point).structure * point->tau + 1e-30));
 }
-
-/* ---- The module ---- */
 
 enum { RATE };
 

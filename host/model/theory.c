@@ -1,6 +1,6 @@
+/* What closed formulas say of a point's fluid: its coefficients, and the time scales and sizes that
+ * follow from them. */
 #include "model/theory.h"
-
-#include "base/text.h"
 
 /* ---- Coefficients ---- */
 

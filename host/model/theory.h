@@ -1,10 +1,9 @@
-/* What closed formulas say of a point's fluid: its coefficients, and the time scales and sizes that
- * follow from them. */
+/* What theory says of a fluid: its closed formulas, and the time scales that follow from them. */
 #pragma once
 #include "model/calibrations.h"
-#include "model/point.h"
+#include "model/module.h"
 
-/* ---- Coefficients ---- */
+/* ---- theory.c ---- */
 
 /* The transport coefficients that follow from a point's formulas. They assume molecular chaos. */
 
@@ -21,8 +20,6 @@ double srd_colliding_fraction(const srd_point *point);
 /* The mean of a term over the cells, whose counts n are Poisson(M). */
 typedef double srd_cell_term(const srd_point *point, double n);
 double srd_poisson_mean(const srd_point *point, srd_cell_term *term);
-
-/* ---- Scales ---- */
 
 /* Rough time scales and sizes of a point, from theory. They size buffers, pick defaults and bound
  * biases; none is ever added to a measured value. Times count steps. */
@@ -87,8 +84,6 @@ double srd_stress_flight(const srd_point *point);
 double srd_knudsen_number(const srd_point *point);
 double srd_mach_number(const srd_point *point, double speed);
 
-/* ---- Compression and sound ---- */
-
 /* The formulas for the bulk and longitudinal viscosities, and for sound. */
 
 /* Sets the formulas of a rule that draws each cell's relative energy afresh, so that heat does not
@@ -104,8 +99,6 @@ double srd_sound_speed(const srd_point *point);
 static inline double srd_heat_in_sound(const srd_point *point) {
     return point->traits.holds_temperature ? 0.0 : 2.0 / point->dimensions;
 }
-
-/* ---- Flow past solids ---- */
 
 /* Rough sizes of the flow past solids. An `area` is a permeability over the porosity. */
 
@@ -131,3 +124,30 @@ double srd_least_area_fraction(const srd_point *point);
 
 /* A force of two digits that stays within the limits, and is not lost in rounding. */
 double srd_gentle_force(const srd_point *point);
+
+/* ---- sampling.c ---- */
+
+enum { SRD_LONGEST_SPACING = 1 << 18 }; /* of time origins */
+
+srd_sampling srd_sampling_of(const srd_point *point);
+
+/* What that would be, if the lags had to reach at least so far. */
+srd_sampling srd_sampling_reaching(const srd_point *point, double least_reach);
+
+/* ---- shear.c ---- */
+
+/* The size of the change in the viscosity at a shear rate, as a fraction of it, with the
+ * temperature held. */
+double srd_nonlinear_fraction(const srd_point *point, double rate);
+
+/* The fraction of the viscosity that is in waves which shear tears up, as they outlast 1 / rate. */
+double srd_torn_fraction(const srd_point *point, double rate);
+
+/* A rate at which the nonlinear fraction is about 0.1 %. */
+double srd_solvents_gentle_rate(const srd_point *point);
+
+/* That rate, or one at which any solutes have a Weissenberg number of a half, if that is less. */
+double srd_gentle_shear_rate(const srd_point *point);
+
+/* As srd_advice, for a periodic flow along x that varies along the last axis. */
+double srd_long_box_advice(const srd_point *point, char *warning);

@@ -1,6 +1,4 @@
 /* The cell thermostat. */
-#include "model/rules.h"
-
 #include "model/theory.h"
 
 static void describe(srd_point *point) {

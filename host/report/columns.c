@@ -1,6 +1,5 @@
-#include "report/columns.h"
-
-#include "base/numbers.h"
+/* Text in aligned columns, and the numbers in their cells. */
+#include "report/report.h"
 
 void srd_columns_cell(srd_columns *table, const char *text) {
     srd_text_print(&table->cells, "%s\t", text);
@@ -89,8 +88,6 @@ void srd_text_add_wrapped(srd_text *text, const char *words) {
         words += size + (words[size] == ' ');
     }
 }
-
-/* ---- Tables of points ---- */
 
 srd_label srd_cell_number(const cJSON *node) {
     const double value = cJSON_GetNumberValue(node);

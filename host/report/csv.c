@@ -1,9 +1,7 @@
-#include "report/csv.h"
-
-#include "config/keys.h"
+/* results.csv. It has one header line, and an empty field where there is no value. */
+#include "report/report.h"
 
 /* The columns are the leaves of a tree of objects, whose names are paths in a point. */
-
 static srd_json branch(srd_json parent, const char *name) {
     cJSON *known = cJSON_GetObjectItemCaseSensitive(parent.node, name);
     return known ? (srd_json){known, parent.error} : srd_json_object(parent, name);
@@ -89,7 +87,7 @@ static void add_fields(srd_text *text, const cJSON *tree, const cJSON *node) {
 }
 
 void srd_csv_results(srd_text *text, const cJSON *results, srdcl_error *error) {
-    const srd_json tree = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json tree = srd_json_new(error);
     const cJSON *point = NULL;
     branch(tree, "index");
     add_parameters(branch(tree, "parameters"), results);

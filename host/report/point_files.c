@@ -1,11 +1,6 @@
-#include "report/point_files.h"
-
+/* The files in a point's own folder. */
 #include "base/npy.h"
-#include "config/constants.h"
-
-#include <stdlib.h>
-
-/* ---- Snapshots ---- */
+#include "report/report.h"
 
 enum { FRAME_HEADER = 320, LINE_BYTES = 131 };
 
@@ -88,8 +83,6 @@ bool srd_snapshot_write(const char *folder, const srd_point *point, const srd_pa
            write_array(folder, "velocities", point, particles->velocities, error);
 }
 
-/* ---- The solutes' trajectory ---- */
-
 static srd_npy_series series_of(const char *folder, const srd_point *point) {
     return (srd_npy_series){srd_path_print("%s/solutes.npy", folder),
                             srd_mover_count(point->mixture), srd_frame_columns(point->dimensions)};
@@ -129,8 +122,6 @@ static double trajectory_bytes(const srd_point *point, double steps) {
            (double)(series.rows * series.columns * sizeof(double));
 }
 
-/* ---- All files of a point ---- */
-
 srd_label srd_point_folder_name(size_t index) {
     return srd_label_print("point-%zu", index);
 }
@@ -161,6 +152,9 @@ bool srd_point_files_add_steps(const srd_replica_files *files, u64 first, size_t
 }
 
 bool srd_point_files_add_frame(const srd_replica_files *files, srd_record *record) {
+    assert(srd_measured_steps(files->layout->point, record->steps) %
+               files->layout->point->traits.frame_steps ==
+           0);
     const srd_point *point = files->layout->point;
     FOR_OBSERVABLES_OF (point, id) {
         const srd_own_record own = srd_own_record_of(files->layout, id, record, NULL);

@@ -1,10 +1,5 @@
-#include "report/point_json.h"
-
-#include "config/plan.h"
-#include "report/point_files.h"
-#include "solutes/groups.h"
-
-/* ---- Derived quantities ---- */
+/* A finished point as it stands in results.json. Every other report is made from this. */
+#include "report/report.h"
 
 enum { DYNAMIC, CONDUCTIVITY, PRANDTL, SCHMIDT, ATTENUATION, DERIVED };
 
@@ -64,8 +59,6 @@ void srd_write_derived(srd_json object, const srd_point *point, const srd_outcom
         write(object, srd_derived_quantities[i].path, &scaled);
     }
 }
-
-/* ---- The point ---- */
 
 const srd_curve_file *srd_curve_file_at(size_t number) {
     for (u32 i = 0; i < SRD_MEASUREMENTS; i++) {

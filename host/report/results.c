@@ -1,15 +1,7 @@
-#include "report/results.h"
-
-#include "base/files.h"
-#include "config/keys.h"
-#include "report/csv.h"
-#include "report/point_files.h"
-#include "report/tables.h"
+/* The results of a study as they come in, the files that hold them, and their warnings. */
+#include "report/report.h"
 
 #include <ctype.h>
-#include <stdlib.h>
-
-/* ---- Results ---- */
 
 srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
     srdcl_results *results = srd_allocate(1, sizeof *results, error);
@@ -20,7 +12,7 @@ srdcl_results *srd_results_create(const srd_plan *plan, srdcl_error *error) {
     const srd_json scanned = srd_json_root(cJSON_CreateArray(), error);
     results->scanned = scanned.node;
     srd_plan_write_scanned(scanned, plan);
-    const srd_json labels = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json labels = srd_json_new(error);
     results->labels = labels.node;
     srd_plan_write_labels(labels, plan);
     if (plan->sources)
@@ -68,7 +60,7 @@ bool srd_results_add(srdcl_results *results, size_t index, const srd_records *re
     if (!summary)
         return false;
     srd_text rows[SRD_MOST_CURVE_FILES] = {0};
-    const srd_json object = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json object = srd_json_new(error);
     srd_finished_point fresh = {object.node};
     srd_point_json(object, index, summary, rows);
     srd_summary_free(summary);
@@ -88,7 +80,7 @@ bool srd_results_add_failure(srdcl_results *results, size_t index, const srd_poi
                              const char *reason, srdcl_error *error) {
     srd_json entry = {results->points[index].json, error};
     if (!entry.node) {
-        results->points[index].json = (entry = srd_json_root(cJSON_CreateObject(), error)).node;
+        results->points[index].json = (entry = srd_json_new(error)).node;
         srd_json_number(entry, "index", (double)index);
         srd_point_write(srd_json_object(entry, "parameters"), point);
         name_sources(results, cJSON_GetObjectItem(entry.node, "parameters"), error);
@@ -102,7 +94,7 @@ bool srd_results_add_failure(srdcl_results *results, size_t index, const srd_poi
 
 /* The document borrows the points' JSON. */
 static cJSON *assemble(const srdcl_results *results, srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_number(root, "format", SRD_RESULTS_FORMAT);
     srd_json_string(root, "version", SRDCL_VERSION);
     srd_json_bool(root, "complete", results->finished == results->count);
@@ -190,8 +182,6 @@ bool srd_results_save(const srdcl_results *results, const char *folder, srdcl_er
     cJSON_Delete(document);
     return srd_ok(error);
 }
-
-/* ---- Warnings ---- */
 
 enum { MOST_KINDS = 64 };
 

@@ -1,9 +1,5 @@
-#include "report/tables.h"
-
-#include "config/plan.h"
-#include "report/point_json.h"
-
-/* ---- What all points share ---- */
+/* Results as tables for people. */
+#include "report/report.h"
 
 static bool is_scanned(const cJSON *document, const char *key) {
     const cJSON *name = NULL;
@@ -96,8 +92,6 @@ static void describe_masks(srd_text *text, const cJSON *results) {
             porosity ? srd_label_print("; porosity %.4g", porosity->valuedouble).text : "");
 }
 
-/* ---- A table for each measurement ---- */
-
 static srd_label verdict_cell(const cJSON *node) {
     const cJSON *converged = srd_json_find(node, "converged");
     return srd_label_print("%s", !converged ? "" : cJSON_IsTrue(converged) ? "yes" : "NO");
@@ -162,8 +156,6 @@ static void add_details(srd_text *text, const cJSON *results) {
     srd_table_print(&derived, "Derived", text);
 }
 
-/* ---- A scan in one table ---- */
-
 /* What it has room for. */
 typedef struct {
     bool theory, deviation, derived;
@@ -216,8 +208,6 @@ static void add_scan(srd_text *text, const cJSON *results) {
     for (size_t i = 0; !try_scan_table(text, results, choices[i], i + 1 == SRD_COUNT(choices));)
         i++;
 }
-
-/* ---- Solutes ---- */
 
 /* One point gets a row for each of the table's columns. */
 static void add_lone_group(srd_text *text, const srd_point_table *table, int number) {

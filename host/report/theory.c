@@ -1,9 +1,5 @@
-#include "report/theory.h"
-
-#include "config/modules.h"
-#include "config/plan.h"
-#include "report/point_json.h"
-#include "report/tables.h"
+/* What `srdcl theory` prints. */
+#include "report/report.h"
 
 static double viscosity_at(srd_point point, double alpha) {
     srd_point_set(&point, srd_key_named("alpha"), alpha);
@@ -113,7 +109,7 @@ static char *as_table(const cJSON *document, srdcl_error *error) {
 }
 
 char *srd_theory_report(const srd_plan *plan, srdcl_format format, srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_number(root, "format", 1);
     srd_plan_write_labels(root, plan);
     srd_plan_write_scanned(srd_json_array(root, "scan"), plan);

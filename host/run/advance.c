@@ -1,29 +1,21 @@
-#include "run/advance.h"
-
-#include "base/system.h"
-#include "engine/particles.h"
-#include "measure/summary.h"
-#include "report/point_files.h"
-
-#include <stdlib.h>
-
-/* ---- Pauses ---- */
+/* A member's own work between two meetings of the team. */
+#include "run/member.h"
 
 /* Steps between the frames of a replica's particles, or 0. */
-static u64 frame_interval(const srd_running_replica *slot) {
-    const u64 snapshot = slot->cohort->active->point->snapshot;
+static u64 frame_interval(const srd_slot *slot) {
+    const u64 snapshot = slot->point->snapshot;
     return slot->replica.job.replica == 0 && snapshot != SRD_LAST_STEP_ONLY ? snapshot : 0;
 }
 
 /* The steps between the frames that the replica's observables write, or 0. */
-static u64 mean_interval(const srd_running_replica *slot) {
-    return slot->replica.job.replica == 0 ? slot->cohort->active->point->traits.frame_steps : 0;
+static u64 mean_interval(const srd_slot *slot) {
+    return slot->replica.job.replica == 0 ? slot->point->traits.frame_steps : 0;
 }
 
 /* The cohort's goal, or before it the end of a block of time or of a frame. A point that has
  * failed stops after the next step. */
-static u64 next_pause(const srd_running_replica *slot) {
-    const srd_active_point *active = slot->cohort->active;
+static u64 next_pause(const srd_slot *slot) {
+    const srd_active_point *active = slot->active;
     const srd_point *point = active->point;
     const u64 steps = srd_steps_launched(slot), measured = srd_measured_steps(point, steps);
     if (active->faults)
@@ -42,127 +34,114 @@ static u64 next_pause(const srd_running_replica *slot) {
     return pause;
 }
 
-static bool take_bins(srd_member *member, srd_running_replica *slot) {
-    const u32 count = srd_bin_count(slot->cohort->active->point);
+static bool take_bins(srd_member *member, srd_slot *slot) {
+    const u32 count = srd_bin_count(slot->point);
     if (count == 0)
         return true;
     i64 *bins = srd_allocate((size_t)count * SRD_BIN_VALUES, sizeof *bins, member->error);
     if (bins && srd_engine_take_bins(member->engine, &slot->replica, count, bins, member->error))
-        srd_record_add_bins(&slot->cohort->active->records->layout, slot->record, bins);
+        srd_record_add_bins(&slot->active->records->layout, slot->record, bins);
     free(bins);
     return srd_ok(member->error);
 }
 
-/* `frame` is UINT64_MAX for none. */
-static bool write_particles(srd_member *member, const srd_running_replica *slot, u64 frame,
-                            bool arrays) {
-    const srd_point *point = slot->cohort->active->point;
+/* Writes the particles as a frame of the trajectory, unless that is UINT64_MAX, and as `arrays`. */
+static bool write_particles(srd_member *member, const srd_slot *slot, u64 frame, bool arrays) {
+    const srd_point *point = slot->point;
     const size_t values = (size_t)point->particles * point->dimensions;
     srdcl_error *error = member->error;
-    if (!member->options.folder)
-        return true;
-    const srd_path folder = srd_point_folder(member->options.folder, slot->cohort->active->index);
-    srd_particles particles = {srd_allocate(values, sizeof(double), error),
-                               srd_allocate(values, sizeof(double), error)};
-    if (srd_ok(error) && srd_particles_fetch(member->engine, point, &slot->replica, member->piece,
-                                             &particles, error)) {
+    double *room = srd_allocate(2 * values, sizeof *room, error);
+    srd_particles particles = {room, room ? room + values : NULL};
+    if (room && srd_particles_fetch(member->engine, point, &slot->replica, &particles, error)) {
         if (frame != UINT64_MAX)
-            srd_frame_write(folder.text, point, frame, slot->replica.step, &particles, error);
+            srd_frame_write(slot->active->folder.text, point, frame, slot->replica.step, &particles,
+                            error);
         if (arrays)
-            srd_snapshot_write(folder.text, point, &particles, error);
+            srd_snapshot_write(slot->active->folder.text, point, &particles, error);
     }
-    free(particles.positions);
-    free(particles.velocities);
+    free(room);
     return srd_ok(error);
 }
 
-static bool write_movers(srd_member *member, const srd_running_replica *slot, u64 frame) {
-    const srd_active_point *active = slot->cohort->active;
-    if (!member->options.folder)
-        return true;
+static bool write_movers(srd_member *member, const srd_slot *slot, u64 frame) {
     srd_mover *movers =
-        srd_movers_fetch(member->engine, active->point, &slot->replica, member->error);
+        srd_movers_fetch(member->engine, slot->point, &slot->replica, member->error);
     if (movers)
-        srd_trajectory_write(srd_point_folder(member->options.folder, active->index).text,
-                             active->point, frame, movers, member->error);
+        srd_trajectory_write(slot->active->folder.text, slot->point, frame, movers, member->error);
     free(movers);
     return srd_ok(member->error);
 }
 
-static bool write_frame(srd_member *member, const srd_running_replica *slot, u64 frame) {
-    return slot->cohort->active->point->mixture ? write_movers(member, slot, frame)
-                                                : write_particles(member, slot, frame, false);
+static bool write_frame(srd_member *member, const srd_slot *slot, u64 frame) {
+    return slot->point->mixture ? write_movers(member, slot, frame)
+                                : write_particles(member, slot, frame, false);
 }
 
-static bool write_means(srd_member *member, const srd_running_replica *slot) {
-    const u64 measured = srd_measured_steps(slot->cohort->active->point, slot->record->steps),
+static bool write_means(srd_member *member, const srd_slot *slot) {
+    const u64 measured = srd_measured_steps(slot->point, slot->record->steps),
               interval = mean_interval(slot);
     if (!member->options.folder || interval == 0 || measured == 0 || measured % interval != 0)
         return true;
-    srd_path folder;
-    const srd_replica_files files = srd_files_of(member, slot, &folder);
+    const srd_replica_files files = srd_files_of(member, slot);
     return srd_point_files_add_frame(&files, slot->record);
 }
 
 /* Velocities that the user gave may have a drift from the start. */
-static bool remove_drift(srd_member *member, const srd_running_replica *slot) {
-    const srd_point *point = slot->cohort->active->point;
+static bool remove_drift(srd_member *member, const srd_slot *slot) {
+    const srd_point *point = slot->point;
     const bool is_due = slot->record->steps > 0
                             ? srd_drift_removal_is_due(point, slot->replica.step)
                             : (point->features & SRD_SHEAR) && point->initial.velocities;
     return !is_due || srd_drift_remove(member->engine, point, &slot->replica, (srd_vector){{0}},
-                                       member->piece, member->error);
+                                       member->error);
 }
 
-bool srd_replica_paused(srd_member *member, srd_running_replica *slot) {
-    const u64 steps = slot->record->steps, warmup = slot->cohort->active->point->warmup;
+bool srd_replica_paused(srd_member *member, srd_slot *slot) {
+    const u64 steps = slot->record->steps, warmup = slot->point->warmup;
     const u64 interval = frame_interval(slot);
     const bool frame_due = interval && steps >= warmup && (steps - warmup) % interval == 0;
-    if (!take_bins(member, slot) || slot->cohort->active->faults)
+    if (!take_bins(member, slot) || slot->active->faults)
         return srd_ok(member->error);
     return remove_drift(member, slot) && write_means(member, slot) &&
-           (!frame_due || write_frame(member, slot, (steps - warmup) / interval));
+           (!frame_due || !member->options.folder ||
+            write_frame(member, slot, (steps - warmup) / interval));
 }
 
-bool srd_replica_ended(srd_member *member, const srd_running_replica *slot) {
-    if (slot->replica.job.replica != 0 || !slot->cohort->active->point->snapshot)
+bool srd_replica_ended(srd_member *member, const srd_slot *slot) {
+    if (slot->replica.job.replica != 0 || !slot->point->snapshot || !member->options.folder)
         return true;
-    if (slot->cohort->active->point->mixture)
+    if (slot->point->mixture)
         return (frame_interval(slot) || write_movers(member, slot, 0)) &&
                write_particles(member, slot, 0, true);
     return write_particles(member, slot, frame_interval(slot) ? UINT64_MAX : 0, true);
 }
-
-/* ---- Launches ---- */
 
 typedef struct {
     srd_replica **replicas;
     u32 count, steps;
 } launch;
 
-static srd_running_replica *slot_of(srd_replica *const *replicas, u32 i) {
-    return (srd_running_replica *)replicas[i];
+static srd_slot *slot_of(srd_replica *const *replicas, u32 i) {
+    return (srd_slot *)replicas[i];
 }
 
 static void write_steps(srd_member *member, const srd_host_launch *l, u32 i) {
-    const srd_running_replica *slot = slot_of(l->replicas, i);
-    const srd_point *point = slot->cohort->active->point;
+    const srd_slot *slot = slot_of(l->replicas, i);
+    const srd_point *point = slot->point;
     const u64 first = srd_measured_steps(point, slot->record->steps);
     const u32 count = (u32)(srd_measured_steps(point, slot->record->steps + l->steps) - first);
-    if (!member->options.folder || count == 0 || !srd_has_files(point) ||
-        slot->cohort->active->faults)
+    if (!member->options.folder || count == 0 || !srd_has_files(point) || slot->active->faults)
         return;
-    srd_path folder;
-    const srd_replica_files files = srd_files_of(member, slot, &folder);
+    const srd_replica_files files = srd_files_of(member, slot);
     srd_point_files_add_steps(&files, first, count,
                               srd_engine_row(member->engine, i, l->steps - count));
 }
 
 static void add_steps(const void *context, u32 i) {
     const srd_engine *engine = context;
-    const srd_running_replica *slot = slot_of(engine->last->replicas, i);
-    srd_record_add_steps(&slot->cohort->active->records->layout, slot->record,
-                         srd_engine_row(engine, i, 0), engine->last->steps);
+    const srd_slot *slot = slot_of(engine->last->replicas, i);
+    srd_record_add_steps(&slot->active->records->layout, slot->record, srd_engine_row(engine, i, 0),
+                         engine->last->steps);
 }
 
 /* Takes in the sums of the launch that finished last. */
@@ -173,14 +152,14 @@ static void absorb(srd_member *member) {
                         : member->options.threads              ? member->options.threads
                                                                : srd_default_threads();
     for (u32 i = 0; i < l->count; i++) {
-        srd_active_point *active = slot_of(l->replicas, i)->cohort->active;
+        srd_active_point *active = slot_of(l->replicas, i)->active;
         if (!active->faults && (active->faults = l->replicas[i]->faults))
             active->fault_step = l->replicas[i]->step;
         write_steps(member, l, i);
     }
     srd_workers_run(&member->backend->workers, threads, l->count, add_steps, member->engine);
     for (u32 i = 0; i < l->count; i++) {
-        srd_running_replica *slot = slot_of(l->replicas, i);
+        srd_slot *slot = slot_of(l->replicas, i);
         member->own_updates += (double)l->steps * slot->replica.job.constants.core.particles;
         if (slot->paused && slot->record->steps == srd_steps_launched(slot) &&
             srd_ok(member->error)) {
@@ -211,12 +190,11 @@ static bool review_own(srd_member *member) {
 /* The oldest replicas that can move; or, if `settling`, only those in flight. */
 static u64 choose(const srd_member *member, launch *l, bool settling) {
     u64 ahead = UINT64_MAX;
-    l->count = 0;
     for (size_t i = 0; i < member->cohort_count; i++) {
         const srd_cohort *cohort = member->cohorts[i];
         for (u32 r = 0; r < cohort->count && l->count < member->engine->buffers.launch_replicas;
              r++) {
-            srd_running_replica *slot = cohort->slots[r];
+            srd_slot *slot = cohort->slots[r];
             if (!slot || slot->paused || !srd_has_steps_to_make(slot) ||
                 (settling && !slot->replica.in_flight))
                 continue;
@@ -236,7 +214,7 @@ static u32 leave_half(const srd_member *member, const launch *l) {
         held += member->cohorts[i]->count;
     u32 half = (held / (u32)member->team->members + 1) / 2;
     if (member->device->kind != SRD_DEVICE_GPU || half < 2 * member->device->compute_units ||
-        half >= l->count || slot_of(l->replicas, 0)->cohort->active->point->target_error == 0.0)
+        half >= l->count || slot_of(l->replicas, 0)->point->target_error == 0.0)
         return l->count;
     while (half < l->count &&
            slot_of(l->replicas, half)->cohort == slot_of(l->replicas, half - 1)->cohort)
@@ -252,12 +230,12 @@ static void plan_launch(const srd_member *member, launch *l, bool settling) {
     u64 steps =
         settling ? 1 : srd_engine_stride(member->engine, l->replicas, l->count, SRD_LAUNCH_SECONDS);
     for (u32 i = 0; i < l->count; i++) {
-        const srd_running_replica *slot = slot_of(l->replicas, i);
+        const srd_slot *slot = slot_of(l->replicas, i);
         steps = srd_min(steps, next_pause(slot) - srd_steps_launched(slot));
     }
     l->steps = (u32)steps;
     for (u32 i = 0; i < l->count; i++) {
-        srd_running_replica *slot = slot_of(l->replicas, i);
+        srd_slot *slot = slot_of(l->replicas, i);
         slot->paused = slot->replica.settle =
             settling || srd_steps_launched(slot) + steps == next_pause(slot);
     }
@@ -265,18 +243,19 @@ static void plan_launch(const srd_member *member, launch *l, bool settling) {
 
 /* The host takes in one launch's sums while the device runs the next. When time is up that launch
  * runs on through the meeting, unless a cohort is about to leave. */
-static void run_launches(srd_member *member, launch *next, bool settling, double end) {
+void srd_advance(srd_member *member, bool settling, double seconds) {
+    const double end = settling ? INFINITY : srd_seconds() + seconds;
     srd_engine *engine = member->engine;
     srdcl_error *error = member->error;
     for (bool waits = review_own(member), stopping = false; srd_ok(error);) {
         const bool was_running = srd_engine_is_running(engine), is_late = srd_seconds() >= end;
-        next->count = 0;
+        launch next = {member->launching};
         if (!stopping && !is_late)
-            plan_launch(member, next, settling);
-        if (next->count == 0 && (!was_running || (is_late && !waits)))
+            plan_launch(member, &next, settling);
+        if (next.count == 0 && (!was_running || (is_late && !waits)))
             return;
-        if (next->count > 0 &&
-            !srd_engine_start(engine, next->replicas, next->count, next->steps, error))
+        if (next.count > 0 &&
+            !srd_engine_start(engine, next.replicas, next.count, next.steps, error))
             return;
         if (!was_running || !srd_engine_wait(engine, error))
             continue;
@@ -284,21 +263,4 @@ static void run_launches(srd_member *member, launch *next, bool settling, double
         waits = review_own(member);
         stopping |= waits && member->team->members == 1 && !settling;
     }
-}
-
-static bool run(srd_member *member, bool settling, double end) {
-    launch next = {srd_allocate(member->engine->buffers.launch_replicas, sizeof(srd_replica *),
-                                member->error)};
-    if (next.replicas)
-        run_launches(member, &next, settling, end);
-    free(next.replicas);
-    return srd_ok(member->error);
-}
-
-bool srd_advance(srd_member *member, double seconds) {
-    return run(member, false, srd_seconds() + seconds);
-}
-
-bool srd_settle_all(srd_member *member) {
-    return run(member, true, INFINITY);
 }

@@ -1,10 +1,8 @@
-#include "run/checkpoint.h"
-
-#include "base/files.h"
-#include "config/constants.h"
+/* Checkpoint files, as docs/output.md describes them. Each holds a run of a point's replicas, whose
+ * length depends on the point alone so that any team can read any other's. */
+#include "run/run.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
@@ -16,14 +14,6 @@ typedef struct {
     u64 format, key, features, particles, first, count, warmup, first_step, record_words,
         block_words;
 } header;
-
-struct srd_checkpoint {
-    const srd_record_layout *layout;
-    u32 crc;
-    srd_file output;
-    FILE *input;
-    srdcl_error *error;
-};
 
 u32 srd_checkpoint_replicas(const srd_point *point, u32 first) {
     return (u32)srd_min(srd_min(point->replicas - first, MOST_REPLICAS),
@@ -57,134 +47,88 @@ static header header_of(const srd_record_layout *layout, u32 first) {
                     layout->block_words};
 }
 
-static srd_checkpoint *allocate(const srd_record_layout *layout, srdcl_error *error) {
-    srd_checkpoint *checkpoint = srd_allocate(1, sizeof *checkpoint, error);
-    if (checkpoint) {
-        checkpoint->layout = layout;
-        checkpoint->error = error;
-    }
-    return checkpoint;
-}
-
-static void write_bytes(srd_checkpoint *checkpoint, const void *bytes, size_t size) {
-    checkpoint->crc = srd_checksum(checkpoint->crc, bytes, size);
-    srd_file_write(&checkpoint->output, bytes, size);
-}
-
-srd_checkpoint *srd_checkpoint_create(const char *folder, const srd_record_layout *layout,
-                                      size_t point_index, u32 first, srdcl_error *error) {
-    const header start = header_of(layout, first);
-    srd_checkpoint *checkpoint = allocate(layout, error);
-    if (checkpoint) {
-        checkpoint->output = srd_file_replace(path_of(folder, point_index, first).text, error);
-        write_bytes(checkpoint, &start, sizeof start);
-    }
-    return checkpoint;
-}
-
-void srd_checkpoint_write_piece(srd_checkpoint *checkpoint, const srd_particle_piece *piece) {
-    if (checkpoint)
-        write_bytes(checkpoint, piece->words, srd_piece_bytes(piece));
-}
-
-void srd_checkpoint_write_record(srd_checkpoint *checkpoint, const srd_record *record) {
-    if (checkpoint)
-        write_bytes(checkpoint, record, srd_record_bytes(checkpoint->layout, record->steps));
-}
-
-void srd_checkpoint_commit(srd_checkpoint *checkpoint, bool is_last) {
-    if (!checkpoint)
+static void copy_bytes(srd_checkpoint *checkpoint, void *bytes, size_t size) {
+    if (!checkpoint->error || !srd_ok(checkpoint->error))
         return;
-    const srd_path older = older_than(&checkpoint->output.path);
-    srd_file_write(&checkpoint->output, &checkpoint->crc, sizeof checkpoint->crc);
-    if (srd_file_close(&checkpoint->output, older.text) && is_last)
-        unlink(older.text); /* if it stays, it only takes space */
-    free(checkpoint);
-}
-
-static void read_bytes(srd_checkpoint *checkpoint, void *bytes, size_t size) {
-    if (!checkpoint || !srd_ok(checkpoint->error))
-        return;
-    if (fread(bytes, 1, size, checkpoint->input) == size)
-        checkpoint->crc = srd_checksum(checkpoint->crc, bytes, size);
+    if (!checkpoint->input)
+        srd_file_write_checked(&checkpoint->output, bytes, size);
+    else if (fread(bytes, 1, size, checkpoint->input) == size)
+        srd_checksum_add(&checkpoint->crc, bytes, size);
     else
         srd_error_set(checkpoint->error, SRDCL_FAILED, "the checkpoint %s",
                       ferror(checkpoint->input) ? "cannot be read" : "is truncated");
 }
 
-/* Takes over the file, which is NULL if it could not be opened. */
-static srd_checkpoint *start_reading(FILE *file, const srd_record_layout *layout, u32 first,
-                                     srdcl_error *error) {
-    if (!file) {
-        srd_error_set(error, SRDCL_FAILED, "a checkpoint cannot be opened: %s", strerror(errno));
-        return NULL;
-    }
-    const header expected = header_of(layout, first);
-    header found = {0};
-    srd_checkpoint *checkpoint = allocate(layout, error);
-    if (!checkpoint) {
-        fclose(file);
-        return NULL;
-    }
-    checkpoint->input = file;
-    read_bytes(checkpoint, &found, sizeof found);
+static srd_checkpoint with_header(srd_checkpoint checkpoint, u32 first) {
+    const header expected = header_of(checkpoint.layout, first);
+    header found = expected;
+    copy_bytes(&checkpoint, &found, sizeof found);
     if (memcmp(&found, &expected, sizeof found) != 0)
-        srd_error_set(error, SRDCL_FAILED, "the checkpoint's header does not match its point");
+        srd_error_set(checkpoint.error, SRDCL_FAILED,
+                      "the checkpoint's header does not match its point");
     return checkpoint;
 }
 
-srd_checkpoint *srd_checkpoint_open(const char *folder, const srd_record_layout *layout,
-                                    size_t point_index, u32 first, srdcl_error *error) {
-    return start_reading(fopen(path_of(folder, point_index, first).text, "rb"), layout, first,
-                         error);
+srd_checkpoint srd_checkpoint_open(srd_way way, const char *folder, const srd_record_layout *layout,
+                                   size_t point_index, u32 first, srdcl_error *error) {
+    const srd_path path = path_of(folder, point_index, first);
+    if (way == SRD_WRITE)
+        return with_header(
+            (srd_checkpoint){layout, error, NULL, srd_file_replace(path.text, error)}, first);
+    FILE *file = fopen(path.text, "rb");
+    if (!file)
+        srd_error_set(error, SRDCL_FAILED, "cannot read %s: %s", path.text, strerror(errno));
+    return file ? with_header((srd_checkpoint){layout, error, file}, first) : (srd_checkpoint){0};
 }
 
-void srd_checkpoint_read_piece(srd_checkpoint *checkpoint, srd_particle_piece *piece) {
-    read_bytes(checkpoint, piece->words, srd_piece_bytes(piece));
+void srd_checkpoint_piece(srd_checkpoint *checkpoint, srd_particle_piece *piece) {
+    copy_bytes(checkpoint, piece->words, srd_piece_bytes(piece));
 }
 
-void srd_checkpoint_read_record(srd_checkpoint *checkpoint, srd_record *record) {
-    if (!checkpoint)
+void srd_checkpoint_record(srd_checkpoint *checkpoint, srd_record *record) {
+    if (!checkpoint->error)
         return;
-    read_bytes(checkpoint, record, sizeof *record);
+    copy_bytes(checkpoint, record, sizeof *record);
     if (record->steps > 1ULL << 42) {
         record->steps = 0;
         srd_error_set(checkpoint->error, SRDCL_FAILED, "the checkpoint's step count is corrupt");
     }
-    read_bytes(checkpoint, record + 1,
+    copy_bytes(checkpoint, record + 1,
                srd_record_bytes(checkpoint->layout, record->steps) - sizeof *record);
 }
 
-void srd_checkpoint_close(srd_checkpoint *checkpoint) {
-    if (!checkpoint)
-        return;
-    const u32 computed = checkpoint->crc;
-    u32 stored = 0;
-    read_bytes(checkpoint, &stored, sizeof stored);
-    if (srd_ok(checkpoint->error) && (stored != computed || fgetc(checkpoint->input) != EOF))
-        srd_error_set(checkpoint->error, SRDCL_FAILED, "the checkpoint's checksum is wrong");
-    fclose(checkpoint->input);
-    free(checkpoint);
+void srd_checkpoint_close(srd_checkpoint *checkpoint, bool is_last) {
+    u32 crc = checkpoint->output.crc;
+    copy_bytes(checkpoint, &crc, sizeof crc);
+    if (checkpoint->input) {
+        if (checkpoint->crc != SRD_WHOLE || fgetc(checkpoint->input) != EOF)
+            srd_error_set(checkpoint->error, SRDCL_FAILED, "the checkpoint's checksum is wrong");
+        fclose(checkpoint->input);
+    } else if (checkpoint->error) {
+        const srd_path older = older_than(&checkpoint->output.path);
+        if (srd_file_close(&checkpoint->output, older.text) && is_last)
+            unlink(older.text); /* if it stays, it only takes space */
+    }
 }
 
 bool srd_checkpoint_verify(FILE *file, srd_records *records, u32 first, srd_particle_piece *piece,
                            srdcl_error *error) {
     const srd_point *point = records->layout.point;
-    srd_checkpoint *checkpoint = start_reading(file, &records->layout, first, error);
+    srd_checkpoint checkpoint = with_header((srd_checkpoint){&records->layout, error, file}, first);
     for (u32 r = first; r < first + srd_checkpoint_replicas(point, first) && srd_ok(error); r++) {
         srd_particle_totals totals = {0};
         srdcl_error unsound = {0};
         srd_piece_rewind_state(piece, point->features, point);
         while (srd_piece_next(piece) && srd_ok(error)) {
-            srd_checkpoint_read_piece(checkpoint, piece);
+            srd_checkpoint_piece(&checkpoint, piece);
             if (srd_ok(error))
                 srd_totals_add(&totals, &records->layout.constants.core, piece, &unsound);
         }
-        srd_checkpoint_read_record(checkpoint, records->at[r]);
+        srd_checkpoint_record(&checkpoint, records->at[r]);
         if (!srd_ok(&unsound) || totals.hash != records->at[r]->now.hash)
             srd_error_set(error, SRDCL_FAILED, "the checkpoint's particles are corrupt");
     }
-    srd_checkpoint_close(checkpoint);
+    srd_checkpoint_close(&checkpoint, false);
     return srd_ok(error);
 }
 
@@ -194,20 +138,6 @@ static bool renew_records(srd_records *records, u32 first, srdcl_error *error) {
         records->at[r] = srd_record_create(&records->layout, error);
     }
     return srd_ok(error);
-}
-
-/* Whether a checkpoint is whole, whatever point it belongs to. */
-static bool is_whole(const char *path) {
-    size_t size = 0;
-    char *bytes = srd_file_read(path, SIZE_MAX / 4, &size, &(srdcl_error){0});
-    u32 crc = 0;
-    bool whole = bytes && size > sizeof(header) + sizeof crc;
-    if (whole) {
-        crc = srd_checksum(crc, bytes, size - sizeof crc);
-        whole = memcmp(&crc, bytes + size - sizeof crc, sizeof crc) == 0;
-    }
-    free(bytes);
-    return whole;
 }
 
 bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, size_t point_index,
@@ -225,7 +155,7 @@ bool srd_checkpoint_recover(const srdcl_options *options, srd_records *records, 
         srdcl_error damage = {0};
         if (srd_checkpoint_verify(file, records, first, piece, &damage))
             return true;
-        if (is_whole(newest.text))
+        if (srd_file_checksum(newest.text, error) == SRD_WHOLE)
             return srd_refuse(
                 error,
                 "%s is whole, but was made for another fluid: run.json, or the run's "

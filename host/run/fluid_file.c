@@ -1,11 +1,5 @@
-#include "run/fluid_file.h"
-
-#include "base/files.h"
-#include "config/constants.h"
-#include "config/modules.h"
-#include "run/migrations.h"
-
-#include <stdlib.h>
+/* A single fluid in a file; docs/library.md gives the format. */
+#include "run/run.h"
 
 enum { FORMAT = 2 };
 static const char magic[8] = {'S', 'R', 'D', 'C', 'L', 'F', 'L', 'U'};
@@ -40,24 +34,18 @@ static header header_of(const srd_batch *batch, size_t config_bytes) {
     return h;
 }
 
-static void write_bytes(srd_file *file, u32 *crc, const void *bytes, size_t size) {
-    *crc = srd_checksum(*crc, bytes, size);
-    srd_file_write(file, bytes, size);
-}
-
 bool srd_fluid_file_write(const char *path, const char *config, srd_batch *batch,
                           srdcl_error *error) {
     const header start = header_of(batch, strlen(config) + 1);
-    srd_particle_piece *piece = batch->piece;
+    srd_particle_piece *piece = batch->engine->piece;
     srd_file file = srd_file_replace(path, error);
-    u32 crc = 0;
-    write_bytes(&file, &crc, &start, sizeof start);
-    write_bytes(&file, &crc, config, start.config_bytes);
+    srd_file_write_checked(&file, &start, sizeof start);
+    srd_file_write_checked(&file, config, start.config_bytes);
     srd_piece_rewind_state(piece, batch->engine->slot_size.features, &batch->point);
     while (srd_ok(error) && srd_piece_next(piece) &&
            srd_piece_download(batch->engine, 0, piece, error))
-        write_bytes(&file, &crc, piece->words, srd_piece_bytes(piece));
-    srd_file_write(&file, &crc, sizeof crc);
+        srd_file_write_checked(&file, piece->words, srd_piece_bytes(piece));
+    srd_file_write(&file, &file.crc, sizeof file.crc);
     return srd_file_close(&file, NULL);
 }
 
@@ -72,10 +60,10 @@ static bool check(srd_fluid_file *file, const char *path, srdcl_error *error) {
     if (h->format > FORMAT)
         return srd_refuse(error, "%s has format %llu, from a later srdcl", path,
                           (unsigned long long)h->format);
+    srd_checksum_add(&crc, file->bytes, file->size);
     file->size -= sizeof crc;
-    crc = srd_checksum(crc, file->bytes, file->size);
-    const bool is_sound = memcmp(&crc, file->bytes + file->size, sizeof crc) == 0 &&
-                          h->config_bytes > 0 && h->config_bytes <= file->size - file->start &&
+    const bool is_sound = crc == SRD_WHOLE && h->config_bytes > 0 &&
+                          h->config_bytes <= file->size - file->start &&
                           file->bytes[file->start + h->config_bytes - 1] == '\0' &&
                           h->top_speed >= 0.0 && h->top_speed <= 1000.0 && h->crowd <= UINT32_MAX &&
                           h->speed_limit >= 0.0 && h->speed_limit <= 65536.0;
@@ -128,7 +116,7 @@ bool srd_fluid_file_fill(const srd_fluid_file *file, srd_batch *batch, srdcl_err
     if (file->header.features != expected.features ||
         size != (size_t)(file->bytes + file->size - bytes))
         return srd_refuse(error, "the saved fluid does not match its own config");
-    srd_particle_piece *piece = batch->piece;
+    srd_particle_piece *piece = batch->engine->piece;
     srd_particle_totals totals = {0};
     for (srd_piece_rewind_state(piece, features, &batch->point); srd_piece_next(piece);
          bytes += srd_piece_bytes(piece)) {

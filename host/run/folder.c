@@ -1,25 +1,15 @@
-#include "run/folder.h"
-
-#include "base/files.h"
-#include "config/constants.h"
-#include "config/modules.h"
-#include "measure/summary.h"
-#include "report/point_files.h"
-#include "run/migrations.h"
-#include "run/scheme.h"
-#include "solids/shapes.h"
+/* A run's folder: its lock, its copies of the user's files, run.json, and the room that it takes.
+ */
+#include "run/run.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 /* ---- Copies ---- */
 
 /* A run keeps its own copies of the files that it reads, and run.json has a checksum for each. */
-
 typedef struct {
     const char *folder;
     srd_json checksums; /* by name in the folder */
@@ -28,38 +18,22 @@ typedef struct {
     srd_json names; /* by the path that was copied */
 } copier;
 
-static u32 checksum_of(const char *path, srdcl_error *error) {
-    FILE *file = fopen(path, "rb");
-    if (!file) {
-        srd_error_set(error, SRDCL_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
-        return 0;
-    }
-    u32 crc = 0;
-    char piece[65536];
-    for (size_t got; (got = fread(piece, 1, sizeof piece, file));)
-        crc = srd_checksum(crc, piece, got);
-    if (ferror(file))
-        srd_error_set(error, SRDCL_FAILED, "cannot read %s: %s", path, strerror(errno));
-    fclose(file);
-    return crc;
-}
-
 /* A file that is in the way is either the same, as after a start that failed, or the user's own. */
 static srd_label keep_file(copier *c, const char *source, const char *stem) {
     srdcl_error *error = c->checksums.error;
-    const u32 checksum = checksum_of(source, error);
+    const u32 checksum = srd_file_checksum(source, error);
     const char *given = srd_plan_source(c->plan, source);
     srd_label name = srd_label_print("%s.npy", stem);
     for (int attempt = 1; srd_ok(error); attempt++) {
         const srd_path copy = srd_path_print("%s/%s", c->folder, name.text);
-        const cJSON *owner = cJSON_GetObjectItemCaseSensitive(c->sources.node, name.text);
+        const cJSON *owner = srd_json_member(c->sources, name.text).node;
         if ((!owner || strcmp(owner->valuestring, given) == 0) &&
-            (srd_path_exists(copy.text) ? checksum_of(copy.text, error) == checksum
+            (srd_path_exists(copy.text) ? srd_file_checksum(copy.text, error) == checksum
                                         : srd_file_copy(source, copy.text, error)))
             break;
         name = srd_label_print("%s-%d.npy", stem, attempt);
     }
-    if (!cJSON_GetObjectItemCaseSensitive(c->checksums.node, name.text)) {
+    if (!srd_json_member(c->checksums, name.text).node) {
         srd_json_number(c->checksums, name.text, checksum);
         srd_json_string(c->sources, name.text, given);
     }
@@ -82,12 +56,12 @@ static void keep_masks(copier *c, cJSON *shapes) {
             continue;
         const srd_path source = srd_path_print("%s", srd_mask_path(item));
         const srd_label stem = srd_label_print("solids-mask-%d", cJSON_GetArraySize(c->names.node));
-        if (!cJSON_GetObjectItemCaseSensitive(c->names.node, source.text))
+        const srd_json mask = {item, c->names.error};
+        if (!srd_json_member(c->names, source.text).node)
             srd_json_string(c->names, source.text, keep_file(c, source.text, stem.text).text);
-        cJSON_DeleteItemFromObjectCaseSensitive(item, "copy");
-        srd_json_string(
-            (srd_json){item, c->names.error}, "copy",
-            cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(c->names.node, source.text)));
+        srd_json_remove(mask, "copy");
+        srd_json_string(mask, "copy",
+                        cJSON_GetStringValue(srd_json_member(c->names, source.text).node));
     }
 }
 
@@ -118,12 +92,12 @@ static void keep_lists(copier *c, cJSON *config, const char *key, void (*keep)(c
 /* Copies the `initial` files and the masks into the folder unless they are there, and makes the
  * `config` of the description name the copies. */
 static void copies_keep(const char *folder, const srd_plan *plan, srd_json description) {
-    const srd_json config = {cJSON_GetObjectItem(description.node, "config"), description.error};
+    const srd_json config = srd_json_member(description, "config");
     const srd_json checksums = srd_json_object(description, "checksums");
     copier c = {folder, checksums, srd_json_object(description, "sources"), plan,
-                srd_json_root(cJSON_CreateObject(), description.error)};
+                srd_json_new(description.error)};
     for (srd_key_id key = SRD_KEY_INITIAL; key < srd_key_group_end(SRD_KEY_INITIAL); key++)
-        cJSON_DeleteItemFromObjectCaseSensitive(config.node, srd_key_at(key)->name);
+        srd_json_remove(config, srd_key_at(key)->name);
     if (srd_plan_initial(plan))
         keep_initial(&c, plan->points, srd_json_object(config, "initial"));
     keep_lists(&c, config.node, "solids", keep_masks);
@@ -137,7 +111,7 @@ static bool copies_check(const char *folder, const cJSON *description, srdcl_err
     for (const cJSON *entry = cJSON_IsObject(checksums) ? checksums->child : NULL;
          entry && srd_ok(error); entry = entry->next) {
         const srd_path copy = srd_path_print("%s/%s", folder, entry->string);
-        if (checksum_of(copy.text, error) != cJSON_GetNumberValue(entry))
+        if (srd_file_checksum(copy.text, error) != cJSON_GetNumberValue(entry))
             srd_error_set(error, SRDCL_BAD_INPUT,
                           "%s has changed since the run began; put the original back to go on",
                           copy.text);
@@ -147,7 +121,7 @@ static bool copies_check(const char *folder, const cJSON *description, srdcl_err
 
 /* A new object that has, for the path of each copy, the file that it came from. */
 static cJSON *copies_sources(const char *folder, const cJSON *description, srdcl_error *error) {
-    const srd_json sources = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json sources = srd_json_new(error);
     const cJSON *entry = NULL;
     cJSON_ArrayForEach (entry, srd_json_find(description, "sources"))
         if (entry->string && cJSON_IsString(entry))
@@ -214,10 +188,10 @@ int srd_folder_reopen(const srdcl_options *options, srdcl_error *error) {
 /* It does not depend on how the text was laid out, or on bytes that were not UTF-8. */
 static u32 checksum_of_config(const cJSON *description, srdcl_error *error) {
     char *first = srd_json_document(srd_json_find(description, "config"), error);
-    cJSON *read = first ? srd_json_root(cJSON_Parse(first), error).node : NULL;
-    char *text = srd_json_document(read, error);
-    const u32 crc = text ? srd_checksum(0, text, strlen(text)) : 0;
-    cJSON_Delete(read);
+    char *text = first ? srd_json_finish(srd_json_root(cJSON_Parse(first), error)) : NULL;
+    u32 crc = 0;
+    if (text)
+        srd_checksum_add(&crc, text, strlen(text));
     free(first);
     free(text);
     return crc;
@@ -226,7 +200,7 @@ static u32 checksum_of_config(const cJSON *description, srdcl_error *error) {
 /* Each point is stored as it was resolved, so that a later release may change its defaults. */
 bool srd_folder_describe(const char *folder, const srdcl_config *config, const srd_plan *plan,
                          srdcl_error *error) {
-    const srd_json root = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json root = srd_json_new(error);
     srd_json_number(root, "format", FORMAT);
     srd_config_write(srd_json_object(root, "config"), config);
     copies_keep(folder, plan, root);
@@ -240,17 +214,15 @@ bool srd_folder_describe(const char *folder, const srdcl_config *config, const s
         srd_point_write_chosen(srd_json_object(entry, "chosen"), point);
         srd_scheme_write(entry, point);
     }
-    char *text = srd_json_document(root.node, error);
+    char *text = srd_json_finish(root);
     if (text && srd_file_save(srd_path_print("%s/run.json", folder).text, text, error))
         srd_folder_make(srd_path_print("%s/checkpoints", folder).text, error);
     free(text);
-    cJSON_Delete(root.node);
     return srd_ok(error);
 }
 
 char *srd_folder_read_description(const char *folder, srdcl_error *error) {
-    size_t size = 0;
-    return srd_file_read(srd_path_print("%s/run.json", folder).text, LONGEST_DESCRIPTION, &size,
+    return srd_file_read(srd_path_print("%s/run.json", folder).text, LONGEST_DESCRIPTION, NULL,
                          error);
 }
 
@@ -265,11 +237,10 @@ static bool apply_changes(srdcl_config *config, const srdcl_config *changes, srd
         if (key != SRD_KEY_STEPS && key != SRD_KEY_TARGET_ERROR)
             return srd_refuse(error, "a resumed run can change steps and target_error, but not %s",
                               srd_key_at(key)->name);
+        const char *hint = changes->settings[key].misreading;
         if (changes->settings[key].scan || config->settings[key].scan)
             return srd_refuse(error, "a resumed run cannot change or start a scan of %s%s%s",
-                              srd_key_at(key)->name, changes->settings[key].misreading ? ". " : "",
-                              changes->settings[key].misreading ? changes->settings[key].misreading
-                                                                : "");
+                              srd_key_at(key)->name, hint ? ". " : "", hint ? hint : "");
         const srd_label value = srd_json_excerpt(changes->settings[key].value);
         if (!srd_config_assign(
                 config, srd_label_print("%s=%s", srd_key_at(key)->name, value.text).text, error))
@@ -332,8 +303,7 @@ static bool restore(const char *folder, const char *path, cJSON *root, u32 forma
 bool srd_folder_restore(const char *folder, const char *description, const srdcl_config *changes,
                         srdcl_config *config, srd_plan *plan, srdcl_error *error) {
     const srd_path path = srd_path_print("%s/run.json", folder);
-    const char *end = NULL;
-    cJSON *root = cJSON_ParseWithOpts(description, &end, true);
+    cJSON *root = cJSON_ParseWithOpts(description, NULL, true);
     const double format = srd_json_number_at(root, "format");
     if (format > FORMAT)
         srd_error_set(error, SRDCL_BAD_INPUT,

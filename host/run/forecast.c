@@ -1,20 +1,7 @@
-#include "run/forecast.h"
-
-#include "config/constants.h"
-#include "engine/batch.h"
-#include "engine/engine.h"
-#include "engine/method.h"
+/* What a study would take, before it starts: memory, time, and whether it is worth a device. */
 #include "engine/native_kernels.h"
-#include "measure/records.h"
-#include "measure/summary.h"
-#include "report/columns.h"
-#include "run/folder.h"
 #include "run/member.h"
-#include "run/solvents.h"
-
-#include <stdlib.h>
-
-/* ---- The size of solids ---- */
+#include "run/run.h"
 
 static bool check_fit(const srd_point *point, const srdcl_options *options, srdcl_error *error) {
     srdcl_options silent = *options;
@@ -64,8 +51,7 @@ static bool refuse_warmup(const srd_plan *plan, size_t index, srdcl_error *error
             ? "this would need 1e9 steps or more to relax, which no run can wait for. Use smaller "
               "solutes, a smaller box, or a longer tau"
             : "collisions at this alpha hardly touch the fluid, so it would not relax. Use an "
-              "alpha "
-              "such as 130");
+              "alpha such as 130");
 }
 
 bool srd_check_warmups(const srd_plan *plan, const srdcl_config *config,
@@ -87,8 +73,6 @@ bool srd_check_warmups(const srd_plan *plan, const srdcl_config *config,
             (unsigned long long)longest->steps, (unsigned long long)longest->warmup);
     return true;
 }
-
-/* ---- Brief jobs ---- */
 
 /* What NVIDIA's compiler and PoCL's take on a machine that has not seen the kernels, with a second
  * for the driver to start. */
@@ -151,8 +135,6 @@ bool srd_devices_for_plan(const srd_plan *plan, bool has_solvents, const srdcl_o
     return is_chosen;
 }
 
-/* ---- A dry run ---- */
-
 typedef struct {
     double device_bytes, host_bytes, updates, seconds;
 } costs;
@@ -209,18 +191,15 @@ static void add_solvents(costs *total, const srd_plan *plan, srdcl_error *error)
 }
 
 static void print_points(srd_text *text, const srd_plan *plan, srdcl_error *error) {
-    static const char *const headings[] = {"point", "particles",    "replicas", "warmup",
-                                           "steps", "likely steps", "updates",  "scanned"};
-    const srd_json first = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json first = srd_json_new(error);
     srd_point_write(first, &plan->points[0]);
     srd_text_print(text, "Parameters of point 0\n");
     if (srd_ok(error))
         srd_json_print(text, first.node, 0);
     cJSON_Delete(first.node);
     srd_columns table = {.key_columns = 1};
-    for (size_t i = 0; i < SRD_COUNT(headings) - (plan->scanned_count ? 0 : 1); i++)
-        srd_columns_cell(&table, headings[i]);
-    srd_columns_end_row(&table);
+    SRD_ROW(&table, "point", "particles", "replicas", "warmup", "steps", "likely steps", "updates",
+            plan->scanned_count ? "scanned" : NULL);
     for (size_t i = 0; i < plan->count; i++) {
         const srd_point *p = &plan->points[i];
         const double counts[] = {(double)i,           p->particles,
@@ -239,21 +218,15 @@ static void print_points(srd_text *text, const srd_plan *plan, srdcl_error *erro
 
 static void print_costs(srd_text *text, const srd_plan *plan, const srd_device *device,
                         const srdcl_options *options, const costs *total) {
-    const double seconds = total->seconds;
     srd_text_print(text, "\npoints: %zu\ndevice: %s\n", plan->count, device->name.text);
     srd_text_print(text, "memory: %s on the device, %s on the host\n",
                    srd_bytes_label(total->device_bytes).text,
                    srd_bytes_label(total->host_bytes).text);
     srd_disk_describe(text, plan, options);
-    srd_text_print(text,
-                   "time: about %.2g %s for %.2g particle updates (estimated from a short trial)\n",
-                   seconds < 100    ? seconds
-                   : seconds < 6000 ? seconds / 60
-                                    : seconds / 3600,
-                   seconds < 100    ? "s"
-                   : seconds < 6000 ? "min"
-                                    : "h",
-                   total->updates);
+    const int unit = (total->seconds >= 100) + (total->seconds >= 6000);
+    srd_text_print(
+        text, "time: about %.2g %s for %.2g particle updates (estimated from a short trial)\n",
+        total->seconds / pow(60.0, unit), (const char *[]){"s", "min", "h"}[unit], total->updates);
 }
 
 char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdcl_error *error) {
@@ -278,12 +251,9 @@ char *srd_dry_run(const srdcl_config *config, const srdcl_options *options, srdc
         srd_disk_warn(&plan, NULL, options);
         print_points(&text, &plan, error);
         print_costs(&text, &plan, devices.at, options, &total);
-        backend->close(backend);
+        srd_backend_close(backend);
     }
     srd_schedule_free(&schedule);
     srd_plan_free(&plan);
-    if (srd_ok(error))
-        return srd_text_finish(&text, error);
-    srd_text_drop(&text, NULL);
-    return NULL;
+    return srd_text_finish(&text, error);
 }

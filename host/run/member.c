@@ -1,13 +1,6 @@
+/* The work that one member of a team has in hand. */
 #include "run/member.h"
-
-#include "config/constants.h"
-#include "measure/summary.h"
-#include "report/point_files.h"
-#include "run/checkpoint.h"
-
-#include <stdlib.h>
-
-/* ---- Similar points ---- */
+#include "run/run.h"
 
 u32 srd_cohort_size(const srd_point *point) {
     return point->target_error > 0.0 ? (u32)point->replicas : srd_checkpoint_replicas(point, 0);
@@ -104,12 +97,10 @@ bool srd_check_room(const srd_similar_points *similar, const srd_plan *plan,
                       device->name.text);
 }
 
-/* ---- Cohorts ---- */
-
-srd_active_point *srd_active_point_create(const srd_plan *plan, size_t index, srdcl_error *error) {
-    const srd_point *point = &plan->points[index];
-    srd_active_point *active = srd_allocate(1, sizeof *active, error);
-    srd_records *records = srd_records_create(point, srd_constants_of(point), error);
+srd_active_point *srd_active_point_create(const srd_member *member, size_t index) {
+    const srd_point *point = &member->study->plan->points[index];
+    srd_active_point *active = srd_allocate(1, sizeof *active, member->error);
+    srd_records *records = srd_records_create(point, srd_constants_of(point), member->error);
     if (!active || !records) {
         free(active);
         srd_records_free(records);
@@ -117,6 +108,8 @@ srd_active_point *srd_active_point_create(const srd_plan *plan, size_t index, sr
     }
     *active =
         (srd_active_point){index, point, records, .expected_steps = srd_expected_steps(point)};
+    if (member->options.folder)
+        active->folder = srd_point_folder(member->options.folder, index);
     return active;
 }
 
@@ -137,23 +130,19 @@ bool srd_active_point_review(srd_active_point *active, srdcl_error *error) {
     return done;
 }
 
-srd_replica_files srd_files_of(const srd_member *member, const srd_running_replica *slot,
-                               srd_path *folder) {
-    const srd_active_point *active = slot->cohort->active;
-    *folder = srd_point_folder(member->options.folder, active->index);
-    return (srd_replica_files){folder->text, &active->records->layout, slot->replica.job.replica,
-                               member->error};
+srd_replica_files srd_files_of(const srd_member *member, const srd_slot *slot) {
+    return (srd_replica_files){slot->active->folder.text, &slot->active->records->layout,
+                               slot->replica.job.replica, member->error};
 }
 
 srd_cohort *srd_cohort_create(srd_active_point *active, srdcl_error *error) {
     const u32 count =
         (u32)srd_min(srd_cohort_size(active->point), active->point->replicas - active->admitted);
-    srd_cohort *cohort = srd_allocate(
-        1, sizeof *cohort + count * (sizeof(srd_running_replica *) + sizeof(int)), error);
+    srd_cohort *cohort =
+        srd_allocate(1, sizeof *cohort + count * (sizeof(srd_slot *) + sizeof(int)), error);
     if (!cohort)
         return NULL;
-    *cohort = (srd_cohort){active, active->admitted, count,
-                           .slots = (srd_running_replica **)(cohort + 1)};
+    *cohort = (srd_cohort){active, active->admitted, count, .slots = (srd_slot **)(cohort + 1)};
     cohort->owners = (int *)(cohort->slots + count);
     active->admitted += count;
     return cohort;

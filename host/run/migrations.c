@@ -1,13 +1,6 @@
-#include "run/migrations.h"
-
+/* Brings what earlier releases stored up to date. Nothing else knows of their formats. */
 #include "base/npy.h"
-#include "config/modules.h"
-#include "report/point_files.h"
-#include "run/scheme.h"
-#include "solids/map.h"
-#include "solids/shapes.h"
-
-/* ---- The description ---- */
+#include "run/run.h"
 
 static bool read_cube_side(const srd_npy_input *input, void *side, srdcl_error *error) {
     const size_t *shape = input->shape;
@@ -48,8 +41,6 @@ void srd_migrate_description(srd_json root, u32 format, const char *folder) {
     cJSON_ArrayForEach (shapes, srd_json_find(config, "scan.solids"))
         keep_default_box((srd_json){shapes, root.error}, folder);
 }
-
-/* ---- The scheme ---- */
 
 enum { WALKS = 2048, MOST_DRAWS = 1 << 23 };
 
@@ -177,8 +168,6 @@ void srd_migrate_point(srd_point *point, u32 format, srdcl_error *error) {
     point->scheme = scheme;
     srd_point_derive(point);
 }
-
-/* ---- Files ---- */
 
 /* Release 1's frames had no momenta, which are a copy of the velocities. A frame's second line is
  * padded to a fixed width. */

@@ -1,11 +1,6 @@
-#include "run/progress.h"
-
-#include "base/system.h"
-#include "config/constants.h"
-#include "config/plan.h"
-#include "measure/summary.h"
+/* The leader's results and progress, and when to write them. */
 #include "run/member.h"
-#include "run/recovery.h"
+#include "run/run.h"
 
 static double updates_in(const srd_point *point, double steps) {
     return steps * point->particles * (double)point->replicas;
@@ -61,6 +56,8 @@ bool srd_progress_add_failure(srd_member *member, const srd_active_point *active
 
 /* All that has been finished is saved first, so that the caller may end the process meanwhile. */
 void srd_progress_await_compiler(srd_member *member, bool is_compiling) {
+    if (member->device->kind == SRD_DEVICE_NATIVE)
+        return;
     if (srd_leads(member) && is_compiling && member->study->results_changed)
         srd_progress_save_results(member, true);
     if (member->options.on_compile)

@@ -1,21 +1,9 @@
-#include "run/recovery.h"
-
-#include "base/files.h"
-#include "config/constants.h"
-#include "measure/summary.h"
-#include "report/point_files.h"
-#include "run/checkpoint.h"
-
-#include <stdlib.h>
-
-/* ---- Stored results ---- */
-
-/* Reading a folder's results back, so that a resumed run keeps them until it has better ones. */
+/* What a resumed run finds in its folder. */
+#include "run/run.h"
 
 static char *read_if_there(const char *folder, const char *name, srdcl_error *error) {
     const srd_path path = srd_path_print("%s/%s", folder, name);
-    size_t size = 0;
-    return srd_path_exists(path.text) ? srd_file_read(path.text, SIZE_MAX / 4, &size, error) : NULL;
+    return srd_path_exists(path.text) ? srd_file_read(path.text, SIZE_MAX / 4, NULL, error) : NULL;
 }
 
 /* A point's rows follow each other, and each starts with its index. */
@@ -67,14 +55,14 @@ static void adopt(srdcl_results *results, cJSON *document, srdcl_error *error) {
     results->device = srd_duplicate(srd_json_string_at(document, "device"), error);
 }
 
-/* Fills empty results, but counts no point as finished. A results.json that cannot be understood is
- * set aside, with a warning. `was_complete` is its `complete`. */
+/* A resumed run keeps its stored results until it has better ones. This counts no point as
+ * finished. A results.json that cannot be understood is set aside, with a warning. `was_complete`
+ * is its `complete`. */
 static bool results_restore(srdcl_results *results, const srdcl_options *options,
                             bool *was_complete, srdcl_error *error) {
     const srd_path path = srd_path_print("%s/results.json", options->folder);
     char *text = read_if_there(options->folder, "results.json", error);
-    const char *end = NULL;
-    cJSON *document = text ? cJSON_ParseWithOpts(text, &end, true) : NULL;
+    cJSON *document = text ? cJSON_ParseWithOpts(text, NULL, true) : NULL;
     *was_complete = false;
     if (srd_json_number_at(document, "format") > SRD_RESULTS_FORMAT) {
         srd_error_set(error, SRDCL_BAD_INPUT, "%s is from a later srdcl", path.text);
@@ -91,8 +79,6 @@ static bool results_restore(srdcl_results *results, const srdcl_options *options
     free(text);
     return srd_ok(error);
 }
-
-/* ---- Checkpoints ---- */
 
 typedef struct {
     srd_plan *plan;

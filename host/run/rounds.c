@@ -1,18 +1,6 @@
-#include "run/rounds.h"
-
-#include "base/system.h"
-#include "engine/method.h"
-#include "engine/trace.h"
-#include "measure/summary.h"
+/* Running a set of similar points: rounds of work, with a meeting of the team after each. */
 #include "model/object_theory.h"
-#include "model/theory.h"
-#include "run/advance.h"
-#include "run/progress.h"
-#include "run/transfer.h"
-
-#include <stdlib.h>
-
-/* ---- An idle device ---- */
+#include "run/member.h"
 
 /* The steps that each replica needs for the longest window, or for a flow to change. */
 static u64 least_steps(const srd_point *point) {
@@ -55,8 +43,6 @@ static void tell_if_idle(const srd_member *member) {
              busy, (unsigned long long)units, (unsigned long long)wanted, shorter.text);
 }
 
-/* ---- Rounds ---- */
-
 static const double round_seconds = 0.25;
 
 /* What a meeting adds up: the team's updates, one number a member, then these for each cohort. */
@@ -66,9 +52,9 @@ enum { WAITING, GOAL, FAILED, OF_COHORT };
 static double own_load(const srd_member *member) {
     double load = 0;
     for (u32 s = 0; s < member->engine->buffers.slots; s++) {
-        const srd_running_replica *slot = &member->slots[s];
+        const srd_slot *slot = &member->slots[s];
         if (slot->cohort)
-            load += (fmax(slot->cohort->active->expected_steps, (double)slot->cohort->goal) -
+            load += (fmax(slot->active->expected_steps, (double)slot->cohort->goal) -
                      (double)srd_steps_launched(slot)) *
                     slot->replica.job.constants.core.particles;
     }
@@ -186,10 +172,7 @@ static srdcl_action ask_callers(srd_member *member) {
 /* The part of a round that counts towards the study's seconds. */
 static bool work_and_meet(srd_member *member, bool settling, u64 *sums) {
     const double start = srd_seconds();
-    if (settling)
-        srd_settle_all(member);
-    else
-        srd_advance(member, round_seconds);
+    srd_advance(member, settling, round_seconds);
     if (!meet(member, sums))
         return false;
     review_shared(member);
@@ -240,7 +223,8 @@ static bool open_engine(srd_member *member, const srd_similar_points *similar) {
         *told = srd_label_print("%s", srd_pipeline_name(method.pipeline));
         tell_if_idle(member);
     }
-    member->slots = srd_allocate(slots, sizeof(srd_running_replica), error);
+    member->slots = srd_allocate(slots, sizeof(srd_slot), error);
+    member->launching = srd_allocate(slots, sizeof(srd_replica *), error);
     return srd_ok(error);
 }
 
@@ -269,21 +253,21 @@ static void close_engine(srd_member *member) {
     srd_active_point_free(member->admitting);
     free(member->cohorts);
     free(member->slots);
+    free(member->launching);
     member->engine = NULL;
     member->admitting = NULL;
     member->cohorts = NULL;
     member->slots = NULL;
+    member->launching = NULL;
     member->cohort_count = member->next_point = 0;
 }
 
 bool srd_run_rounds(srd_member *member, const srd_similar_points *similar) {
     u64 *sums = NULL;
     member->similar = similar;
-    if (member->device->kind != SRD_DEVICE_NATIVE)
-        srd_progress_await_compiler(member, true);
+    srd_progress_await_compiler(member, true);
     open_engine(member, similar);
-    if (member->device->kind != SRD_DEVICE_NATIVE)
-        srd_progress_await_compiler(member, false);
+    srd_progress_await_compiler(member, false);
     if (srd_team_agree(member->team, member->error)) {
         const size_t slots = share_capacities(member);
         member->cohorts = srd_allocate(slots, sizeof(srd_cohort *), member->error);

@@ -1,10 +1,5 @@
-#include "run/scheme.h"
-
-#include "config/constants.h"
-#include "config/modules.h"
-#include "model/sampling.h"
-
-#include <stdlib.h>
+/* A point's scheme, as its entry in run.json holds it. */
+#include "run/run.h"
 
 static const char *const sum_names[SRD_OPTIONAL_SUMS] = {
     "displacements", "spin_residuals", "normal_residuals", "shear_residuals", "body_axes"};

@@ -1,23 +1,16 @@
-#include "run/solvents.h"
-
-#include "config/constants.h"
-#include "measure/object_estimates.h"
-#include "measure/permeability.h"
-#include "measure/summary.h"
-#include "model/shear.h"
-#include "model/theory.h"
-
-#include <stdlib.h>
+/* What a permeability needs to know of its fluid: the viscosity, and the slip at a solid. They come
+ * from the same fluid in a periodic box and in a pipe, in a small study that goes before the real
+ * one. It is seeded, so a resumed run just makes it again. */
+#include "measure/objects.h"
+#include "run/run.h"
 
 enum { BOX, PIPE, KINDS };
 
 struct srd_companion {
-    srdcl_config *config;
-    srd_plan *plan; /* of one point */
-    u64 mark;       /* which tells it from the others */
+    srdcl_config config;
+    srd_plan plan; /* of one point. It points into the config, so a companion is never moved */
+    u64 mark;      /* which tells it from the others */
 };
-
-/* ---- The periodic box ---- */
 
 /* A plane fluid's viscosity grows with its box, so that is kept as far as is cheap. */
 static double side_for(const srd_point *point) {
@@ -58,8 +51,6 @@ static void write_box(srd_json keys, const srd_point *point, double target) {
         srd_json_string(keys, "measure", "viscosity");
 }
 
-/* ---- The pipe, which in 2D is a slit ---- */
-
 /* The least in which the fluid is a continuum, since the cost goes as its fourth power. */
 static double pipe_radius(const srd_point *point) {
     return 0.5 * ceil(srd_least_pore_width(point) * (point->dimensions == 2 ? 1.2 : 1.8));
@@ -98,8 +89,6 @@ static double pipe_target(const srd_point *point) {
     return fmin((point->dimensions + 1.0) * slip_error / pipe_radius(point), 0.1);
 }
 
-/* ---- Both ---- */
-
 static void write_keys(srd_json keys, const srd_point *point, int kind, double target) {
     static const srd_key_id kept[] = {SRD_KEY_MODEL,          SRD_KEY_DENSITY, SRD_KEY_TAU,
                                       SRD_KEY_MEAN_FREE_PATH, SRD_KEY_SEED,    SRD_KEY_GRID_SHIFT};
@@ -116,22 +105,16 @@ static void write_keys(srd_json keys, const srd_point *point, int kind, double t
 }
 
 static void free_companion(srd_companion *companion) {
-    if (companion->plan)
-        srd_plan_free(companion->plan);
-    if (companion->config)
-        srd_config_clear(companion->config);
-    free(companion->plan);
-    free(companion->config);
+    srd_plan_free(&companion->plan);
+    srd_config_clear(&companion->config);
     *companion = (srd_companion){0};
 }
 
 /* `most_steps` cuts it short, with one replica, unless that is 0. */
 static bool make_companion(const srd_point *point, int kind, double target, double most_steps,
                            srd_companion *made, srdcl_error *error) {
-    const srd_json keys = srd_json_root(cJSON_CreateObject(), error);
+    const srd_json keys = srd_json_new(error);
     free_companion(made);
-    made->config = srd_allocate(1, sizeof *made->config, error);
-    made->plan = srd_allocate(1, sizeof *made->plan, error);
     write_keys(keys, point, kind, target);
     if (most_steps > 0.0) {
         srd_json_number(keys, "steps", most_steps);
@@ -139,12 +122,12 @@ static bool make_companion(const srd_point *point, int kind, double target, doub
         srd_json_number(keys, "replicas", 1);
     }
     const bool is_made =
-        made->config && made->plan && srd_ok(error) &&
-        srd_config_read_json(made->config, keys.node, "the solvent alone", NULL, error) &&
-        srd_plan_make(made->plan, made->config, SRD_FOR_SIMULATION, error);
+        srd_ok(error) &&
+        srd_config_read_json(&made->config, keys.node, "the solvent alone", NULL, error) &&
+        srd_plan_make(&made->plan, &made->config, SRD_FOR_SIMULATION, error);
     if (is_made)
         made->mark =
-            srd_mix(srd_philox_key(made->plan->points), srd_double_bits(target + most_steps));
+            srd_mix(srd_philox_key(made->plan.points), srd_double_bits(target + most_steps));
     cJSON_Delete(keys.node);
     return is_made;
 }
@@ -164,10 +147,10 @@ static bool choose_companion(const srd_point *point, int kind, srd_companion *ma
     double target = kind == PIPE ? pipe_target(point) : for_point;
     while (make_companion(point, kind, target, 0.0, made, error) &&
            for_point >= point->target_error && target < 0.05 &&
-           srd_expected_updates(made->plan->points) > budget)
+           srd_expected_updates(made->plan.points) > budget)
         target *= 2.0;
-    if (srd_ok(error) && srd_expected_updates(made->plan->points) > 8.0 * budget)
-        make_companion(point, kind, target, ceil(budget / made->plan->points->particles), made,
+    if (srd_ok(error) && srd_expected_updates(made->plan.points) > 8.0 * budget)
+        make_companion(point, kind, target, ceil(budget / made->plan.points->particles), made,
                        error);
     return srd_ok(error);
 }
@@ -175,17 +158,15 @@ static bool choose_companion(const srd_point *point, int kind, srd_companion *ma
 /* Returns its place among the solvents, plus 1. */
 static size_t add_companion(srd_solvents *solvents, const srd_point *point, int kind,
                             srdcl_error *error) {
-    srd_companion fresh = {0};
+    srd_companion *fresh = &solvents->companions[solvents->plan.count];
     size_t same = 0;
-    const bool is_needed = choose_companion(point, kind, &fresh, error);
-    while (same < solvents->plan.count && solvents->companions[same].mark != fresh.mark)
+    const bool is_needed = choose_companion(point, kind, fresh, error);
+    while (same < solvents->plan.count && solvents->companions[same].mark != fresh->mark)
         same++;
-    if (is_needed && same == solvents->plan.count) {
-        solvents->companions[same] = fresh;
-        solvents->plan.points[solvents->plan.count++] = fresh.plan->points[0];
-    } else {
-        free_companion(&fresh);
-    }
+    if (is_needed && same == solvents->plan.count)
+        solvents->plan.points[solvents->plan.count++] = fresh->plan.points[0];
+    else
+        free_companion(fresh);
     return is_needed ? same + 1 : 0;
 }
 

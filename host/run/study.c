@@ -1,19 +1,7 @@
-#include "run/study.h"
+/* A whole study, from a config or from a folder. */
+#include "run/member.h"
+#include "run/run.h"
 
-#include "base/system.h"
-#include "config/plan.h"
-#include "engine/batch.h"
-#include "engine/method.h"
-#include "measure/summary.h"
-#include "report/results.h"
-#include "run/folder.h"
-#include "run/forecast.h"
-#include "run/migrations.h"
-#include "run/progress.h"
-#include "run/rounds.h"
-#include "run/solvents.h"
-
-#include <stdlib.h>
 #include <unistd.h>
 
 static bool check_room(srd_member *member, const srd_schedule *schedule) {
@@ -184,7 +172,6 @@ static bool prepare(srd_member *member) {
     srdcl_error *error = member->error;
     member->finished = srd_allocate(study->plan->count, sizeof(bool), error);
     member->capacities = srd_allocate((size_t)member->team->members, sizeof(srd_capacity), error);
-    member->piece = srd_piece_create(error);
     if (srd_ok(error) &&
         srd_method_from_options(member->device, &member->options, &member->method, error) &&
         srd_leads(member) && (study->results = srd_results_create(study->plan, error)) &&
@@ -291,11 +278,9 @@ static void take_part(void *context, const srdcl_team *team, srdcl_error *error)
         weigh_members(&member, &schedule))
         run_schedule(&member, &schedule);
     srd_schedule_free(&schedule);
-    if (member.backend)
-        member.backend->close(member.backend);
+    srd_backend_close(member.backend);
     free(member.finished);
     free(member.capacities);
-    free(member.piece);
     srd_locale_leave(locale);
 }
 
@@ -335,6 +320,7 @@ bool srd_study_run(const srdcl_config *config, const srdcl_options *options,
 
 bool srd_study_run_plan(srd_plan *plan, const srdcl_options *options, srdcl_results **results,
                         srdcl_error *error) {
+    assert(!options->folder);
     srd_study study = {*options, NULL, plan, .lock = -1};
     return carry_out(&study, results, error);
 }

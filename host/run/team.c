@@ -1,10 +1,7 @@
-#include "run/team.h"
-
-#include "engine/device.h"
+/* Those who share a study: MPI ranks, threads with a device each, or just one process. */
+#include "run/member.h"
 
 #include <pthread.h>
-
-/* ---- Teams ---- */
 
 /* All members run the same code and make the same calls here in the same order. One that has failed
  * keeps making them, without doing the work between, until the next srd_team_agree(). */
@@ -55,8 +52,6 @@ bool srd_team_agree(const srdcl_team *team, srdcl_error *error) {
     }
     return srd_ok(error);
 }
-
-/* ---- A team of threads ---- */
 
 typedef struct {
     pthread_mutex_t lock;

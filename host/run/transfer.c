@@ -1,11 +1,6 @@
-#include "run/transfer.h"
-
-#include "measure/summary.h"
-#include "report/point_files.h"
-#include "run/advance.h"
-#include "run/checkpoint.h"
-
-/* ---- Moving cohorts ---- */
+/* Starting cohorts, and moving them between the team's devices, the leader and the disk. */
+#include "run/member.h"
+#include "run/run.h"
 
 static void transfer(const srd_member *member, void *bytes, size_t size, int from, int to) {
     srd_team_transfer(member->team, bytes, size, from, to, member->error);
@@ -25,31 +20,29 @@ static void transfer_record(const srd_member *member, const srd_cohort *cohort, 
 }
 
 static void rewind_pieces(const srd_member *member, const srd_cohort *cohort) {
-    srd_piece_rewind_state(member->piece, member->similar->slot_size.features,
+    srd_piece_rewind_state(member->engine->piece, member->similar->slot_size.features,
                            cohort->active->point);
 }
 
 static void load_replica(srd_member *member, srd_cohort *cohort, u32 i, srd_checkpoint *reader) {
-    srd_running_replica *slot = cohort->slots[i];
-    srd_particle_piece *piece = member->piece;
+    srd_slot *slot = cohort->slots[i];
+    srd_particle_piece *piece = member->engine->piece;
     for (rewind_pieces(member, cohort); srd_piece_next(piece);) {
-        srd_checkpoint_read_piece(reader, piece);
+        srd_checkpoint_piece(reader, piece);
         transfer(member, piece->words, srd_piece_bytes(piece), SRD_LEADER, cohort->owners[i]);
         if (slot && srd_ok(member->error))
             srd_piece_upload(member->engine, slot->replica.job.slot, piece, member->error);
     }
-    if (reader)
-        srd_checkpoint_read_record(reader, cohort->active->records->at[cohort->first + i]);
+    srd_checkpoint_record(reader, cohort->active->records->at[cohort->first + i]);
     transfer_record(member, cohort, i, SRD_LEADER, cohort->owners[i], true);
     if (slot)
         slot->replica.step += slot->record->steps;
 }
 
-static void start_replica(srd_member *member, srd_running_replica *slot) {
-    if (srd_ok(member->error) &&
-        srd_particles_start(member->engine, slot->cohort->active->point, &slot->replica,
-                            srd_plan_initial(member->study->plan), member->piece,
-                            &slot->record->start, member->error))
+static void start_replica(srd_member *member, srd_slot *slot) {
+    if (srd_ok(member->error) && srd_particles_start(member->engine, slot->point, &slot->replica,
+                                                     srd_plan_initial(member->study->plan),
+                                                     &slot->record->start, member->error))
         srd_replica_paused(member, slot);
 }
 
@@ -63,17 +56,17 @@ static u32 load_file(srd_member *member, srd_cohort *cohort, u32 first) {
         member->study->resuming &&
         srd_team_decide(member->team, srd_checkpoint_exists(folder, active->index, replica),
                         member->error);
-    srd_checkpoint *reader = saved && srd_leads(member)
-                                 ? srd_checkpoint_open(folder, &active->records->layout,
-                                                       active->index, replica, member->error)
-                                 : NULL;
+    srd_checkpoint reader = {0};
+    if (saved && srd_leads(member))
+        reader = srd_checkpoint_open(SRD_READ, folder, &active->records->layout, active->index,
+                                     replica, member->error);
     for (u32 i = first; i < first + count; i++) {
         if (saved)
-            load_replica(member, cohort, i, reader);
+            load_replica(member, cohort, i, &reader);
         else if (cohort->slots[i])
             start_replica(member, cohort->slots[i]);
     }
-    srd_checkpoint_close(reader);
+    srd_checkpoint_close(&reader, false);
     return count;
 }
 
@@ -81,8 +74,7 @@ static u32 load_file(srd_member *member, srd_cohort *cohort, u32 first) {
 static bool cohort_load(srd_member *member, srd_cohort *cohort) {
     const srd_active_point *active = cohort->active;
     if (member->options.folder && srd_has_files(active->point))
-        srd_folder_make(srd_point_folder(member->options.folder, active->index).text,
-                        member->error);
+        srd_folder_make(active->folder.text, member->error);
     for (u32 i = 0; i < cohort->count;)
         i += load_file(member, cohort, i);
     u64 furthest = 0;
@@ -105,9 +97,10 @@ void srd_cohort_gather(srd_member *member, const srd_cohort *cohort) {
 
 static void save_replica(srd_member *member, const srd_cohort *cohort, u32 i,
                          srd_checkpoint *writer, bool is_final) {
-    const srd_running_replica *slot = cohort->slots[i];
+    const srd_slot *slot = cohort->slots[i];
     const srd_active_point *active = cohort->active;
-    srd_particle_piece *piece = member->piece;
+    srd_particle_piece *piece = member->engine->piece;
+    assert(!slot || !slot->replica.in_flight || !srd_ok(member->error));
     if (slot)
         slot->record->now = (srd_particle_totals){0};
     for (rewind_pieces(member, cohort); srd_piece_next(piece);) {
@@ -117,39 +110,36 @@ static void save_replica(srd_member *member, const srd_cohort *cohort, u32 i,
                            member->error);
         if (srd_keeps_checkpoints(member))
             transfer(member, piece->words, srd_piece_bytes(piece), cohort->owners[i], SRD_LEADER);
-        srd_checkpoint_write_piece(writer, piece);
+        srd_checkpoint_piece(writer, piece);
     }
     if (slot && member->options.folder && srd_ok(member->error)) {
-        srd_path folder;
-        const srd_replica_files files = srd_files_of(member, slot, &folder);
+        const srd_replica_files files = srd_files_of(member, slot);
         srd_point_files_secure(&files, srd_measured_steps(active->point, slot->record->steps),
                                is_final);
     }
     transfer_record(member, cohort, i, cohort->owners[i], SRD_LEADER, true);
-    srd_checkpoint_write_record(writer, active->records->at[cohort->first + i]);
+    srd_checkpoint_record(writer, active->records->at[cohort->first + i]);
 }
 
 bool srd_cohort_save(srd_member *member, const srd_cohort *cohort, bool is_final) {
     const srd_active_point *active = cohort->active;
-    const bool writes = srd_keeps_checkpoints(member) && srd_leads(member);
     for (u32 i = 0; i < cohort->count;) {
         const u32 end = i + srd_checkpoint_replicas(active->point, cohort->first + i);
-        srd_checkpoint *writer =
-            writes ? srd_checkpoint_create(member->options.folder, &active->records->layout,
-                                           active->index, cohort->first + i, member->error)
-                   : NULL;
+        srd_checkpoint writer = {0};
+        if (srd_keeps_checkpoints(member) && srd_leads(member))
+            writer =
+                srd_checkpoint_open(SRD_WRITE, member->options.folder, &active->records->layout,
+                                    active->index, cohort->first + i, member->error);
         for (; i < end; i++)
-            save_replica(member, cohort, i, writer, is_final);
+            save_replica(member, cohort, i, &writer, is_final);
         /* What a failed member sent must not replace a good checkpoint. */
         srd_team_agree(member->team, member->error);
-        srd_checkpoint_commit(writer, is_final);
+        srd_checkpoint_close(&writer, is_final);
         if (!srd_team_agree(member->team, member->error))
             return false;
     }
     return true;
 }
-
-/* ---- Starting cohorts ---- */
 
 static const double seconds_queued = 1.0;
 
@@ -195,7 +185,7 @@ static bool has_room(const srd_member *member, const srd_active_point *active) {
 
 static void share_out(srd_member *member, srd_cohort *cohort) {
     srd_active_point *active = cohort->active;
-    srd_running_replica *slot = member->slots;
+    srd_slot *slot = member->slots;
     for (u32 i = 0; i < cohort->count; i++) {
         const int owner = cohort->owners[i] = earliest(member, replica_work(active), true);
         member->capacities[owner].held++;
@@ -208,9 +198,13 @@ static void share_out(srd_member *member, srd_cohort *cohort) {
             continue;
         while (slot->cohort)
             slot++;
-        *slot = (srd_running_replica){
+        *slot = (srd_slot){
             srd_replica_of(active->point, cohort->first + i, (u32)(slot - member->slots), 0),
-            cohort, active->records->at[cohort->first + i], false};
+            cohort,
+            active,
+            active->point,
+            active->records->at[cohort->first + i],
+            false};
         cohort->slots[i] = slot;
     }
 }
@@ -219,8 +213,8 @@ bool srd_admit(srd_member *member) {
     const srd_similar_points *similar = member->similar;
     while ((member->admitting || member->next_point < similar->count) && wants_work(member)) {
         if (!member->admitting)
-            member->admitting = srd_active_point_create(
-                member->study->plan, similar->points[member->next_point++], member->error);
+            member->admitting =
+                srd_active_point_create(member, similar->points[member->next_point++]);
         srd_active_point *active = member->admitting;
         if (!srd_team_agree(member->team, member->error) || !active || !has_room(member, active))
             break;

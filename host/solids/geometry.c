@@ -1,12 +1,7 @@
-#include "solids/geometry.h"
-
-#include "model/point.h"
-#include "solids/map.h"
-#include "solids/mask.h"
-#include "solids/pores.h"
+/* From a point's `solids` to its geometry. */
+#include "solids/solids.h"
 
 #include <pthread.h>
-#include <stdlib.h>
 
 /* A scan keeps its first geometry, and others up to this size in all. The rest are drawn again
  * when their points run. */
@@ -117,6 +112,7 @@ static bool add_entry(srd_geometries **list, const srd_point *point, srdcl_error
 }
 
 bool srd_geometry_attach(srd_geometries **list, srd_point *point, srdcl_error *error) {
+    assert(point->cells > 0 && srd_shapes_of(point));
     srd_geometries *entry = *list;
     while (entry && !serves(&entry->point, point))
         entry = entry->next;
@@ -158,6 +154,7 @@ void srd_geometry_release(const srd_geometry *geometry) {
     if (!entry)
         return;
     pthread_mutex_lock(&entry->mutex);
+    assert(entry->holders > 0);
     if (--entry->holders == 0)
         free_map(&entry->geometry);
     pthread_mutex_unlock(&entry->mutex);

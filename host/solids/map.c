@@ -1,9 +1,5 @@
-#include "solids/map.h"
-
-#include "model/point.h"
-#include "solids/mask.h"
-
-#include <stdlib.h>
+/* The map of the solids that the kernels read. */
+#include "solids/solids.h"
 
 /* ---- Round surfaces ---- */
 

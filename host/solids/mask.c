@@ -1,9 +1,8 @@
-#include "solids/mask.h"
-
+/* Solids that are given voxel by voxel, as an image. */
 #include "base/npy.h"
 #include "model/module.h"
+#include "solids/solids.h"
 
-#include <stdlib.h>
 #include <strings.h>
 
 /* ---- Reading an image ---- */

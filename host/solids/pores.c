@@ -1,8 +1,5 @@
-#include "solids/pores.h"
-
-#include "solids/map.h"
-
-#include <stdlib.h>
+/* What the space between the solids is like. */
+#include "solids/solids.h"
 
 /* ---- Solid fractions ---- */
 
@@ -60,7 +57,6 @@ bool srd_find_fractions(srd_geometry *geometry, srdcl_error *error) {
 /* Each row of voxels along x is cut into runs of fluid, and runs that touch are joined into trees.
  * A run knows how many boxes it lies from its parent, so a loop that goes round the box shows as a
  * run at two places. */
-
 typedef struct {
     u32 begin, end, parent;
     i32 box_lengths;

@@ -1,13 +1,8 @@
-#include "solids/shapes.h"
-
-#include "base/files.h"
-#include "model/geometry.h"
+/* The `solids` key, as a user gives it. */
 #include "model/members.h"
+#include "solids/solids.h"
 
 #include <ctype.h>
-#include <stdlib.h>
-
-/* ---- The members of a mask ---- */
 
 /* True and false are 1 and 0, as in a boolean image. */
 static double level_of(const cJSON *value) {
@@ -128,8 +123,6 @@ srd_mask_keys srd_mask_keys_of(const cJSON *item) {
         keys.mirrored |= 1U << axis_named(*letter);
     return keys;
 }
-
-/* ---- Shapes ---- */
 
 const char *const srd_shape_names[] = {"sphere", "cylinder", "pipe", "mask", NULL};
 static const char *const axis_names[] = {"x", "y", "z", NULL};

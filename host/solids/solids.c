@@ -1,9 +1,7 @@
 /* Solids of any shape. geometry.c makes their map. */
+#include "solids/solids.h"
 #include "model/calibrations.h"
 #include "model/module.h"
-
-#include "solids/geometry.h"
-#include "solids/mask.h"
 
 enum { SHAPES };
 

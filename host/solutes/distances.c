@@ -1,10 +1,6 @@
-#include "solutes/distances.h"
-
-#include "model/point.h"
-#include "solids/map.h"
-#include "solids/mask.h"
-
-#include <stdlib.h>
+/* The distances by which solids repel a suspension; see kernels/suspension/walls.h. */
+#include "solids/solids.h"
+#include "solutes/solutes.h"
 
 typedef struct {
     const srd_point *point;
@@ -16,8 +12,6 @@ typedef struct {
 static bool is_closed(const drawing *d, int k) {
     return k == 2 && srd_has_walls(d->point);
 }
-
-/* ---- Round shapes ---- */
 
 /* The squared distance along an axis from each node to the nearest image of a surface's centre. */
 static void squares_along(const drawing *d, const srd_surface *surface, int k, double *squares) {
@@ -113,8 +107,6 @@ static bool draw_mask(const drawing *d, const cJSON *item, srdcl_error *error) {
     free(mask.bits);
     return srd_ok(error);
 }
-
-/* ---- Both ---- */
 
 /* Nodes are at most half the smallest point's radius apart, so that no thin solid lies between
  * them unseen. A large box makes do with twice that. */

@@ -1,7 +1,6 @@
-#include "solutes/groups.h"
-
-#include "base/files.h"
+/* The `solutes` key, as a user gives it. */
 #include "model/members.h"
+#include "solutes/solutes.h"
 
 const char *const srd_object_names[] = {"beads", "chain", "sphere", "rigid", NULL};
 const char *const srd_bond_names[] = {"fene", "harmonic", NULL};
@@ -35,8 +34,6 @@ const srd_group_member srd_group_members[] = {
 srd_object_kind srd_group_kind(const cJSON *item) {
     return (srd_object_kind)srd_index_among(srd_object_names, cJSON_GetObjectItem(item, "kind"));
 }
-
-/* ---- Reading ---- */
 
 static bool tidy_number(srd_json parent, const char *name, const srd_group_member *member,
                         const cJSON *given) {
@@ -156,8 +153,6 @@ cJSON *srd_groups_tidy(const cJSON *given, const char *folder, srdcl_error *erro
     }
     return srd_items_tidy(given, tidy_group, "solutes, group", folder, error);
 }
-
-/* ---- Writing ---- */
 
 static void write_vector(srd_json parent, const char *name, const srd_point *point,
                          srd_vector vector) {

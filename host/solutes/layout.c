@@ -1,8 +1,6 @@
-#include "solutes/layout.h"
-
+/* A point's suspension as the kernels want it; see kernels/suspension/plan.h. */
 #include "kernels/suspension/potentials.h"
-#include "model/point.h"
-#include "solutes/distances.h"
+#include "solutes/solutes.h"
 
 double srd_pair_range(const srd_group *a, const srd_group *b) {
     const bool is_alone = a == b && a->count == 1 && (a->kind != SRD_CHAIN || a->beads == 2);
@@ -20,8 +18,6 @@ static u32 take(u64 *used, u64 words) {
     *used += srd_round_up(words, SRD_PARTICLE_BLOCK);
     return (u32)first;
 }
-
-/* ---- The groups ---- */
 
 static srd_group_plan physics_of(const srd_point *point, const srd_group *group) {
     const double half_step = 0.5 * point->mean_free_path / point->kT;
@@ -88,8 +84,6 @@ static void number_items(const srd_point *point, srd_suspension_layout *layout) 
     plan->points = (u32)srd_round_up(plan->points, SRD_POINT_BATCH);
 }
 
-/* ---- The list of pairs ---- */
-
 /* Cells are at least `range` wide, and no more numerous than the box's or than a few for each
  * point. Under shear, a grid of one layer meets its own images at any x. */
 static srd_pair_grid pair_grid_of(const srd_point *point, const srd_suspension_plan *plan,
@@ -129,8 +123,6 @@ static void plan_pairs(const srd_point *point, srd_suspension_plan *plan) {
             plan->grid[group->grid] = pair_grid_of(point, plan, ranges[group->grid] + skin);
 }
 
-/* ---- A GPU's rounds ---- */
-
 static bool has_kind(const srd_suspension_plan *plan, srd_object_kind kind) {
     for (u32 g = 0; g < plan->groups; g++)
         if (plan->group[g].kind == kind)
@@ -164,8 +156,6 @@ static void list_first_tasks(const srd_suspension_plan *plan, u32 *first) {
             *first++ = task;
     *first = srd_task_count(plan);
 }
-
-/* ---- The whole ---- */
 
 static void plan_motion(const srd_point *point, srd_suspension_plan *plan) {
     double sigma = 1.0;
@@ -242,8 +232,6 @@ srd_suspension_layout srd_suspension_layout_of(const srd_point *point) {
     layout.state_words = (u64)plan->movers * SRD_MOVER_FIELDS + (u64)plan->bodies * SRD_BODY_FIELDS;
     return layout;
 }
-
-/* ---- The first contents of the work buffer ---- */
 
 /* Beads take consecutive keys, and a body's sites share one. Each object leaves a gap. */
 static void fill_points(const srd_suspension_plan *plan, const srd_group_plan *g,

@@ -1,14 +1,7 @@
-#include "solutes/mixtures.h"
-
-#include "base/error.h"
+/* From a point's `solutes` to its mixture. */
 #include "base/npy.h"
 #include "kernels/suspension/potentials.h"
-#include "model/mixture.h"
-#include "solutes/distances.h"
-#include "solutes/layout.h"
-#include "solutes/state.h"
-
-#include <stdlib.h>
+#include "solutes/solutes.h"
 
 /* ---- Rigid bodies ---- */
 
@@ -431,6 +424,7 @@ static bool add_entry(srd_mixtures **list, const srd_point *point, srdcl_error *
 }
 
 bool srd_mixture_attach(srd_mixtures **list, srd_point *point, srdcl_error *error) {
+    assert(point->cells > 0 && point->mean_free_path > 0.0 && srd_groups_of(point));
     srd_mixtures *entry = *list;
     while (entry && !(serves(&entry->point, point) && entry->point.density == point->density))
         entry = entry->next;

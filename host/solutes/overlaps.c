@@ -1,15 +1,9 @@
 #include "solutes/overlaps.h"
-
-#include "model/point.h"
-#include "solids/map.h"
-#include "solutes/distances.h"
-
-#include <stdlib.h>
+#include "solids/solids.h"
 
 /* ---- Neighbours ---- */
 
 /* Finds the neighbours of points while a suspension is placed. */
-
 typedef struct srd_grid_point srd_grid_point;
 struct srd_grid_point {
     srd_vector position;

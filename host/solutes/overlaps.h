@@ -1,13 +1,9 @@
 /* Finds the objects that overlap each other or a wall, and pushes them apart. */
 #pragma once
-#include "base/vectors.h"
-#include "solutes/state.h"
-
-/* ---- Random numbers ---- */
+#include "solutes/solutes.h"
 
 /* The random numbers of a suspension's start. They must be the same on every system, so whatever
  * comes from the C library's logarithm is rounded to a float. */
-
 typedef struct {
     u64 key, count;
     u32 dimensions;
@@ -46,8 +42,6 @@ static inline srd_vector srd_draw_turn(srd_draws *draws) {
     return draws->dimensions == 2 ? (srd_vector){{0, srd_draw_normal(draws), 0}}
                                   : srd_draw_vector(draws);
 }
-
-/* ---- Overlaps ---- */
 
 typedef struct srd_crowd srd_crowd;
 

@@ -1,11 +1,6 @@
-#include "solutes/start.h"
-
+/* The start of a suspension: without overlaps, at kT, and with no net momentum. */
 #include "kernels/suspension/potentials.h"
-#include "model/point.h"
-#include "solutes/distances.h"
 #include "solutes/overlaps.h"
-
-#include <stdlib.h>
 
 enum { TRIES_FOR_ROOM = 2000, TRIES_FOR_BEAD = 40, SPARE_RETREATS = 100000 };
 enum { MOST_SWEEPS = 4000, SWEEPS_BETWEEN_JOLTS = 50, MOST_IDLE_JOLTS = 12 };

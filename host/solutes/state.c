@@ -1,9 +1,5 @@
-#include "solutes/state.h"
-
-#include "model/point.h"
-#include "solutes/layout.h"
-
-/* ---- The device's words ---- */
+/* A suspension's state, between the device's words and plain numbers. */
+#include "solutes/solutes.h"
 
 typedef struct {
     srd_suspension_plan plan;
@@ -119,8 +115,6 @@ void srd_movers_add_totals(const srd_point *point, const srd_units *units, u32 f
         }
     }
 }
-
-/* ---- The user's units and axes ---- */
 
 typedef struct {
     double position[3], velocity[3], orientation[4], angular_velocity[3];

@@ -1,12 +1,7 @@
 /* Polymers and colloids in the solvent. The rest of this folder reads, places and packs them. */
 #include "model/module.h"
 #include "model/object_theory.h"
-#include "model/point.h"
-#include "solutes/layout.h"
-#include "solutes/mixtures.h"
-#include "solutes/start.h"
-
-#include <stdlib.h>
+#include "solutes/solutes.h"
 
 static void describe(srd_point *point) {
     if (!srd_groups_of(point)) {
@@ -93,8 +88,6 @@ static srd_stage_size stage_size(const srd_point *point) {
     return (srd_stage_size){point->mixture ? srd_task_count(&plan) : 0,
                             (u32)srd_max(plan.sites, plan.points), plan.joined_rounds};
 }
-
-/* ---- Buffers ---- */
 
 static u32 state_words(const srd_point *point) {
     return (u32)srd_suspension_layout_of(point).state_words;

@@ -1,14 +1,7 @@
 /* Feeds the checkpoint reader, and then the analysis with whatever it accepts. An input's checksum
  * is repaired first, or almost nothing would get past it. */
-#include "api/bench.h"
-#include "api/devices.h"
-#include "api/selftest.h"
-#include "base/files.h"
-#include "config/constants.h"
-#include "report/results.h"
-#include "run/checkpoint.h"
-
-#include <stdlib.h>
+#include "api/api.h"
+#include "run/run.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
@@ -44,7 +37,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (copy && srd_config_from_words(&config, words, &error) &&
         srd_plan_make(&plan, &config, SRD_FOR_SIMULATION, &error)) {
         u32 crc = 0;
-        crc = srd_checksum(crc, bytes, size - sizeof(u32));
+        srd_checksum_add(&crc, bytes, size - sizeof(u32));
         memcpy(copy, bytes, size);
         memcpy(copy + size - sizeof(u32), &crc, sizeof(u32));
         read_checkpoint(&plan, copy, size);

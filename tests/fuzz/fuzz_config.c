@@ -1,8 +1,5 @@
 /* Feeds the config reader, the command line's assignments and the reader of run.json. */
-#include "config/plan.h"
-#include "run/folder.h"
-
-#include <stdlib.h>
+#include "run/run.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
@@ -24,7 +21,7 @@ static void use(const srdcl_config *config) {
     double points = 1;
     for (srd_key_id key = 0; key < SRD_KEYS; key++)
         points *= config->settings[key].scan ? cJSON_GetArraySize(config->settings[key].scan) : 1;
-    const srd_json copy = srd_json_root(cJSON_CreateObject(), &error);
+    const srd_json copy = srd_json_new(&error);
     srdcl_config again = {0};
     srd_config_write(copy, config);
     if (!srd_config_read_json(&again, copy.node, NULL, NULL, &error))

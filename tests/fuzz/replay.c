@@ -1,9 +1,6 @@
 /* Stands in for libFuzzer: runs a harness on the files that are named. */
 #include "base/files.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int main(int count, char **paths) {

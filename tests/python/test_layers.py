@@ -1,5 +1,6 @@
 """The check of the folders' order passes on the tree, and fails when that is broken."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -41,3 +42,17 @@ def test_each_kind_of_breach_is_named(tmp_path):
         "in a circle",
     ):
         assert fault in done.stdout
+
+
+def test_every_fitted_number_is_used_and_has_a_range_and_a_check():
+    checks = re.findall(r'^    "([\w-]+)": ', (ROOT / "tools/validate").read_text(), re.M)
+    sources = "".join(path.read_text() for path in ROOT.glob("host/*/*.c"))
+    groups = (ROOT / "host/model/calibrations.h").read_text().split("\n\n")
+    groups = [group for group in groups if "#define" in group]
+    assert len(groups) > 20
+    for group in groups:
+        named = re.search(r"Range: .+Check: ([\w, -]+) \*/", group, re.S)
+        assert named, group
+        assert set(named[1].split(", ")) <= set(checks)
+        for name in re.findall(r"#define (\w+)", group):
+            assert re.search(rf"\b{name}\b", sources), name

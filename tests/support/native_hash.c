@@ -1,8 +1,7 @@
 /* Prints the hash of a short native run. It calls neither OpenCL nor cJSON, so it can be built for
  * another processor with a bare cross-compiler. */
-#include "config/keys.h"
-#include "config/modules.h"
-#include "engine/batch.h"
+#include "config/config.h"
+#include "engine/engine.h"
 #include "engine/native_kernels.h"
 
 #include <stdio.h>
@@ -28,10 +27,9 @@ int main(void) {
         srd_batch_open(&batch, backend, (srd_method){SRD_DIRECT_CPU, 0, false, true}, &point, 0, 1,
                        NULL, &error) &&
         srd_batch_advance(&batch, 50, &error))
-        srd_totals_take(batch.engine, &batch.point, batch.replicas, batch.piece, &totals, &error);
+        srd_totals_take(batch.engine, &batch.point, batch.replicas, &totals, &error);
     printf("%016llx%s\n", (unsigned long long)totals.hash, error.message);
     srd_batch_close(&batch);
-    if (backend)
-        backend->close(backend);
+    srd_backend_close(backend);
     return (int)error.status;
 }

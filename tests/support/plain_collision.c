@@ -1,7 +1,5 @@
 #include "plain_collision.h"
-
-#include "config/constants.h"
-#include "config/keys.h"
+#include "config/config.h"
 
 enum { ROTATION_STREAM = 3, ANDERSEN_STREAM = 5, THERMOSTAT_STREAM = 128 };
 

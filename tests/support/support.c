@@ -1,8 +1,5 @@
 #include "support.h"
-
-#include "api/bench.h"
-#include "api/devices.h"
-#include "api/selftest.h"
+#include "api/api.h"
 
 const engine_choice engines[ENGINES] = {{"native", NULL, NULL},
                                         {"0", "direct", "cpu"},

@@ -1,7 +1,7 @@
 /* What the C tests share. */
 #ifndef TEST_SUPPORT_H
 #define TEST_SUPPORT_H
-#include "config/plan.h"
+#include "config/config.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

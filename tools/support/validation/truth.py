@@ -210,7 +210,7 @@ CASES = [
     Case(permeability, "Andersen", 3, 2, 0.04, 0.02, more={"radius": 3, "voxels": 1}),
     Case(permeability, "A, ang. mom.", 3, 10, 0.1, 0.02, more={"radius": 3.25, "voxels": 2}),
     Case(permeability, "Andersen", 3, 5, 0.5, 0.015, more={"radius": 4, "voxels": 1}),
-    Case(permeability, "A, thermostat", 2, 3, 0.03, 0.02, more={"radius": 3}),
+    Case(permeability, "A, thermostat", 2, 3, 0.03, 0.02, more={"radius": 4}),
     Case(permeability, "Andersen", 2, 20, 0.1, 0.015, more={"radius": 3.5}, is_quick=True),
     Case(permeability, "A, ang. mom.", 2, 8, 0.08, 0.02, 90, {"radius": 4}),
     Case(permeability, "Andersen", 2, 10, 3.0, 0.025, more={"radius": 20}),

@@ -1,6 +1,4 @@
 /* A toy rule, which `rule=reflection` picks. */
-#include "model/rules.h"
-
 #include "model/theory.h"
 
 static void describe(srd_point *point) {

@@ -1,8 +1,6 @@
 /* Whole runs to their targets, on the device and on the native build. */
 #include "check.h"
-
-#include "base/system.h"
-#include "run/study.h"
+#include "run/run.h"
 
 /* The first four values come from outside: two from tests/data/reference.csv, one from a sheared
  * fluid in docs/validation.md, and the size of an ideal chain is exact. */

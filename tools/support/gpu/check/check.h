@@ -2,9 +2,7 @@
  * in a process of its own, so that a driver which crashes or hangs costs only that step. */
 #ifndef GPU_CHECK_H
 #define GPU_CHECK_H
-#include "api/bench.h"
-#include "api/devices.h"
-#include "api/selftest.h"
+#include "api/api.h"
 
 typedef struct {
     srdcl_options options; /* they name the device */

@@ -1,8 +1,7 @@
 /* Times each side of the choices that the host makes for a GPU, beside what it would choose. */
 #include "check.h"
-
-#include "engine/batch.h"
-#include "report/columns.h"
+#include "engine/engine.h"
+#include "report/report.h"
 
 typedef struct {
     const char *name;
@@ -115,7 +114,7 @@ static void run(const check_setting *setting, size_t step, srdcl_error *error) {
         const srd_point point = srd_trial_point(plan.points, UINT32_MAX);
         print_table(setting, step, &(trial){backend, &point, setting->is_rehearsal ? 0.01 : 0.2},
                     error);
-        backend->close(backend);
+        srd_backend_close(backend);
     }
     srd_plan_free(&plan);
     srd_config_clear(&config);

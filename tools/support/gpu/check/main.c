@@ -1,12 +1,9 @@
-#include "check.h"
-
 #include "base/system.h"
+#include "check.h"
 #include "cli/cli.h"
 
 #include <getopt.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/utsname.h>
 #include <time.h>
 
@@ -131,7 +128,7 @@ int main(int count, char **words) {
     request wish = {{SRDCL_OPTIONS_INIT}, "gpu-check.txt", 7.5};
     srdcl_error error = {0};
     signal(SIGPIPE, SIG_IGN); /* the file goes on when the terminal has gone */
-    fit_pocl_to_cores(0);     /* for the drivers; srdcl's own would hide its check and tuning */
+    fit_pocl_to_cores(0);
     wish.setting.options.shape = "gpu";
     if (read_arguments(count, words, &wish, &error) && report_open(wish.report, &error)) {
         const bool passed = check(&wish);

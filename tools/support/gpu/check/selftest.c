@@ -1,9 +1,6 @@
 /* The self-test, case by case, so that their programs compile side by side. */
-#include "check.h"
-
 #include "base/system.h"
-
-#include <stdlib.h>
+#include "check.h"
 
 /* The solutes take longest to compile, so they start first. The host's own check comes last. */
 static const char *step_name(size_t step) {

@@ -1,11 +1,9 @@
 /* Runs steps in their own processes. This one never starts a driver, which a fork would break. */
-#include "check.h"
-
 #include "base/system.h"
+#include "check.h"
 
 #include <errno.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
