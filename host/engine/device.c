@@ -181,7 +181,8 @@ srd_advice_text srd_driver_advice(const srd_device_list *list) {
     static const srd_advice_text install = {
         "To use a GPU, install its OpenCL driver. On Debian: nvidia-opencl-icd for NVIDIA (on "
         "Ubuntu it comes with the NVIDIA driver), rocm-opencl-icd or mesa-opencl-icd for AMD, "
-        "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd."};
+        "intel-opencl-icd for Intel. For a CPU: pocl-opencl-icd, which must be able to write in "
+        "~/.cache or XDG_CACHE_HOME."};
     static const srd_advice_text no_card = {
         "NVIDIA's OpenCL driver is installed, but sees no card. Start a container with --gpus all, "
         "or ask a cluster's queue for a GPU. nvidia-smi should then list it."};
