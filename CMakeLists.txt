@@ -91,9 +91,9 @@ if(SRDCL_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
 endif()
 
 # The inner loops are built once for each instruction set, and chosen when the program runs.
+# The slowest files come first, or one core would be left to compile them alone at the end.
 macro(add_native_kernels set)
-  add_library(srdcl_${set} OBJECT host/engine/native_kernels.c host/engine/native_suspension.c
-              host/measure/lag_sums.c)
+  add_library(srdcl_${set} OBJECT)
   target_link_libraries(srdcl_${set} PRIVATE srdcl_internals)
   target_compile_definitions(srdcl_${set} PRIVATE SRD_INSTRUCTION_SET=${set})
   target_compile_options(srdcl_${set} PRIVATE ${ARGN})
@@ -101,6 +101,8 @@ macro(add_native_kernels set)
     target_sources(srdcl_${set} PRIVATE host/engine/native_tuned.c)
     target_compile_definitions(srdcl_${set} PRIVATE SRD_TUNED)
   endif()
+  target_sources(srdcl_${set} PRIVATE host/engine/native_kernels.c host/engine/native_suspension.c
+                 host/measure/lag_sums.c)
   if(SRDCL_SANITIZE MATCHES "fuzzer" OR (is_x86 AND "${set}" STREQUAL "baseline")
      OR (is_for_checks AND NOT "${set}" IN_LIST tuned_sets))
     # These kernels run little or never, and inlining them takes most of such a build's time.
@@ -114,15 +116,15 @@ macro(add_native_kernels set)
   list(APPEND srdcl_objects $<TARGET_OBJECTS:srdcl_${set}>)
 endmacro()
 include(cmake/TunedSets.cmake)
-add_native_kernels(baseline)
 if(is_x86 AND NOT SRDCL_SANITIZE MATCHES "fuzzer")
-  add_native_kernels(avx2 -mavx2 -mfma)
-  target_compile_definitions(srdcl_core PRIVATE SRD_X86_VARIANTS)
   if(avx512 IN_LIST tuned_sets) # otherwise the tuned AVX2 serves there too
     add_native_kernels(avx512 -mavx512f -mavx512vl -mavx512dq -mfma)
     target_compile_definitions(srdcl_core PRIVATE SRD_WITH_AVX512)
   endif()
+  add_native_kernels(avx2 -mavx2 -mfma)
+  target_compile_definitions(srdcl_core PRIVATE SRD_X86_VARIANTS)
 endif()
+add_native_kernels(baseline)
 
 add_library(srdcl SHARED ${srdcl_objects})
 add_library(srdcl::srdcl ALIAS srdcl)
