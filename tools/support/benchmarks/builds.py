@@ -29,12 +29,6 @@ OPENCL = ["--device", "0"]  # or runs as brief as these would take the native bu
 WHOLE = "ten-steps"  # timed from launch to exit, with its checkpoint
 
 
-def estimator_of(binary: str) -> list[str]:
-    """Release 1 has only the plain estimator, and no key for it."""
-    keys = subprocess.run([binary, "keys"], capture_output=True, text=True, check=True).stdout
-    return ["estimator=plain"] if "estimator" in keys else []
-
-
 def timed(command: list[str], keys: str) -> tuple[float, str]:
     """Updates a second, and the hash that shows it to be the same work."""
     is_whole = keys == CASES[WHOLE]
@@ -57,14 +51,13 @@ def ratio_of(top: list[float], bottom: list[float]) -> str:
 
 
 def compare(other: str, rounds: int, cases: list[str]) -> None:
-    ours = [program(), "run", *estimator_of(program())]
-    theirs = [other, "run", *estimator_of(other)]
+    ours, theirs = ([binary, "run", "estimator=plain"] for binary in (program(), other))
     commands = [[*theirs, *OPENCL], [*ours, *OPENCL], [*ours, "--device", "native"]]
     rows = []
     for case in cases or CASES:
-        hashes = {timed(command, CASES[case])[1] for command in commands}  # this also warms them up
-        if len(hashes) > 1:
-            raise SystemExit(f"the builds end the {case} case in different states")
+        hashes = [timed(command, CASES[case])[1] for command in commands]  # this also warms them up
+        if hashes[1] != hashes[2]:  # another release may have other random numbers
+            raise SystemExit(f"the two devices end the {case} case in different states")
         rates: list[list[float]] = [[], [], []]
         for turn in range(rounds):
             for i in (2, 1, 0) if turn % 2 else (0, 1, 2):
