@@ -219,7 +219,7 @@ TEST(it_agrees_with_the_plain_sum_where_theory_is_wrong) {
         {"thermal_diffusivity", "box=6 density=1.5 tau=0.1 flow=0.5,-1,0"},
         {"thermal_diffusivity", "model=B box=6 density=3 alpha=170 mean_free_path=2"},
         {"thermal_diffusivity", "model=2D box=12 density=4 tau=0.15"},
-        {"viscosity", "box=5 density=5 alpha=30 mean_free_path=2 thermostat=cell"},
+        {"viscosity", "box=5 density=5 alpha=20 mean_free_path=2 thermostat=cell"},
         {"viscosity", "box=5 density=5 tau=0.15 grid_shift=false"}};
     skip_if_sanitized();
     for (size_t i = 0; i < SRD_COUNT(cases); i++) {

@@ -87,19 +87,12 @@ def test_a_plain_user_with_a_read_only_home_runs_and_plots(package):
         **user,
     }
     assert str(ROOT) not in shell("ldd", prefix / "bin/srdcl")
-    shell(
-        prefix / "bin/srdcl",
-        "run",
-        prefix / "share/srdcl/configs/quickstart.json",
-        *SMALL,
-        "--pipeline",
-        "direct",
-        "--out",
-        "a",
-        **place,
-    )
-    assert "native" not in results(work / "a")["device"]
+    words = (prefix / "bin/srdcl", "run", prefix / "share/srdcl/configs/quickstart.json", *SMALL)
+    shell(*words, "--out", "a", **place)
     assert "a/viscosity.png" in shell(prefix / "bin/srdcl", "plot", "a", **place)
+    place["env"]["XDG_CACHE_HOME"] = str(work)  # PoCL needs a cache
+    shell(*words, "--pipeline", "direct", "--out", "b", **place)
+    assert "native" not in results(work / "b")["device"]
 
 
 @one_packer

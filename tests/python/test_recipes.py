@@ -50,9 +50,8 @@ def add_idle_modules(tree, count):
         kernel += f"#define SRD_FLIGHT_CHANNELS_{name}(f) 1\n"
         host += f"const srd_module srd_{name}_module = {{0}};\n"
         host += f"const srd_observable srd_{name}_observable = "
-        host += (
-            f'{{.measurements = {{{{"{name}", "Idle", .columns = srd_coefficient_columns}}}}}};\n'
-        )
+        quantities = f'SRD_QUANTITIES({{"{name}", "idle", "idle"}})'
+        host += f'{{.measurements = {{{{"{name}", "Idle", {quantities}}}}}}};\n'
     rows = "".join(f"MODULE({name}, SRD_FEATURE({42 + i})) " for i, name in enumerate(names))
     modules = tree / "kernels" / "step" / "modules.h"
     replace(modules, "#define SRD_BY_DEFAULT", kernel + "#define SRD_BY_DEFAULT")

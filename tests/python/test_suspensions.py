@@ -109,14 +109,14 @@ def test_diffusion_is_kt_times_the_mobility(group, force):
 
 @statistical
 @pytest.mark.thorough
-def test_a_ring_in_shear_turns_with_the_fluid():
+def test_a_lone_ring_in_shear_turns_with_the_fluid():
     words = ("model=2D", "box=16", "rule=andersen", "angular_momentum=true", "density=10")
     (group,) = groups_of(
         *words,
-        solutes({"kind": "sphere", "radius": 2.5, "count": 4}),
+        solutes({"kind": "sphere", "radius": 2.5}),
         "shear_rate=0.05",
         "steps=40000",
-        "replicas=2",
+        "replicas=8",
     )
     assert_agrees(group["angular_velocity"], 0.025, power=0.05)
 

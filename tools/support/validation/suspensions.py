@@ -263,7 +263,7 @@ SCATTERED = [
     ("chains", holding(kind="chain", count=3, beads=4), 40000, 0.08),
     ("sphere", holding(kind="sphere", radius=1), 20000, 0.08),
     ("pulled sphere", holding(kind="sphere", radius=1, force=30, torque=60), 8000, 0.06),
-    ("sheared dimers", f"{DIMERS} shear_rate=0.2", 8000, 0.15),
+    ("sheared dimers", f"{DIMERS} shear_rate=0.2", 20000, 0.15),
 ]
 
 
