@@ -2,8 +2,8 @@
 #include "check.h"
 #include "run/run.h"
 
-/* The first four values come from outside: two from tests/data/reference.csv, one from a sheared
- * fluid in docs/validation.md, and the size of an ideal chain is exact. */
+/* The first four values come from outside: two from tests/data/reference.csv, one from a run of
+ * the same fluid under shear, and the size of an ideal chain is exact. */
 static const struct {
     check_job job;
     const char *quantity;
