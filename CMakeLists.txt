@@ -72,13 +72,14 @@ function(embed_kernels name files)
     VERBATIM)
 endfunction()
 embed_kernels(srd_source_direct_cpu direct_cpu.cl,locality.cl,stage.cl,bandwidth.cl)
-embed_kernels(srd_source_direct_gpu resident.cl,direct_gpu.cl,tile_sort.cl,stage.cl,bandwidth.cl)
+embed_kernels(srd_source_direct_gpu direct_gpu.cl,tile_sort.cl,stage.cl,bandwidth.cl)
 embed_kernels(srd_source_sorted sorted.cl,stage.cl,bandwidth.cl)
+embed_kernels(srd_source_resident resident.cl,bandwidth.cl)
 
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/host/cli/[^/]+$|/(native_(kernels|suspension|tuned)|lag_sums).c$")
 add_library(srdcl_core OBJECT ${core_sources}
-            srd_source_direct_cpu.c srd_source_direct_gpu.c srd_source_sorted.c)
+            srd_source_direct_cpu.c srd_source_direct_gpu.c srd_source_sorted.c srd_source_resident.c)
 target_link_libraries(srdcl_core PRIVATE srdcl_internals)
 set(srdcl_objects $<TARGET_OBJECTS:srdcl_core>)
 

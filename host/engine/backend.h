@@ -9,6 +9,10 @@
 
 typedef enum { SRD_DIRECT_CPU, SRD_DIRECT_GPU, SRD_SORTED, SRD_PIPELINES } srd_pipeline;
 
+/* Each pipeline has a program of the same number. SRD_DIRECT_GPU has a second, for cells in local
+ * memory: a run needs only one of the two, and both would take twice as long to compile. */
+enum { SRD_RESIDENT_PROGRAM = SRD_PIPELINES, SRD_PROGRAMS };
+
 /* In the order of the kernels' arguments. The modules' buffers follow the core's. */
 #define SRD_NUMBER_CORE_BUFFER(name, type) SRD_BUFFER_##name,
 typedef enum {
@@ -16,13 +20,15 @@ typedef enum {
     SRD_BUFFERS = SRD_FIRST_MODULE_BUFFER + SRD_MODULE_BUFFER_COUNT
 } srd_buffer;
 
-/* Every program has the first two. The rest come pipeline by pipeline. */
+/* Every program has the first, and all but the resident one have the second. The rest come program
+ * by program. */
 // clang-format off
 #define SRD_ALL_KERNELS(K) K(bandwidth) K(stage) \
     K(direct_cpu) K(locality_count) K(locality_scatter) K(locality_return) \
-    K(direct_resident) K(direct_decide) K(direct_sweep) \
+    K(direct_decide) K(direct_sweep) \
     K(tiles_count) K(tiles_scan) K(tiles_scatter) K(tiles_return) \
-    K(sorted_sweep) K(sorted_scan_cells) K(sorted_scan_tiles) K(sorted_scatter) K(sorted_decide)
+    K(sorted_sweep) K(sorted_scan_cells) K(sorted_scan_tiles) K(sorted_scatter) K(sorted_decide) \
+    K(direct_resident)
 // clang-format on
 #define SRD_NUMBER_KERNEL(name) SRD_KERNEL_##name,
 typedef enum { SRD_ALL_KERNELS(SRD_NUMBER_KERNEL) SRD_KERNELS } srd_kernel;
@@ -33,11 +39,11 @@ typedef struct {
     srd_launch launch;
 } srd_dispatch;
 
-/* What the compiled kernels allow. */
+/* What to compile. */
 typedef struct {
-    u32 max_group, sum_columns;
-    u64 free_local_memory;
-} srd_kernel_limits;
+    u32 program, lanes, sum_columns;
+    srd_features features;
+} srd_build;
 
 enum { SRD_MARKS = 2 };
 
@@ -54,8 +60,8 @@ typedef enum { SRD_WRITE, SRD_READ, SRD_CLEAR } srd_way;
 typedef struct srd_backend srd_backend;
 struct srd_backend {
     srd_device device;
-    bool (*compile)(srd_backend *, srd_pipeline, u32 lanes, srd_features features,
-                    srd_kernel_limits *, srdcl_error *);
+    /* Gives the largest work-group that all the program's kernels allow, or 0 if it fails. */
+    u32 (*compile)(srd_backend *, srd_build, srdcl_error *);
     /* Replaces all buffers by zeroed ones of the given sizes. */
     bool (*allocate)(srd_backend *, const size_t *bytes, srdcl_error *);
     /* Host memory that copies can use without blocking. It lasts until the next call for the same
@@ -83,7 +89,7 @@ srd_backend *srd_opencl_open(const srd_device *device, srdcl_error *error);
 srd_backend *srd_native_open(const srd_device *device, srdcl_error *error);
 
 const char *srd_kernel_name(srd_kernel kernel);
-const char *srd_kernel_source(srd_pipeline pipeline);
+const char *srd_kernel_source(u32 program);
 
 /* ---- buffers.c ---- */
 

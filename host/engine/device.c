@@ -246,6 +246,7 @@ static void adapt_to_intel(srd_device *device) {
 static void apply_quirks(srd_device *device) {
     if (device->kind == SRD_DEVICE_GPU && device->vendor == SRD_INTEL)
         adapt_to_intel(device);
+    device->suits_defaults = device->kind == SRD_DEVICE_GPU && device->vendor == SRD_NVIDIA;
     /* Mesa's software device is built for graphics: narrow work-items, and a cap on their loops. */
     if (strstr(device->name.text, "llvmpipe")) {
         device->kind = SRD_DEVICE_OTHER;

@@ -26,6 +26,7 @@ typedef struct {
     const char *wide_options;   /* for building the 16-wide kernels */
     const char *narrow_options; /* for those with one lane */
     bool is_simulator;          /* it is far too slow to be checked or tuned */
+    bool suits_defaults;        /* as measured, so tuning would only cost time */
     bool writes_whole_buffers, is_pocl;
     bool is_integrated; /* a GPU that shares the host's memory */
     u32 vendor;

@@ -29,6 +29,10 @@ typedef struct {
     u32 group_particles; /* the most whose sums a work-group can hold */
 } srd_local_use;
 
+static inline u32 srd_program_of(srd_method method, srd_local_use local) {
+    return local.resident ? SRD_RESIDENT_PROGRAM : method.pipeline;
+}
+
 /* Builds the kernels for these buffers, and settles the method's group size and its use of local
  * memory. */
 bool srd_pipeline_prepare(srd_backend *backend, srd_slot_size slot_size,
@@ -354,10 +358,10 @@ typedef struct {
     double updates; /* the work that it is expected to do */
 } srd_workload;
 
-/* The file that remembers `what` was found of a device, its driver and a pipeline's kernels, given
+/* The file that remembers `what` was found of a device, its driver and a program, given
  * some further facts. The path is empty if the options name no cache. */
-srd_path srd_memory_path(const srdcl_options *options, const srd_device *device,
-                         srd_pipeline pipeline, const char *what, const u64 *facts, size_t count);
+srd_path srd_memory_path(const srdcl_options *options, const srd_device *device, u32 program,
+                         const char *what, const u64 *facts, size_t count);
 void srd_remember(const srdcl_options *options, const srd_path *path, const char *text);
 
 /* Does nothing unless the options leave a GPU's pipeline open. It recalls an earlier choice if it

@@ -74,10 +74,10 @@ srd_label srd_method_label(const srd_engine *engine) {
                            engine->method.group_size, engine->method.wide ? " x 16 lanes" : "");
 }
 
-srd_path srd_memory_path(const srdcl_options *options, const srd_device *device,
-                         srd_pipeline pipeline, const char *what, const u64 *facts, size_t count) {
+srd_path srd_memory_path(const srdcl_options *options, const srd_device *device, u32 program,
+                         const char *what, const u64 *facts, size_t count) {
     const char *const texts[] = {device->name.text, device->platform.text, device->driver.text,
-                                 SRDCL_VERSION, srd_kernel_source(pipeline)};
+                                 SRDCL_VERSION, srd_kernel_source(program)};
     u64 hash = 0;
     for (size_t i = 0; i < SRD_COUNT(texts); i++)
         hash = srd_mix_text(hash, texts[i]);
@@ -213,7 +213,7 @@ bool srd_method_tune(srd_backend *backend, const srdcl_options *options, const s
                      srd_method *method, srdcl_error *error) {
     const srd_device *device = &backend->device;
     if (method->pipeline != SRD_DIRECT_GPU || !srd_pipeline_is_open(options) ||
-        device->kind == SRD_DEVICE_OTHER)
+        device->kind == SRD_DEVICE_OTHER || device->suits_defaults)
         return true;
     const srd_slot_size size = work->slot_size;
     const candidates list = list_candidates(device, options, size, work->slots);

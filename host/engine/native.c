@@ -9,11 +9,9 @@ typedef struct {
     void *pinned[SRD_PINNED_USES];
 } native_backend;
 
-static bool native_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes,
-                           srd_features features, srd_kernel_limits *limits, srdcl_error *error) {
-    (void)base, (void)lanes, (void)features;
-    *limits = (srd_kernel_limits){.max_group = 1};
-    return pipeline == SRD_DIRECT_CPU ||
+static u32 native_compile(srd_backend *base, srd_build build, srdcl_error *error) {
+    (void)base;
+    return build.program == SRD_DIRECT_CPU ||
            srd_fail(error, "the native build has no GPU-shaped kernels");
 }
 

@@ -4,22 +4,23 @@
 
 /* ---- Programs ---- */
 
-/* One pipeline's kernels, built for one device and one set of features. It starts as zeros. */
+/* Kernels that are built for one device and one set of features. It starts as zeros. */
 typedef struct {
     cl_program handle;
     char options[240];
-    cl_kernel kernels[SRD_KERNELS]; /* NULL for those of other pipelines */
+    cl_kernel kernels[SRD_KERNELS]; /* NULL for those of other programs */
     bool has_buffers[SRD_KERNELS];  /* whether a kernel's arguments name the present buffers */
     u32 max_group;                  /* the largest work-group that all its kernels allow */
 } srd_program;
 
 /* Made from kernels/ at build time. */
-extern const char srd_source_direct_cpu[], srd_source_direct_gpu[], srd_source_sorted[];
+extern const char srd_source_direct_cpu[], srd_source_direct_gpu[], srd_source_sorted[],
+    srd_source_resident[];
 
-const char *srd_kernel_source(srd_pipeline pipeline) {
+const char *srd_kernel_source(u32 program) {
     static const char *const sources[] = {srd_source_direct_cpu, srd_source_direct_gpu,
-                                          srd_source_sorted};
-    return sources[pipeline];
+                                          srd_source_sorted, srd_source_resident};
+    return sources[program];
 }
 
 const char *srd_kernel_name(srd_kernel kernel) {
@@ -81,13 +82,20 @@ static bool report_build_failure(cl_program program, const srd_device *device, c
     return false;
 }
 
-static bool create_kernels(srd_program *program, const srd_device *device, srd_pipeline pipeline,
+static bool has_kernel(u32 program, int kernel) {
+    static const int first[] = {SRD_KERNEL_direct_cpu, SRD_KERNEL_direct_decide,
+                                SRD_KERNEL_sorted_sweep, SRD_KERNEL_direct_resident, SRD_KERNELS};
+    return kernel == SRD_KERNEL_stage
+               ? program != SRD_RESIDENT_PROGRAM
+               : kernel == SRD_KERNEL_bandwidth ||
+                     (kernel >= first[program] && kernel < first[program + 1]);
+}
+
+static bool create_kernels(srd_program *program, const srd_device *device, u32 number,
                            srdcl_error *error) {
-    static const int first[] = {SRD_KERNEL_direct_cpu, SRD_KERNEL_direct_resident,
-                                SRD_KERNEL_sorted_sweep, SRD_KERNELS};
     program->max_group = device->max_group;
-    for (int k = 0; k < first[pipeline + 1]; k++) {
-        if (k >= first[0] && k < first[pipeline])
+    for (int k = 0; k < SRD_KERNELS; k++) {
+        if (!has_kernel(number, k))
             continue;
         cl_int code = CL_SUCCESS;
         size_t group = SRD_MAX_GROUP;
@@ -104,10 +112,10 @@ static bool create_kernels(srd_program *program, const srd_device *device, srd_p
 
 /* Builds it, unless it is already built with these options. */
 static bool program_build(srd_program *program, cl_context context, const srd_device *device,
-                          srd_pipeline pipeline, const char *options, srdcl_error *error) {
+                          u32 number, const char *options, srdcl_error *error) {
     if (strcmp(options, program->options) == 0)
         return true;
-    const char *source = srd_kernel_source(pipeline);
+    const char *source = srd_kernel_source(number);
     cl_device_id handle = device->handle;
     cl_int code = CL_SUCCESS;
     program_release(program);
@@ -119,7 +127,7 @@ static bool program_build(srd_program *program, cl_context context, const srd_de
     srd_signal_handlers_restore(&handlers);
     if (code != CL_SUCCESS)
         return report_build_failure(program->handle, device, code, error);
-    if (!create_kernels(program, device, pipeline, error))
+    if (!create_kernels(program, device, number, error))
         return false;
     snprintf(program->options, sizeof program->options, "%s", options);
     return true;
@@ -131,8 +139,8 @@ typedef struct {
     srd_backend base;
     cl_context context;
     cl_command_queue queue;
-    srd_program programs[SRD_PIPELINES]; /* all are kept, as the tuner goes back and forth */
-    srd_program *program;                /* the one in use */
+    srd_program programs[SRD_PROGRAMS]; /* all are kept, as the tuner goes back and forth */
+    srd_program *program;               /* the one in use */
     cl_mem buffers[SRD_BUFFERS];
     void *pages[SRD_BUFFERS];
     size_t bytes[SRD_BUFFERS];
@@ -175,40 +183,23 @@ static void release_buffers(opencl_backend *self) {
         self->buffers[b] = NULL;
         self->pages[b] = NULL;
     }
-    for (int p = 0; p < SRD_PIPELINES; p++)
+    for (int p = 0; p < SRD_PROGRAMS; p++)
         memset(self->programs[p].has_buffers, 0, sizeof self->programs[p].has_buffers);
 }
 
-/* The driver's figure for a kernel's local memory grows once the table argument is set, so the
- * kernel's own arrays are counted here instead. */
-static void share_local_memory(const srd_device *device, srd_features features,
-                               srd_kernel_limits *limits) {
-    const u64 column = sizeof(u32) * srd_row_length(features),
-              the_rest = sizeof(srd_constants) + 512;
-    for (limits->sum_columns = 32;
-         limits->sum_columns > 1 && 2 * column * limits->sum_columns > device->local_memory;)
-        limits->sum_columns /= 2;
-    limits->free_local_memory =
-        device->local_memory -
-        srd_min(device->local_memory, column * limits->sum_columns + the_rest);
-}
-
-static bool opencl_compile(srd_backend *base, srd_pipeline pipeline, u32 lanes,
-                           srd_features features, srd_kernel_limits *limits, srdcl_error *error) {
+static u32 opencl_compile(srd_backend *base, srd_build build, srdcl_error *error) {
     opencl_backend *self = (opencl_backend *)base;
     const srd_device *device = &base->device;
-    share_local_memory(device, features, limits);
     char options[sizeof self->program->options];
     snprintf(options, sizeof options,
-             "-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%lluUL -DSRD_SUM_COLUMNS=%uU %s", lanes,
-             (unsigned long long)features, limits->sum_columns,
-             lanes > 1 ? device->wide_options : device->narrow_options);
-    self->program = &self->programs[pipeline];
-    if (!is_usable(error) ||
-        !program_build(self->program, self->context, device, pipeline, options, error))
-        return false;
-    limits->max_group = self->program->max_group;
-    return true;
+             "-cl-std=CL1.2 -w -DLANES=%u -DSRD_FEATURES=%lluUL -DSRD_SUM_COLUMNS=%uU %s",
+             build.lanes, (unsigned long long)build.features, build.sum_columns,
+             build.lanes > 1 ? device->wide_options : device->narrow_options);
+    self->program = &self->programs[build.program];
+    return is_usable(error) && program_build(self->program, self->context, device, build.program,
+                                             options, error)
+               ? self->program->max_group
+               : 0;
 }
 
 /* Changes part of a buffer by rewriting all of it. */
@@ -375,7 +366,7 @@ static void release_all(opencl_backend *self) {
     for (srd_pinned_use use = 0; use < SRD_PINNED_USES; use++)
         release_pinned(self, use);
     release_buffers(self);
-    for (int p = 0; p < SRD_PIPELINES; p++)
+    for (int p = 0; p < SRD_PROGRAMS; p++)
         program_release(&self->programs[p]);
     for (u32 mark = 0; mark < SRD_MARKS; mark++)
         release_mark(self, mark);

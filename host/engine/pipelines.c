@@ -26,43 +26,69 @@ static bool pays_to_spread(const srd_device *device, srd_slot_size slot_size, u3
     return slot_size.particles > 8 * SRD_MAX_GROUP && 4 * (u64)slots < device->compute_units;
 }
 
+/* The columns of a group's sums, and the bytes of local memory that are then left for its tables.
+ */
+typedef struct {
+    u32 sum_columns;
+    u64 free_bytes;
+} local_share;
+
+/* The driver's figure for a kernel's local memory grows once the table argument is set, so the
+ * kernel's own arrays are counted here instead. */
+static local_share share_local_memory(const srd_device *device, srd_features features) {
+    const u64 column = sizeof(u32) * srd_row_length(features),
+              the_rest = sizeof(srd_constants) + 512, whole = device->local_memory;
+    u32 columns = 32;
+    while (columns > 1 && 2 * column * columns > whole)
+        columns /= 2;
+    return (local_share){columns, whole - srd_min(whole, column * columns + the_rest)};
+}
+
 static srd_local_use local_use_of(const srd_device *device, srd_method method,
-                                  srd_slot_size slot_size, u32 slots, srd_kernel_limits limits) {
+                                  srd_slot_size slot_size, u32 slots, local_share share) {
     enum { MOST_SLOTS_OF_A_PORTION = 512 };
-    const u64 columns = srd_min((u64)method.group_size * srd_lanes(method), limits.sum_columns);
+    const u64 columns = srd_min((u64)method.group_size * srd_lanes(method), share.sum_columns);
     srd_local_use use = {.bin_slots = 1, .group_particles = SRD_TALLY_TERMS * (u32)columns};
     const size_t cells = cell_table_bytes(slot_size),
                  bins = bin_table_bytes((u32)srd_power_above(fmax(slot_size.bins, 1.0)));
     use.resident = method.pipeline == SRD_DIRECT_GPU && !method.global_cells &&
-                   slot_size.particles <= use.group_particles &&
-                   cells + bins <= limits.free_local_memory &&
+                   slot_size.particles <= use.group_particles && cells + bins <= share.free_bytes &&
                    (method.local_cells || !pays_to_spread(device, slot_size, slots));
     while (use.bin_slots < slot_size.bins &&
            (use.resident ||
             (use.bin_slots < MOST_SLOTS_OF_A_PORTION &&
              bin_table_bytes(2 * use.bin_slots) + stage_bytes(method, slot_size.features) <=
-                 limits.free_local_memory)))
+                 share.free_bytes)))
         use.bin_slots *= 2;
     return use;
 }
 
+static u32 power_up_to(u32 size) {
+    return (u32)srd_power_above(size + 1.0) / 2;
+}
+
+/* The group is halved until local memory and the compiled kernels allow it. A smaller one may not
+ * keep its cells in local memory, and then needs the other program. */
 bool srd_pipeline_prepare(srd_backend *backend, srd_slot_size slot_size,
                           const srd_buffer_sizes *buffers, srd_method *method, srd_local_use *local,
                           srdcl_error *error) {
     const srd_features features = slot_size.features | (buffers->is_banked ? SRD_BANKED : 0U);
-    srd_kernel_limits limits;
-    if (!backend->compile(backend, method->pipeline, srd_lanes(*method), features, &limits, error))
-        return false;
+    const local_share share = share_local_memory(&backend->device, features);
     const u32 usual = method->wide ? 1 : SRD_MAX_GROUP;
     const u32 wanted = method->pipeline == SRD_DIRECT_CPU ? 1
                        : method->group_size               ? method->group_size
                                                           : usual;
-    method->group_size = (u32)srd_power_above((double)srd_min(wanted, limits.max_group) + 1.0) / 2;
-    for (;; method->group_size /= 2) {
-        *local = local_use_of(&backend->device, *method, slot_size, buffers->slots, limits);
-        if (local->resident || method->group_size <= SRD_CELL_ROW ||
-            stage_bytes(*method, features) + bin_table_bytes(1) <= limits.free_local_memory)
-            return true;
+    for (method->group_size = power_up_to((u32)srd_min(wanted, backend->device.max_group));;
+         method->group_size /= 2) {
+        *local = local_use_of(&backend->device, *method, slot_size, buffers->slots, share);
+        if (!local->resident && method->group_size > SRD_CELL_ROW &&
+            stage_bytes(*method, features) + bin_table_bytes(1) > share.free_bytes)
+            continue;
+        const srd_build build = {srd_program_of(*method, *local), srd_lanes(*method),
+                                 share.sum_columns, features};
+        const u32 max_group = backend->compile(backend, build, error);
+        if (max_group == 0 || max_group >= method->group_size)
+            return max_group > 0;
     }
 }
 

@@ -236,8 +236,8 @@ bool srd_device_check(srd_backend *backend, const srdcl_options *options, const 
         return false;
     const u64 facts[] = {features | banked, method.wide,   method.group_size,
                          local.resident,    buffers.sorts, work->point->model};
-    const srd_path path =
-        srd_memory_path(options, device, method.pipeline, "checked", facts, SRD_COUNT(facts));
+    const srd_path path = srd_memory_path(options, device, srd_program_of(method, local), "checked",
+                                          facts, SRD_COUNT(facts));
     if (options->cache_folder && srd_path_exists(path.text))
         return true;
 

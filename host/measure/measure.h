@@ -61,7 +61,7 @@ enum { SRD_LONGEST_WARMUP = 1000000000 }; /* that is given by default */
 /* The lengths of a point that sets none of them. The steps suit the replicas that the point has. */
 srd_lengths srd_default_lengths(const srd_point *point);
 
-/* More replicas than the point has, if it has solutes and their warm-ups would add under a quarter.
+/* More replicas than the point has, if it is no plain fluid and their warm-ups would add little.
  * A point that `step_limit` would cut short gets no more, as they would only add to its cost. */
 u64 srd_replicas_for_long_run(const srd_point *point, double step_limit);
 

@@ -18,12 +18,14 @@ static double steps_for_target(const srd_point *point) {
     return steps / (double)point->replicas;
 }
 
+enum { MOST_PARTICLES = 1 << 22 }; /* in all replicas of a point, by default */
+
 srd_lengths srd_default_lengths(const srd_point *point) {
     /* Enough replicas to fill a GPU with small boxes. A driven fluid pays a warm-up for each. */
     srd_lengths lengths = {.replicas = srd_is_plain_fluid(point) ? 64 : 4,
                            .steps = srd_measurement_count(point) > 0 ? 50000 : 1000};
     while (lengths.replicas > 1 &&
-           (lengths.replicas * point->particles > 1U << 22 || point->initial.positions))
+           (lengths.replicas * point->particles > MOST_PARTICLES || point->initial.positions))
         lengths.replicas /= 2;
     FOR_MEASUREMENTS_OF (point, i)
         if (srd_measurement_at(i)->wish_lengths)
@@ -37,12 +39,16 @@ srd_lengths srd_default_lengths(const srd_point *point) {
     return lengths;
 }
 
-/* The solutes of one replica keep only one unit of a GPU busy. A result may not depend on the
- * device, so the largest card sets the count, and the run's own length and size limit it. */
+/* A few small boxes leave most of a GPU idle, and the solutes of one keep only one unit busy. A
+ * result may not depend on the device, so the largest card sets the count. The run's own size
+ * limits it, and so do the warm-ups, which a CPU pays for without a gain. Solutes may spend more on
+ * both, since a card is slowest with them. */
 u64 srd_replicas_for_long_run(const srd_point *point, double step_limit) {
-    enum { UNITS_OF_A_LARGE_CARD = 132, MOST_PARTICLES = 1 << 24 };
+    enum { UNITS_OF_A_LARGE_CARD = 132 };
+    const double most_particles = point->mixture ? 1 << 24 : MOST_PARTICLES,
+                 steps_per_warmup = point->mixture ? 4.0 : 16.0;
     const srd_lengths usual = srd_default_lengths(point);
-    if (!point->mixture || point->target_error == 0.0 || usual.ends_by_itself ||
+    if (srd_is_plain_fluid(point) || point->target_error == 0.0 || usual.ends_by_itself ||
         point->initial.positions)
         return point->replicas;
     const double each = steps_for_target(point), total = each * (double)point->replicas;
@@ -51,9 +57,9 @@ u64 srd_replicas_for_long_run(const srd_point *point, double step_limit) {
         sites += (double)group->count * group->sites;
     const double size = fmax(point->particles, fmax(4.0 * point->cells, 16.0 * sites));
     const double shortest =
-        fmax(4.0 * (double)srd_max(point->warmup, usual.warmup), usual.shortest);
+        fmax(steps_per_warmup * (double)srd_max(point->warmup, usual.warmup), usual.shortest);
     const double most =
-        fmin(UNITS_OF_A_LARGE_CARD, fmin(total / fmax(shortest, 1024.0), MOST_PARTICLES / size));
+        fmin(UNITS_OF_A_LARGE_CARD, fmin(total / fmax(shortest, 1024.0), most_particles / size));
     return isfinite(each) && each <= step_limit ? srd_max(point->replicas, (u64)most / 4 * 4)
                                                 : point->replicas;
 }

@@ -1,7 +1,7 @@
 /* The direct pipeline for CPUs: one work-item a core, LANES particles at a time, no atomics.
  * The native build compiles this same file as C. */
 #include "kernels/pipelines/cpu_sweep.h"
-#include "kernels/pipelines/stage.cl"
+#include "kernels/pipelines/stage.h"
 
 /* Cores that share a replica must wait for each other, so they take each part of a pass in a kernel
  * of its own. A core that has a replica to itself runs whole steps without leaving the kernel. */

@@ -1,7 +1,7 @@
 /* The direct pipeline for a small box on a GPU. One work-group runs a replica for many steps, with
  * its cells in local memory. */
 #include "kernels/pipelines/group.h"
-#include "kernels/pipelines/stage.cl"
+#include "kernels/pipelines/stage.h"
 
 SRD_INLINE void resident_decide(const group_setting *g, u32 pass) {
     const srd_view *view = g->view;

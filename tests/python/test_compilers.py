@@ -87,7 +87,7 @@ def test_an_inexact_flag_that_gets_past_cmake_is_refused(flag):
 def test_the_kernels_use_no_reserved_name():
     reserved = r"\b(quad|half|bool|ulonglong|complex|imaginary)(2|3|4|8|16)?\b"
     sources = [path.read_text() for path in BUILD.glob("srd_source_*.cl")]
-    assert len(sources) == 3
+    assert len(sources) == 4
     for source in sources:
         code = re.sub(r"/\*.*?\*/", "", source, flags=re.DOTALL)
         assert {match[0] for match in re.finditer(reserved, code)} == {"bool"}

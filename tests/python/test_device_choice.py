@@ -119,9 +119,9 @@ def test_a_dry_run_makes_the_same_choice(words, device):
     assert f"device: {device}" in plan
 
 
-def lengths(*words):
+def lengths(*words, of=CHAIN):
     """The replicas, the warm-up, and the steps that each is expected to make after it."""
-    plan = srdcl("run", *CHAIN, *words, "--dry-run", *NATIVE).stdout
+    plan = srdcl("run", *of, *words, "--dry-run", *NATIVE).stdout
     row = re.search(r"likely steps.*\n(.*)", plan)[1].split()
     return int(row[2]), int(row[3]), int(row[5])
 
@@ -141,3 +141,13 @@ def test_a_long_run_with_solutes_gets_the_replicas_that_its_warm_ups_allow():
     assert lengths("box=24", "target_error=0.02", "replicas=3")[0] == 3
     assert lengths("box=24")[0] == 1
     assert lengths("box=60", "target_error=0.001")[0] * 5 * 60**3 <= 2**24
+
+
+@pytest.mark.unsanitized
+def test_so_does_a_long_flow():
+    channel = ("box=8x8x20", "density=5", "tau=0.1", "walls=plates", "force=constant")
+    channel += ("force.amplitude=0.006",)
+    found = [lengths(f"target_error={target}", of=channel) for target in (0.02, 0.001, 0.0002)]
+    assert found[0][0] == 4 < found[1][0] < found[2][0] == 132
+    assert all(16 * warmup <= steps for _, warmup, steps in found[1:])
+    assert lengths("target_error=0.0002", "box=128x64x20", of=channel)[0] == 4

@@ -127,7 +127,7 @@ def test_a_long_run_is_tuned_once_with_each_program_built_once(monkeypatch):
     process.kill()
     assert "timing the pipelines" in process.communicate()[1]
     log = calls()
-    assert sum(what == "build" for what, _, _ in log) == 2
+    assert sum(what == "build" for what, _, _ in log) == 3
     assert {"direct_resident", "direct_sweep", "sorted_sweep"} <= {call[2] for call in log}
     (memory,) = Path().glob("srdcl/tuning-*")
     memory.write_text("sorted 128 any\n")
@@ -141,6 +141,13 @@ def test_a_fluid_is_tuned():
     python("import srdcl; srdcl.Fluid(box=[3, 5, 7], density=2)", card())
     assert {"direct_resident", "direct_sweep", "sorted_sweep"} <= set(kernels())
     assert len(list(Path().glob("srdcl/tuning-*"))) == 1
+
+
+def test_nvidias_cards_are_not_tuned_and_compile_one_program():
+    python("import srdcl; srdcl.Fluid(box=[3, 5, 7], density=2).advance(3)", card("n"))
+    log = calls()
+    assert sum(what == "build" for what, _, _ in log) == 1
+    assert {detail for what, _, detail in log if what == "kernel"} == {"direct_resident"}
 
 
 @pytest.mark.parametrize(("role", "units", "option"), [("a", 32, False), ("m", 128, True)])

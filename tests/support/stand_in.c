@@ -1,13 +1,16 @@
 /* Preloaded into srdcl by the tests, to present PoCL's devices as GPUs, with a GPU driver's limits.
- *
- *   STAND_IN=id                one letter for each device: i for an integrated GPU, d for a
- * discrete one, a for an Intel Arc, and m for an Intel Data Center GPU Max STAND_IN_UNITS=108 the
- * compute units that each claims STAND_IN_MEMORY=1e9        its bytes of memory, of which one
- * buffer may have a quarter STAND_IN_LOCAL=49152       its bytes of local memory
+ */
+/* clang-format off */
+/*
+ *   STAND_IN=id                a letter for each device: i for an integrated GPU, d for a discrete
+ *                              one, n for NVIDIA's, a for an Intel Arc, m for an Intel Max
+ *   STAND_IN_UNITS=108         the compute units that each claims
+ *   STAND_IN_MEMORY=1e9        its bytes of memory, of which one buffer may have a quarter
+ *   STAND_IN_LOCAL=49152       its bytes of local memory
  *   STAND_IN_BROKEN_GROUP=64   launches with groups of that size do nothing
  *   STAND_IN_LOG=FILE          gets a line for each build, kernel, copy and wait
- *   STAND_IN_PROGRAM=NAME      the first program is written to NAME.cl and NAME.options, and the
- *                              process then ends */
+ *   STAND_IN_OPTIONS=FILE      gets the options of the first build, and the process then ends */
+/* clang-format on */
 #include "preload.h"
 
 #include <CL/cl_ext.h>
@@ -21,9 +24,7 @@ static void note(const char *what, const char *detail, size_t bytes) {
     }
 }
 
-static void keep(const char *suffix, const char *text) {
-    char path[4096];
-    snprintf(path, sizeof path, "%s.%s", getenv("STAND_IN_PROGRAM"), suffix);
+static void keep(const char *path, const char *text) {
     FILE *file = fopen(path, "w");
     if (!file || fputs(text, file) < 0 || fclose(file) != 0)
         _exit(1);
@@ -76,6 +77,8 @@ EXPORT cl_int clGetDeviceInfo(cl_device_id device, cl_device_info what, size_t s
         return code;
     if (what == CL_DEVICE_TYPE)
         *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
+    else if (what == CL_DEVICE_VENDOR_ID && role == 'n')
+        *(cl_uint *)value = 0x10de;
     else if (what == CL_DEVICE_HOST_UNIFIED_MEMORY)
         *(cl_bool *)value = role == 'i';
     else if (what == CL_DEVICE_MAX_COMPUTE_UNITS && units > 0)
@@ -100,19 +103,12 @@ EXPORT cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t size
     return NULL;
 }
 
-EXPORT cl_program clCreateProgramWithSource(cl_context context, cl_uint count, const char **sources,
-                                            const size_t *sizes, cl_int *code) {
-    if (getenv("STAND_IN_PROGRAM"))
-        keep("cl", sources[0]);
-    return REAL(clCreateProgramWithSource)(context, count, sources, sizes, code);
-}
-
 EXPORT cl_int clBuildProgram(cl_program program, cl_uint count, const cl_device_id *devices,
                              const char *options, void(CL_CALLBACK *notify)(cl_program, void *),
                              void *user) {
     note("build", options, 0);
-    if (getenv("STAND_IN_PROGRAM")) {
-        keep("options", options);
+    if (getenv("STAND_IN_OPTIONS")) {
+        keep(getenv("STAND_IN_OPTIONS"), options);
         _exit(0);
     }
     return REAL(clBuildProgram)(program, count, devices, options, notify, user);

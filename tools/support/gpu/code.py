@@ -76,17 +76,17 @@ def report(host: Host, wanted: list[str], every_run: bool) -> list[str]:
     """Prints a table, and returns the faults."""
 
     def compile_one(case: tuple[str, str, str]) -> list[Kernel]:
-        chip, run, pipeline = case
+        chip, run, name = case
         compiler, letter, _ = CHIPS[chip]
-        program = host.program(RUNS[run], pipeline, STAND_IN=letter, STAND_IN_MEMORY="4e8")
+        program = host.program(RUNS[run], name, STAND_IN=letter, STAND_IN_MEMORY="4e8")
         return compiler(program, chip)
 
     chips = chips_at_hand(wanted)
     cases = [
-        (chip, run, pipeline)
+        (chip, run, name)
         for chip in chips
         for run in (RUNS if every_run else CHIPS[chip][2])
-        for pipeline in (["direct"] if run == "in banks" else ["direct", "sorted"])
+        for name in ["direct_gpu", *([] if run == "in banks" else ["resident", "sorted"])]
     ]
     rows, faults = [], []
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -40,18 +40,17 @@ class Host:
         script = f"import srdcl; srdcl.{call[:-1]}, pipeline={pipeline!r})"
         output_of(sys.executable, "-c", script, **self.environment(**package, **more))
 
-    def program(self, words: str, pipeline: str, **more: str) -> Program:
-        """The first that a run builds, or a call such as `Fluid(box=4)`."""
+    def program(self, words: str, name: str, **more: str) -> Program:
+        """With the options of the first that a run builds, or a call such as `Fluid(box=4)`."""
+        pipeline = "sorted" if name == "sorted" else "direct"
         with tempfile.TemporaryDirectory() as folder:
-            more["STAND_IN_PROGRAM"] = f"{folder}/first"
+            more["STAND_IN_OPTIONS"] = f"{folder}/options"
             if words.startswith("Fluid("):
                 self.make_fluid(words, pipeline, **more)
             else:
                 self.run(f"{words} steps=1 --pipeline {pipeline}", Path(folder, "run"), **more)
-            source, options = (
-                Path(folder, f"first.{part}").read_text(encoding="utf-8")
-                for part in ("cl", "options")
-            )
+            options = Path(folder, "options").read_text(encoding="utf-8")
+        source = self.srdcl.with_name(f"srd_source_{name}.cl").read_text(encoding="utf-8")
         return Program(source, options.split())
 
 

@@ -109,7 +109,7 @@ def measure(host: Host, case: Case, steps: int) -> Sectors:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         setting = {
-            "TRAFFIC_KERNELS": str(instrument(host.program(words, "direct"), folder)),
+            "TRAFFIC_KERNELS": str(instrument(host.program(words, "direct_gpu"), folder)),
             "TRAFFIC_EVERY": "5" if steps > 10 else "1",
             "TRAFFIC_LOG": str(folder / "log"),
         }

@@ -106,8 +106,8 @@ def check_formulas(effort: float) -> Report:
 
 # A name, the fluid, the steps of one seed, a target, and the window of the true value.
 SEEDED = [
-    ("Andersen", "rule=andersen box=4 density=5 tau=0.1", 3000, 0.06, 32),
-    ("rotation, M = 5, λ = 1", "box=3 density=5", 3000, 0.06, 10),
+    ("Andersen", "rule=andersen box=4 density=5 tau=0.1", 3000, 0.06, 0),
+    ("rotation, M = 5, λ = 1", "box=3 density=5", 3000, 0.06, 0),
     (
         "Andersen, angular momentum, λ = 1",
         "rule=andersen angular_momentum=true box=3 density=5",
@@ -138,16 +138,19 @@ def check_error_bars(effort: float) -> Report:
     report = Report("fluid", "run", "", "error", "scatter / error", "bias / error")
     for name, fluid, steps, target, window in SEEDED:
         words = f"{fluid} estimator=plain" + ("" if "shear" in fluid else f" {BULK}")
-        given = f"window={window}" if window else ""
-        truth = point_of(f"{words} {given} steps={50 * steps} replicas=16 seed=0")
-        if "angular" not in fluid and "shear" not in fluid:
-            # The residual sum lacks the terms of order 1/N that a plain one has.
-            residual = point_of(f"{fluid} measure=viscosity steps={20 * steps} replicas=16 seed=0")
-            truth["viscosity"] = residual["viscosity"]
+        seeds = SEEDS
+        if "angular" in fluid or "shear" in fluid:
+            given = f"window={window}" if window else ""
+            truth = point_of(f"{words} {given} steps={50 * steps} replicas=16 seed=0")
+        else:
+            # The residual sum lacks the terms of order 1/N that a plain one has. Those bring the
+            # bias near its limit, so more seeds are needed to tell on which side it is.
+            truth = point_of(f"{fluid} {BULK} steps={20 * steps} replicas=16 seed=0")
+            seeds = "seed=1:1000:1"
         truth.pop("thermal_diffusivity", None)
         for method, more in (
             ("steps", f"steps={steps}"),
             ("target_error", f"target_error={target} replicas=4"),
         ):
-            add_rows(report, name, method, run(*f"{words} {more} {SEEDS}".split())["points"], truth)
+            add_rows(report, name, method, run(*f"{words} {more} {seeds}".split())["points"], truth)
     return report

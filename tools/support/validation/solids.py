@@ -169,7 +169,8 @@ def check_error_bars(effort: float) -> Report:
         ("disc", "model=2D box=12", {"kind": "sphere", "radius": 2.5}, 0.03),
     ):
         fluid = f"{SOLVENT} {box} fields=false"
-        truth = point_of(f"{fluid} {driven(solid, force, 0.002)} seed=0")
+        longest = "target_error=none steps=200000 replicas=64 seed=0"
+        truth = point_of(f"{fluid} {driven(solid, force, 0.025)} {longest}")
         for method, more in (("steps", "target_error=none steps=16000"), ("target_error", "")):
             seeds = run(*f"{fluid} {driven(solid, force, 0.025)} {more} {SEEDS}".split())["points"]
             add_rows(report, name, method, seeds, truth)
