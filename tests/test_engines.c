@@ -202,6 +202,26 @@ TEST(launches_stay_short) {
     srd_backend_close(backend);
 }
 
+TEST(a_clear_far_into_a_buffer_clears_only_its_own_words) {
+    const size_t bytes[SRD_BUFFERS] = {[SRD_BUFFER_spare] = (1UL << 30) + 4096},
+                 far = (1UL << 30) + 20;
+    u32 words[] = {1, 2, 3, 4};
+    srd_device_list devices;
+    srdcl_error error = {0};
+    srd_devices_choose("0", 0, &devices, &error);
+    require_ok(&error);
+    srd_backend *backend = srd_backend_open(devices.at, &error);
+    require_ok(&error);
+    assert_true(
+        backend->allocate(backend, bytes, &error) &&
+        backend->copy(backend, SRD_WRITE, SRD_BUFFER_spare, far, sizeof words, words, &error) &&
+        backend->copy(backend, SRD_CLEAR, SRD_BUFFER_spare, far + 4, 8, NULL, &error) &&
+        backend->copy(backend, SRD_READ, SRD_BUFFER_spare, far, sizeof words, words, &error) &&
+        backend->finish(backend, &error));
+    assert_memory_equal(words, ((u32[]){1, 0, 0, 4}), sizeof words);
+    srd_backend_close(backend);
+}
+
 TEST(the_tuning_trial_leaves_the_cache_where_the_run_does) {
     const srd_device device = {.cache = 40 << 20};
     const srd_point sparse = point_of("box=400 density=2"),
@@ -221,12 +241,14 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_point_is_the_same_alone_and_in_a_scan),
         cmocka_unit_test(launches_stay_short),
         cmocka_unit_test(the_tuning_trial_leaves_the_cache_where_the_run_does)};
-    const struct CMUnitTest slow[] = {cmocka_unit_test(engines_agree_on_everything_else),
-                                      cmocka_unit_test(engines_agree_on_every_rule),
-                                      cmocka_unit_test(engines_agree_on_solids),
-                                      cmocka_unit_test(a_sort_changes_no_draw),
-                                      cmocka_unit_test(group_sizes_do_not_matter),
-                                      cmocka_unit_test(thread_counts_do_not_matter),
-                                      cmocka_unit_test(the_sort_is_a_permutation)};
+    const struct CMUnitTest slow[] = {
+        cmocka_unit_test(engines_agree_on_everything_else),
+        cmocka_unit_test(engines_agree_on_every_rule),
+        cmocka_unit_test(engines_agree_on_solids),
+        cmocka_unit_test(a_sort_changes_no_draw),
+        cmocka_unit_test(a_clear_far_into_a_buffer_clears_only_its_own_words),
+        cmocka_unit_test(group_sizes_do_not_matter),
+        cmocka_unit_test(thread_counts_do_not_matter),
+        cmocka_unit_test(the_sort_is_a_permutation)};
     return RUN_QUICK_OR_SLOW(quick, slow);
 }

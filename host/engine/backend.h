@@ -62,7 +62,7 @@ struct srd_backend {
     srd_device device;
     /* Gives the largest work-group that all the program's kernels allow, or 0 if it fails. */
     u32 (*compile)(srd_backend *, srd_build, srdcl_error *);
-    /* Replaces all buffers by zeroed ones of the given sizes. */
+    /* Replaces all buffers by zeroed ones of the given sizes, which may be 0. */
     bool (*allocate)(srd_backend *, const size_t *bytes, srdcl_error *);
     /* Host memory that copies can use without blocking. It lasts until the next call for the same
      * use. */

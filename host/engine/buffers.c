@@ -4,7 +4,6 @@
 #include "kernels/step/solutes.h"
 
 enum { SERIES_BUDGET = 32 << 20, MOST_STEPS = 2048 };
-enum { LEAST_BUFFER = 64 };                 /* OpenCL has no empty buffers */
 static const double usable_fraction = 0.85; /* of a device's memory */
 
 u32 srd_sort_interval(const srd_point *point, srd_pipeline pipeline) {
@@ -126,8 +125,7 @@ static void size_spare(const srd_device *device, srd_pipeline pipeline, srd_slot
     const size_t spare =
         buffers->bytes[SRD_BUFFER_particles] + 64; /* wide loads read a little past */
     const bool has_room =
-        srd_total_bytes(buffers) + (double)(spare + (u64)SRD_BUFFERS * LEAST_BUFFER) <=
-        usable_fraction * (double)device->memory;
+        srd_total_bytes(buffers) + (double)spare <= usable_fraction * (double)device->memory;
     buffers->sorts = slot_size.sorts_on[pipeline] && (has_room || pipeline != SRD_DIRECT_GPU);
     buffers->bytes[SRD_BUFFER_spare] = buffers->sorts || pipeline == SRD_SORTED ? spare : 0;
 }
@@ -168,8 +166,6 @@ srd_buffer_sizes srd_buffer_sizes_of(const srd_device *device, srd_pipeline pipe
     size_spare(device, pipeline, slot_size, &buffers);
     if (pipeline == SRD_DIRECT_GPU)
         split_into_banks(device, &buffers);
-    for (int b = 0; b < SRD_BUFFERS; b++)
-        buffers.bytes[b] = srd_max(buffers.bytes[b], LEAST_BUFFER);
     return buffers;
 }
 

@@ -25,6 +25,7 @@ void *srd_opencl_function(const char *name, size_t offset);
 #define clCreateContext SRD_FOUND(clCreateContext)
 #define clCreateKernel SRD_FOUND(clCreateKernel)
 #define clCreateProgramWithSource SRD_FOUND(clCreateProgramWithSource)
+#define clCreateSubBuffer SRD_FOUND(clCreateSubBuffer)
 #define clEnqueueFillBuffer SRD_FOUND(clEnqueueFillBuffer)
 #define clEnqueueMapBuffer SRD_FOUND(clEnqueueMapBuffer)
 #define clEnqueueMarkerWithWaitList SRD_FOUND(clEnqueueMarkerWithWaitList)

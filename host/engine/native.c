@@ -26,8 +26,8 @@ static bool native_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     native_backend *self = (native_backend *)base;
     release_buffers(self);
     for (int b = 0; b < SRD_BUFFERS; b++) {
-        self->bytes[b] = bytes[b];
-        if (!(self->buffers[b] = srd_pages_map(bytes[b], error)))
+        self->bytes[b] = srd_max(bytes[b], 1); /* C cannot add an offset to a null pointer */
+        if (!(self->buffers[b] = srd_pages_map(self->bytes[b], error)))
             return false;
     }
     return true;

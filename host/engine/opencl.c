@@ -233,12 +233,31 @@ static bool map_particles(opencl_backend *self, srdcl_error *error) {
     return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
 }
 
+/* NVIDIA's driver keeps the offset of a fill in 32 signed bits, as a count of patterns, and so
+ * writes astray from 8 GiB on. A far piece is therefore cleared through a sub-buffer. */
+static bool enqueue_clear(opencl_backend *self, cl_mem buffer, size_t offset, size_t size,
+                          srdcl_error *error) {
+    const cl_uint zero = 0;
+    const size_t rest = offset % LONGEST_COMMAND;
+    const cl_buffer_region region = {offset - rest, rest + size};
+    cl_int code = CL_SUCCESS;
+    if (!is_usable(error))
+        return false;
+    cl_mem part = region.origin == 0
+                      ? buffer
+                      : clCreateSubBuffer(buffer, 0, CL_BUFFER_CREATE_TYPE_REGION, &region, &code);
+    const bool is_queued =
+        check(self, code, "clCreateSubBuffer", error) &&
+        CALL(clEnqueueFillBuffer, self->queue, part, &zero, sizeof zero, rest, size, 0, NULL, NULL);
+    if (part && part != buffer)
+        clReleaseMemObject(part);
+    return is_queued;
+}
+
 static bool enqueue_copy(opencl_backend *self, srd_way way, cl_mem buffer, size_t offset,
                          size_t size, char *host, srdcl_error *error) {
-    const cl_uint zero = 0;
     if (way == SRD_CLEAR)
-        return unmap_particles(self, error) && CALL(clEnqueueFillBuffer, self->queue, buffer, &zero,
-                                                    sizeof zero, offset, size, 0, NULL, NULL);
+        return unmap_particles(self, error) && enqueue_clear(self, buffer, offset, size, error);
     return way == SRD_READ ? CALL(clEnqueueReadBuffer, self->queue, buffer, CL_FALSE, offset, size,
                                   host, 0, NULL, NULL)
                            : CALL(clEnqueueWriteBuffer, self->queue, buffer, CL_FALSE, offset, size,
@@ -328,6 +347,9 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     release_buffers(self);
     for (int b = 0; b < SRD_BUFFERS; b++) {
         self->bytes[b] = bytes[b];
+        if (bytes[b] ==
+            0) /* kernels get a null pointer, and each launch then costs the driver less */
+            continue;
         if (base->device.kind == SRD_DEVICE_CPU &&
             !(self->pages[b] = srd_pages_map(bytes[b], error)))
             return false;

@@ -19,11 +19,11 @@ static size_t stage_bytes(srd_method method, srd_features features) {
     return method.pipeline == SRD_DIRECT_GPU ? sizeof(u32) * rows * (srd_sum_row(features) + 1) : 0;
 }
 
-/* Spreading a replica over many groups costs two kernels a step, which take about as long as eight
+/* Spreading a replica over many groups costs two kernels a step, which take about as long as 32
  * turns of one group. So it pays only for a larger replica, and where most units would stay idle.
  */
 static bool pays_to_spread(const srd_device *device, srd_slot_size slot_size, u32 slots) {
-    return slot_size.particles > 8 * SRD_MAX_GROUP && 4 * (u64)slots < device->compute_units;
+    return slot_size.particles > 32 * SRD_MAX_GROUP && 4 * (u64)slots < device->compute_units;
 }
 
 /* The columns of a group's sums, and the bytes of local memory that are then left for its tables.

@@ -11,7 +11,7 @@
 
 #if LANES == 1
 
-enum { LIST_ROOM = 2 * SRD_PAIR_ROOM };
+enum { LIST_ROOM = 2 * SRD_PAIR_ROOM }; /* at most the bits of a word */
 
 /* One point's list, and what its neighbours have done to it so far. */
 struct pair_list {
@@ -67,8 +67,26 @@ SRD_INLINE void list_take(const suspension_setting *s, word lanes, word first, w
         return;
     if (list->count < LIST_ROOM)
         word_put(list->neighbours, (int)list->count, second);
+    else
+        neighbour_repel(s, first, second, list);
     list->count++;
-    neighbour_repel(s, first, second, list);
+}
+
+/* Few of the listed neighbours are in range, but a work-item waits while any beside it finds a
+ * force. So each first marks those that are, and then all find their forces together. */
+SRD_INLINE void listed_repel(const suspension_setting *s, u32 offset, pair_list *list) {
+    u32 in_range = 0;
+    NO_UNROLL
+    for (u32 i = 0; i < min(list->count, (u32)LIST_ROOM); i++) {
+        const point_rows other = points_at(s, word_get(list->neighbours, (int)i));
+        in_range |= is_in_range(&list->own, &other, points_apart(s, &list->own, &other)) & 1U << i;
+    }
+    NO_UNROLL
+    while (in_range) {
+        const u32 i = 31U - clz(in_range);
+        neighbour_repel(s, offset, word_get(list->neighbours, (int)i), list);
+        in_range ^= 1U << i;
+    }
 }
 
 /* Finds one point's force, and gives its share of the virial. A point with more neighbours than its
@@ -77,17 +95,15 @@ SRD_INLINE i64 point_push(const suspension_setting *s, u32 point, bool is_due) {
     global u32 *count = s->work + (s->plan->pair_counts + point);
     const u32 listed = *count, offset = point * SRD_POINT_ROW;
     pair_list list = {{s->work + (s->plan->pairs + point), s->plan->points},
-                      0U,
+                      listed,
                       points_at(s, offset),
                       {{0U, 0U, 0U}, 0}};
     if (is_due || listed > LIST_ROOM) {
+        list.count = 0;
         points_search(s, grid_copy(s, 0U), point, &list);
         *count = is_due ? list.count : listed;
-    } else {
-        NO_UNROLL
-        for (u32 i = 0; i < listed; i++)
-            neighbour_repel(s, offset, word_get(list.neighbours, (int)i), &list);
     }
+    listed_repel(s, offset, &list);
     const bool is_handed_forces =
         list.own.field[SRD_POINT_GRID] == SRD_COARSE_GRID && s->plan->grid[SRD_FINE_GRID].sides[2];
     FOR_AXES (k) {

@@ -46,11 +46,22 @@ SRD_INLINE word lists_pair(const suspension_setting *s, const point_rows *own,
            mask_of(other->field[SRD_POINT_KEY] - own->field[SRD_POINT_KEY] + 1U > 2U);
 }
 
-/* Follows each lane's linked list from `other` on. */
-SRD_INLINE void cell_search(const suspension_setting *s, word offset, const point_rows *own,
-                            word other, pair_list *list) {
+enum { CELLS_IN_LAYER = 9 };
+
+/* Follows each lane's linked lists, and empties `firsts`. A lane goes on to its next list as soon
+ * as one ends, so that it does not wait in every cell for the lane that has the longest there. */
+SRD_INLINE void cells_search(const suspension_setting *s, word offset, const point_rows *own,
+                             word *firsts, pair_list *list) {
     NO_UNROLL
-    while (word_any(mask_of(other != 0U))) {
+    for (word other = word_of(0U);;) {
+        UNROLL
+        for (int c = 0; c < CELLS_IN_LAYER; c++) {
+            const word taken = mask_of(other == 0U) & firsts[c];
+            other |= taken;
+            firsts[c] ^= taken;
+        }
+        if (!word_any(mask_of(other != 0U)))
+            return;
         const point_rows found = points_at(s, other);
         list_take(s, mask_of(other != 0U) & lists_pair(s, own, &found), offset, other, list);
         other = found.field[SRD_POINT_NEXT];
@@ -83,21 +94,21 @@ SRD_INLINE void layer_search(const suspension_setting *s, u32 copy, u32 number, 
     word along = place[0] - images * s->slid;
     wrap_once(s, 0, &along);
     const word x = grid_cell_along(grid, 0, along), y = grid_cell_along(grid, 1, place[1]);
-    const int reach_x = grid->sides[0] > 1U, reach_y = grid->sides[1] > 1U;
-    NO_UNROLL
-    for (int j = -reach_y; j <= reach_y; j++) {
-        const word row =
-            (layer * grid->sides[1] + cell_beside(y, j, grid->sides[1])) * grid->sides[0];
-        NO_UNROLL
-        for (int i = -reach_x; i <= reach_x; i++) {
-            const int ahead = 9 * rise + 3 * j + i;
-            const word head = word_gather(heads, row + cell_beside(x, i, grid->sides[0]));
-            word next = word_of(0U);
-            if (ahead >= 0)
-                next = ahead > 0 ? head : own->field[SRD_POINT_NEXT];
-            cell_search(s, offset, own, (looks_round & head) | (looks_ahead & next), list);
-        }
+    word firsts[CELLS_IN_LAYER];
+    UNROLL
+    for (int c = 0; c < CELLS_IN_LAYER; c++) {
+        const int i = c % 3 - 1, j = c / 3 - 1, ahead = CELLS_IN_LAYER * rise + 3 * j + i;
+        firsts[c] = word_of(0U);
+        if ((i && grid->sides[0] == 1U) || (j && grid->sides[1] == 1U))
+            continue;
+        const word row = layer * grid->sides[1] + cell_beside(y, j, grid->sides[1]);
+        const word head =
+            word_gather(heads, row * grid->sides[0] + cell_beside(x, i, grid->sides[0]));
+        firsts[c] = looks_round & head;
+        if (ahead >= 0)
+            firsts[c] |= looks_ahead & (ahead > 0 ? head : own->field[SRD_POINT_NEXT]);
     }
+    cells_search(s, offset, own, firsts, list);
 }
 
 SRD_INLINE void points_search(const suspension_setting *s, u32 copy, u32 first, pair_list *list) {

@@ -95,6 +95,14 @@ def test_boxes_can_fill_a_card_whose_buffers_hold_a_quarter(words, is_sorted):
     assert resumed == run("b", *words, "steps=7", *NATIVE)
 
 
+@pytest.mark.slow
+def test_no_fill_reaches_far_into_a_buffer():
+    """The stand-in refuses one that does, as NVIDIA's driver would write astray."""
+    env = card("n", STAND_IN_MEMORY="1.2e10", **UNCHECKED)
+    python("import srdcl; srdcl.Fluid(box=410, density=0.001)", env)
+    assert max(size for what, size, _ in calls() if what == "buffer") > 2**31
+
+
 def test_the_largest_box_is_set_by_the_whole_memory():
     env = card(STAND_IN_MEMORY="12.5e9")
     assert "memory" in srdcl("run", "box=320", "density=10", "--dry-run", env=env).stdout

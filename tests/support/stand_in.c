@@ -166,9 +166,10 @@ EXPORT cl_int clWaitForEvents(cl_uint count, const cl_event *events) {
 EXPORT cl_int clEnqueueFillBuffer(cl_command_queue queue, cl_mem buffer, const void *pattern,
                                   size_t pattern_size, size_t offset, size_t size, cl_uint waits,
                                   const cl_event *list, cl_event *event) {
-    return size >= 1U << 31 ? CL_INVALID_VALUE
-                            : REAL(clEnqueueFillBuffer)(queue, buffer, pattern, pattern_size,
-                                                        offset, size, waits, list, event);
+    return offset + size >= 1U << 31
+               ? CL_INVALID_VALUE
+               : REAL(clEnqueueFillBuffer)(queue, buffer, pattern, pattern_size, offset, size,
+                                           waits, list, event);
 }
 
 EXPORT cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions,

@@ -208,6 +208,8 @@ static void run_launch(cl_command_queue queue, const kernel_arguments *arguments
         abort();
     }
     for (size_t b = 0; b < arguments->buffer_count; b++) {
+        if (!arguments->buffers[b])
+            continue;
         clGetMemObjectInfo(arguments->buffers[b], CL_MEM_SIZE, sizeof(size_t), &run.bytes[b], NULL);
         run.start[b] =
             clEnqueueMapBuffer(queue, arguments->buffers[b], CL_TRUE, CL_MAP_READ | CL_MAP_WRITE, 0,
@@ -221,7 +223,8 @@ static void run_launch(cl_command_queue queue, const kernel_arguments *arguments
         }
     }
     for (size_t b = 0; b < arguments->buffer_count; b++)
-        clEnqueueUnmapMemObject(queue, arguments->buffers[b], run.start[b], 0, NULL, NULL);
+        if (arguments->buffers[b])
+            clEnqueueUnmapMemObject(queue, arguments->buffers[b], run.start[b], 0, NULL, NULL);
     free(run.local);
 }
 
