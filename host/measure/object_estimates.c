@@ -86,7 +86,7 @@ static double inertia_steps(const srd_group_run *run) {
 
 /* A drift is no heat, so this takes the variance of the velocity. Its weights on the means give it
  * the error of one. The flow along x past plates or under a force differs from place to place.
- * Under shear it wanders, as the rounding of the momentum across the flow adds up along it. */
+ * Under shear, an object lags behind it after moving across. */
 static srd_estimate temperature_of(const srd_group_run *run) {
     const srd_point *point = run->point;
     const double per_mover = per_sum / srd_movers_in(run->group);

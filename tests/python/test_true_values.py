@@ -194,6 +194,14 @@ def test_the_error_of_a_flow_covers_its_bias_and_not_much_more(words, right):
     assert not found["converged"] or any("systematic error" in w for w in point["warnings"])
 
 
+def test_the_reported_slip_explains_the_flow_through_a_slit():
+    """Walls at +-R that slip by b raise the permeability by the fraction 3 b / R."""
+    found = point_of(f"{FLOWS[0][0]} target_error=none steps=40000")["permeability"]
+    slip, implied = found["slip_length"], found["value"] / 2.25 - 1
+    error = math.hypot(slip["error"], found["statistical_error"] / 2.25)
+    assert abs(slip["value"] - implied) < 3 * error < 0.5 * abs(implied)
+
+
 def test_a_bias_that_is_too_large_to_estimate_fails_the_verdict():
     words = f"density=5 tau=0.05 kT=4 box=5 {round_solid('sphere', 0.3)} {PUSHED}=0.05"
     assert "small_bias" in point_of(f"{words} target_error=0.05")["permeability"]["unmet"]
