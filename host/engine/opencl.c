@@ -371,7 +371,8 @@ static bool opencl_dispatch(srd_backend *base, const srd_dispatch *work, srdcl_e
     opencl_backend *self = (opencl_backend *)base;
     cl_kernel kernel = self->program->kernels[work->kernel];
     for (cl_uint b = 0; b < SRD_BUFFERS && !self->program->has_buffers[work->kernel]; b++)
-        if (!CALL(clSetKernelArg, kernel, b, sizeof(cl_mem), &self->buffers[b]))
+        if (!CALL(clSetKernelArg, kernel, b, sizeof(cl_mem),
+                  self->buffers[b] ? &self->buffers[b] : NULL))
             return false;
     self->program->has_buffers[work->kernel] = true;
     const size_t items[] = {work->launch.portions * work->group_size,

@@ -157,14 +157,14 @@ static u32 stage_rounds(const srd_queue *q) {
  * for each round, which pays only for a large stage, and sooner where units would stay idle. A
  * driver with a budget of loop iterations needs those kernels anyway. */
 static bool stage_is_whole(const srd_queue *q) {
-    enum { TURNS_AMONG_IDLE_UNITS = 2, TURNS_AMONG_BUSY_UNITS = 4, ITEMS_OF_A_CORE = 32768 };
+    enum { TURNS_AMONG_IDLE_UNITS = 2, TURNS_AMONG_BUSY_UNITS = 8, ITEMS_OF_A_CORE = 32768 };
     const srd_device *device = &q->backend->device;
     const u32 items = q->slot_size.stages.items;
     if (device->loop_budget || q->method.stage != SRD_ANY_STAGE)
         return !device->loop_budget && q->method.stage == SRD_STAGE_IN_ONE_GROUP;
     if (srd_lanes(q->method) > 1)
         return items <= ITEMS_OF_A_CORE;
-    const bool are_busy = 4 * q->count >= device->compute_units;
+    const bool are_busy = 8 * q->count >= device->compute_units;
     return items <=
            (are_busy ? TURNS_AMONG_BUSY_UNITS : TURNS_AMONG_IDLE_UNITS) * q->method.group_size;
 }

@@ -75,11 +75,17 @@ SRD_INLINE void list_take(const suspension_setting *s, word lanes, word first, w
 /* Few of the listed neighbours are in range, but a work-item waits while any beside it finds a
  * force. So each first marks those that are, and then all find their forces together. */
 SRD_INLINE void listed_repel(const suspension_setting *s, u32 offset, pair_list *list) {
+    const u32 held = min(list->count, (u32)LIST_ROOM);
     u32 in_range = 0;
     NO_UNROLL
-    for (u32 i = 0; i < min(list->count, (u32)LIST_ROOM); i++) {
-        const point_rows other = points_at(s, word_get(list->neighbours, (int)i));
-        in_range |= is_in_range(&list->own, &other, points_apart(s, &list->own, &other)) & 1U << i;
+    for (u32 first = 0; first < held; first += 2U) {
+        UNROLL
+        for (u32 j = 0; j < 2U; j++) { /* the loads of two overlap */
+            const u32 i = min(first + j, held - 1U);
+            const point_rows other = points_at(s, word_get(list->neighbours, (int)i));
+            in_range |=
+                is_in_range(&list->own, &other, points_apart(s, &list->own, &other)) & 1U << i;
+        }
     }
     NO_UNROLL
     while (in_range) {

@@ -40,7 +40,7 @@ def test_meetings_leave_a_launch_running():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "groups"),
-    [("box=8 density=10", 20), (f"box=8x8x20 replicas=4 warmup=0 {CHANNEL}", 100), ("box=4", 1)],
+    [("box=8 density=10", 1), ("box=8 density=20", 40), (f"box=8x8x20 replicas=4 warmup=0 {CHANNEL}", 100), ("box=4", 1)],
 )
 def test_a_replica_is_spread_where_that_pays(words, groups):
     assert with_skipped_kernels(f"{words} steps=20")[1]["groups"] == groups

@@ -240,10 +240,10 @@ static kernel_arguments *arguments_of(cl_kernel kernel) {
 
 EXPORT cl_int clSetKernelArg(cl_kernel kernel, cl_uint index, size_t size, const void *value) {
     kernel_arguments *own = arguments_of(kernel);
-    if (!value) {
+    if (size == sizeof(cl_mem)) {
+        own->buffers[index] = value ? *(const cl_mem *)value : NULL;
+    } else if (!value) {
         own->local_bytes = size;
-    } else if (size == sizeof(cl_mem)) {
-        own->buffers[index] = *(const cl_mem *)value;
     } else {
         own->buffer_count = index;
         memcpy(own->launch, value, size);

@@ -107,7 +107,7 @@ def check_formulas(effort: float) -> Report:
 # A name, the fluid, the steps of one seed, a target, and the window of the true value.
 SEEDED = [
     ("Andersen", "rule=andersen box=4 density=5 tau=0.1", 3000, 0.06, 0),
-    ("rotation, M = 5, λ = 1", "box=3 density=5", 3000, 0.06, 0),
+    ("rotation, M = 5, λ = 1", "box=4 density=5", 3000, 0.06, 0),
     (
         "Andersen, angular momentum, λ = 1",
         "rule=andersen angular_momentum=true box=3 density=5",
