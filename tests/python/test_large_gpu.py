@@ -40,7 +40,12 @@ def test_meetings_leave_a_launch_running():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "groups"),
-    [("box=8 density=10", 1), ("box=8 density=20", 40), (f"box=8x8x20 replicas=4 warmup=0 {CHANNEL}", 100), ("box=4", 1)],
+    [
+        ("box=8 density=10", 1),
+        ("box=8 density=20", 40),
+        (f"box=8x8x20 replicas=4 warmup=0 {CHANNEL} density=10", 200),
+        ("box=4", 1),
+    ],
 )
 def test_a_replica_is_spread_where_that_pays(words, groups):
     assert with_skipped_kernels(f"{words} steps=20")[1]["groups"] == groups
@@ -66,15 +71,15 @@ def kernels_on_132_units(words):
     return [line[2] for line in lines if line[0] == "kernel"]
 
 
-def test_a_step_of_4000_beads_takes_few_launches():
-    def in_a_pass(replicas):
+def test_a_stage_is_spread_over_few_launches_where_that_pays():
+    def in_a_pass(count, replicas):
         """The one with the fewest stages, as the first launches take only a few replicas."""
-        launched = kernels_on_132_units(f"{chains(400, 10, 22)} replicas={replicas} steps=8")
+        launched = kernels_on_132_units(f"{chains(count, 10, 22)} replicas={replicas} steps=8")
         passes = " ".join(launched).split("direct_sweep")[1:-1]
         return min((Counter(["sweep", *p.split()]) for p in passes), key=lambda p: p["stage"] or 99)
 
-    assert 2 < (few := in_a_pass(4))["stage"] < few.total() <= 18
-    assert in_a_pass(132)["stage"] == 1
+    assert 2 < (few := in_a_pass(100, 4))["stage"] < few.total() <= 18
+    assert in_a_pass(100, 132)["stage"] == 1 < in_a_pass(400, 132)["stage"]
 
 
 def test_the_idle_note_counts_the_solutes_stage():
