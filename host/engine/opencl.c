@@ -233,8 +233,8 @@ static bool map_particles(opencl_backend *self, srdcl_error *error) {
     return check(self, code, "clEnqueueMapBuffer", error) && self->mapped_particles;
 }
 
-/* NVIDIA's driver keeps the offset of a fill in 32 signed bits, as a count of patterns, and so
- * writes astray from 8 GiB on. A far piece is therefore cleared through a sub-buffer. */
+/* NVIDIA's driver fails on a fill that starts 2^31 patterns into its buffer, here 8 GiB. A far
+ * piece is therefore cleared through a sub-buffer. */
 static bool enqueue_clear(opencl_backend *self, cl_mem buffer, size_t offset, size_t size,
                           srdcl_error *error) {
     const cl_uint zero = 0;
@@ -347,8 +347,7 @@ static bool opencl_allocate(srd_backend *base, const size_t *bytes, srdcl_error 
     release_buffers(self);
     for (int b = 0; b < SRD_BUFFERS; b++) {
         self->bytes[b] = bytes[b];
-        if (bytes[b] ==
-            0) /* kernels get a null pointer, and each launch then costs the driver less */
+        if (bytes[b] == 0) /* every buffer that a kernel is given slows its launch */
             continue;
         if (base->device.kind == SRD_DEVICE_CPU &&
             !(self->pages[b] = srd_pages_map(bytes[b], error)))

@@ -97,7 +97,7 @@ def test_boxes_can_fill_a_card_whose_buffers_hold_a_quarter(words, is_sorted):
 
 @pytest.mark.slow
 def test_no_fill_reaches_far_into_a_buffer():
-    """The stand-in refuses one that does, as NVIDIA's driver would write astray."""
+    """The stand-in refuses one that does, since NVIDIA's driver fails on it."""
     env = card("n", STAND_IN_MEMORY="1.2e10", **UNCHECKED)
     python("import srdcl; srdcl.Fluid(box=410, density=0.001)", env)
     assert max(size for what, size, _ in calls() if what == "buffer") > 2**31
