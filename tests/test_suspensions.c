@@ -113,8 +113,13 @@ TEST(every_engine_gives_the_same_bits) {
     compare_engines(FLUID "box=6x7x8 thermostat=cell shear_rate=0.4" MIXTURE_3D, engines, ENGINES);
 }
 
+/* Their sites have more neighbours than a list holds. */
+#define CUBES                                                                                      \
+    "solutes={\"kind\":\"rigid\",\"count\":50,\"file\":[[0,0,0],[0.1,0,0],[0,0.1,0],[0,0,0.1],"    \
+    "[0.1,0.1,0],[0.1,0,0.1],[0,0.1,0.1],[0.1,0.1,0.1]]}"
+
 /* Which tasks a GPU joins into one round depends on the kinds of solutes. Small work-groups on many
- * units share each stage. The thin beads have more neighbours than a list holds. */
+ * units share each stage. */
 TEST(a_gpus_joined_rounds_give_the_same_bits) {
 #define SHEARED FLUID "thermostat=cell shear_rate=0.9 "
     static const char *const cases[] = {
@@ -125,6 +130,7 @@ TEST(a_gpus_joined_rounds_give_the_same_bits) {
                 "\"excluded_volume\":false}",
         SHEARED "box=9 solutes=[{\"kind\":\"beads\",\"count\":3,\"diameter\":3},"
                 "{\"kind\":\"beads\",\"count\":900,\"diameter\":0.6}]",
+        SHEARED "box=5 " CUBES,
         SHEARED "box=6x7x8" MIXTURE_3D};
     const engine_choice others[] = {{"0", "direct", "gpu", .threads = 16, .work_group_size = 8}};
     for (size_t i = 0; i < SRD_COUNT(cases); i++)
@@ -144,15 +150,12 @@ TEST(workers_that_share_a_suspension_give_the_same_bits) {
 }
 
 /* Setting the solutes to what they are makes the list of pairs afresh, and so shows whether an
- * older one had missed a pair. The cubes have more pairs than a list holds. */
+ * older one had missed a pair. */
 TEST(the_age_of_the_list_changes_no_bit) {
     static const char *const cases[] = {
         FLUID "box=7 shear_rate=1.5 rule=andersen "
               "solutes=[{\"kind\":\"chain\",\"count\":20,\"beads\":6}," SPHERES "}," RIGID_3D "]",
-        FLUID
-        "box=5 "
-        "solutes={\"kind\":\"rigid\",\"count\":50,\"file\":[[0,0,0],[0.1,0,0],[0,0.1,0],[0,0,0.1],"
-        "[0.1,0.1,0],[0.1,0,0.1],[0,0.1,0.1],[0.1,0.1,0.1]]}"};
+        FLUID "box=5 " CUBES};
     for (size_t i = 0; i < SRD_COUNT(cases); i++) {
         test_fluid f = fluid_open(engines[0], cases[i]);
         srdcl_error error;
