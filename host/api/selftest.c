@@ -216,7 +216,7 @@ static bool check_case(srd_text *report, srd_backend *backend, srd_method method
  * compiles anew for each size, so it gets only those that the tuner can pick. */
 static bool check_group_sizes(srd_text *report, srd_backend *backend, srd_method method,
                               const srd_test_case *test, srd_label *tried) {
-    const u32 largest = (u32)srd_power_above(backend->device.max_group + 1.0) / 2;
+    const u32 largest = srd_largest_group(&backend->device);
     const u32 least = backend->device.kind == SRD_DEVICE_GPU ? 1 : SRD_LEAST_TUNED_GROUP;
     if (method.wide || method.group_size)
         return true;

@@ -22,6 +22,11 @@ static inline u32 srd_lanes(srd_method method) {
     return method.wide || method.pipeline == SRD_DIRECT_CPU ? SRD_PARTICLE_BLOCK : 1;
 }
 
+/* Group sizes are powers of two. */
+static inline u32 srd_largest_group(const srd_device *device) {
+    return (u32)srd_power_above(device->max_group + 1.0) / 2;
+}
+
 /* How the GPU-shaped kernels use local memory. */
 typedef struct {
     bool resident;       /* SRD_DIRECT_GPU keeps the cells there */

@@ -63,10 +63,6 @@ static srd_local_use local_use_of(const srd_device *device, srd_method method,
     return use;
 }
 
-static u32 power_up_to(u32 size) {
-    return (u32)srd_power_above(size + 1.0) / 2;
-}
-
 /* The group is halved until local memory and the compiled kernels allow it. A smaller one may not
  * keep its cells in local memory, and then needs the other program. */
 bool srd_pipeline_prepare(srd_backend *backend, srd_slot_size slot_size,
@@ -78,7 +74,7 @@ bool srd_pipeline_prepare(srd_backend *backend, srd_slot_size slot_size,
     const u32 wanted = method->pipeline == SRD_DIRECT_CPU ? 1
                        : method->group_size               ? method->group_size
                                                           : usual;
-    for (method->group_size = power_up_to((u32)srd_min(wanted, backend->device.max_group));;
+    for (method->group_size = (u32)srd_min(wanted, srd_largest_group(&backend->device));;
          method->group_size /= 2) {
         *local = local_use_of(&backend->device, *method, slot_size, buffers->slots, share);
         if (!local->resident && method->group_size > SRD_CELL_ROW &&
