@@ -122,6 +122,18 @@ def test_a_lone_ring_in_shear_turns_with_the_fluid():
 
 
 @statistical
+def test_a_drift_along_the_shear_is_no_heat():
+    sphere = solutes({"kind": "sphere", "radius": 1})
+    random = np.random.default_rng(1)
+    np.save("x.npy", random.uniform(0, 5, (625, 3)))
+    velocities = random.normal(0, 2, (625, 3))
+    np.save("v.npy", velocities - velocities.mean(axis=0) + [0.8, 0, 0])
+    start = ("initial.positions=x.npy", "initial.velocities=v.npy")
+    (group,) = groups_of("box=5", sphere, *start, "shear_rate=0.1", "steps=6000")
+    assert_agrees(group["temperature"], 4)
+
+
+@statistical
 def test_a_lag_behind_the_shear_is_no_heat():
     """Heavy beads keep their speed as they cross the flow, which doubles their energy along it."""
     beads = solutes({"kind": "beads", "count": 8, "mass": 300})
