@@ -27,6 +27,21 @@ bool srd_devices_to_examine(const srdcl_options *options, srd_device_list *devic
 /* Fills an empty config from assignments joined by spaces. */
 bool srd_config_from_words(srdcl_config *config, const char *words, srdcl_error *error);
 
+/* ---- solute_advice.c ---- */
+
+/* The warnings that a fluid's steps with solutes can earn. Each is given once. */
+typedef struct {
+    u32 earned, taken; /* a bit for each warning */
+    size_t checked;    /* the most solutes with which the drift has been checked */
+} srd_solute_advice;
+
+/* Looks for signs of trouble after a step with these solutes. */
+bool srd_advise_on_solutes(srd_solute_advice *advice, srd_batch *batch, srd_given_solutes given,
+                           srdcl_error *error);
+
+/* A warning that has not been given yet, or NULL. */
+const char *srd_solute_advice_take(srd_solute_advice *advice);
+
 /* ---- selftest.c ---- */
 
 /* The self-test's cases: small boxes that between them have every feature. */

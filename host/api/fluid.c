@@ -1,107 +1,8 @@
 /* The public functions for a single fluid. */
 #include "api/api.h"
 #include "measure/coefficient.h"
-#include "model/object_theory.h"
 #include "run/run.h"
 #include "solutes/overlaps.h"
-
-/* ---- Fluxes ---- */
-
-static srdcl_fluxes public_fluxes(const srd_record_layout *layout, const i64 *row) {
-    const srd_point *point = layout->point;
-    srd_flux_sample seen = {0};
-    double normal[3][2] = {0};
-    if (point->features & SRD_FLUXES)
-        srd_fluxes_of(layout, srd_own_sums_of(layout, SRD_MODULE_fluxes, row), 1, &seen);
-    if (point->features & SRD_SHEAR) {
-        const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_shear_stress, row);
-        double *parts = seen.at[point->dimensions - 2];
-        srd_shear_stress_of(layout, &sums, parts);
-        parts[0] *= point->kT;
-        parts[1] *= point->kT;
-    }
-    const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_normal_stress, row);
-    for (u32 axis = 0; axis < point->dimensions && (point->features & SRD_NORMAL_STRESS); axis++)
-        srd_normal_stress_of(layout, &sums, axis, normal[axis]);
-    srdcl_fluxes fluxes = {0};
-    for (int c = 0; c < 6; c++) {
-        fluxes.stress_kinetic[c] = seen.at[c][0];
-        fluxes.stress_collisional[c] = seen.at[c][1];
-    }
-    for (int c = 0; c < 3; c++) {
-        fluxes.heat_kinetic[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][0];
-        fluxes.heat_collisional[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][1];
-        fluxes.normal_kinetic[c] = point->kT * normal[c][0];
-        fluxes.normal_collisional[c] = point->kT * normal[c][1];
-    }
-    return fluxes;
-}
-
-/* ---- Warnings about solutes ---- */
-
-/* The warnings that a fluid's steps with solutes can earn. Each is given once. */
-typedef struct {
-    u32 earned, taken; /* a bit for each warning */
-    size_t checked;    /* the most solutes with which the drift has been checked */
-} srd_solute_advice;
-
-enum { OFF_TEMPERATURE, DRIFT, WARNINGS };
-
-static const char *const warnings[WARNINGS] = {
-    SRD_OFF_TEMPERATURE_WARNING,
-    "the solutes and the solvent have a net momentum along the last axis. Under shear_rate, that "
-    "drags the flow ever further off its profile; start the solutes with no net momentum, by "
-    "subtracting their mean velocity along that axis"};
-
-static bool are_off_temperature(const srd_point *point, srd_given_solutes given) {
-    for (size_t i = 0; point->traits.is_nearly_maxwellian && i < given.count; i++)
-        if (given.masses[i] != 1.0)
-            return true;
-    return false;
-}
-
-/* Rounding leaves a solvent well under a hundredth of its thermal momentum. */
-static bool drifts(srd_batch *batch, srd_given_solutes given, srdcl_error *error) {
-    const srd_point *point = &batch->point;
-    const size_t d = point->dimensions;
-    srd_particle_totals totals;
-    if (!srd_batch_settle(batch, error) ||
-        !srd_totals_take(batch->engine, point, batch->replicas, &totals, error))
-        return false;
-    double mass = srd_total_mass(point),
-           momentum = (double)totals.momentum[2] * sqrt(point->kT) *
-                      srd_units_of(&batch->replicas->job.constants.core).total_momentum;
-    for (size_t i = 0; i < given.count; i++) {
-        mass += given.masses[i];
-        momentum += given.masses[i] * given.velocities[i * d + d - 1];
-    }
-    return fabs(momentum) > 0.01 * sqrt(point->kT * mass);
-}
-
-/* Looks for signs of trouble after a step with these solutes. The sum over the solvent is costly,
- * so it is taken again only when there are new solutes. */
-static bool advise_on_solutes(srd_solute_advice *advice, srd_batch *batch, srd_given_solutes given,
-                              srdcl_error *error) {
-    if (!(advice->earned & 1U << OFF_TEMPERATURE) && are_off_temperature(&batch->point, given))
-        advice->earned |= 1U << OFF_TEMPERATURE;
-    if (batch->point.traits.shear_rate == 0.0 || advice->earned & 1U << DRIFT ||
-        given.count <= advice->checked)
-        return true;
-    advice->checked = given.count;
-    advice->earned |= drifts(batch, given, error) ? 1U << DRIFT : 0;
-    return srd_ok(error);
-}
-
-/* A warning that has not been given yet, or NULL. */
-static const char *solute_advice_take(srd_solute_advice *advice) {
-    const u32 waiting = advice->earned & ~advice->taken;
-    if (!waiting)
-        return NULL;
-    advice->taken |= 1U << __builtin_ctz(waiting);
-    return warnings[__builtin_ctz(waiting)];
-}
-
-/* ---- The fluid ---- */
 
 enum { STEPS_KEPT = 65536 };
 #define EXTRA_FEATURES (SRD_LABELS | SRD_STEP_WITH)
@@ -377,6 +278,36 @@ srdcl_status srdcl_fluid_set_solutes(srdcl_fluid *fluid, const double *positions
     return srd_call_end(&call, error);
 }
 
+static srdcl_fluxes public_fluxes(const srd_record_layout *layout, const i64 *row) {
+    const srd_point *point = layout->point;
+    srd_flux_sample seen = {0};
+    double normal[3][2] = {0};
+    if (point->features & SRD_FLUXES)
+        srd_fluxes_of(layout, srd_own_sums_of(layout, SRD_MODULE_fluxes, row), 1, &seen);
+    if (point->features & SRD_SHEAR) {
+        const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_shear_stress, row);
+        double *parts = seen.at[point->dimensions - 2];
+        srd_shear_stress_of(layout, &sums, parts);
+        parts[0] *= point->kT;
+        parts[1] *= point->kT;
+    }
+    const srd_own_sums sums = srd_own_sums_of(layout, SRD_MODULE_normal_stress, row);
+    for (u32 axis = 0; axis < point->dimensions && (point->features & SRD_NORMAL_STRESS); axis++)
+        srd_normal_stress_of(layout, &sums, axis, normal[axis]);
+    srdcl_fluxes fluxes = {0};
+    for (int c = 0; c < 6; c++) {
+        fluxes.stress_kinetic[c] = seen.at[c][0];
+        fluxes.stress_collisional[c] = seen.at[c][1];
+    }
+    for (int c = 0; c < 3; c++) {
+        fluxes.heat_kinetic[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][0];
+        fluxes.heat_collisional[c] = seen.at[SRD_FIRST_HEAT_COMPONENT + c][1];
+        fluxes.normal_kinetic[c] = point->kT * normal[c][0];
+        fluxes.normal_collisional[c] = point->kT * normal[c][1];
+    }
+    return fluxes;
+}
+
 static bool has_fluxes(const srd_point *point) {
     return (point->features & (SRD_FLUXES | SRD_SHEAR)) && !point->skips_fluxes &&
            !srd_is_suspension(point);
@@ -418,14 +349,14 @@ srdcl_status srdcl_fluid_step_with(srdcl_fluid *fluid, size_t count, const doubl
             if (!fluid->broken && srd_drift_removal_is_due(&fluid->batch.point, step + 1))
                 fluid->broken = !srd_drift_remove_with(&fluid->batch, given, &call.error);
             if (!fluid->broken)
-                advise_on_solutes(&fluid->advice, &fluid->batch, given, &call.error);
+                srd_advise_on_solutes(&fluid->advice, &fluid->batch, given, &call.error);
         }
     }
     return srd_call_end(&call, error);
 }
 
 const char *srdcl_fluid_take_warning(srdcl_fluid *fluid) {
-    return fluid ? solute_advice_take(&fluid->advice) : NULL;
+    return fluid ? srd_solute_advice_take(&fluid->advice) : NULL;
 }
 
 srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **json, srdcl_error *error) {

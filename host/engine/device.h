@@ -47,15 +47,10 @@ typedef struct {
     srd_advice_text card_trouble; /* why a card that is present was not found, and the cure */
 } srd_device_list;
 
-/* How to get a GPU that is not in the list: by installing a driver, or by mending one. */
-srd_advice_text srd_driver_advice(const srd_device_list *list);
+/* ---- device.c ---- */
 
 /* The trouble with a card. It starts no driver unless there seems to be some. */
 srd_advice_text srd_card_trouble_if_likely(void);
-
-/* What to do if PoCL cannot write its cache, without which it has no device or no compiler. Empty
- * if it can. */
-srd_advice_text srd_pocl_cache_advice(void);
 
 srd_device srd_native_device(void);
 
@@ -84,9 +79,18 @@ static inline bool srd_is_choice(const char *option, const char *choice) {
 
 const char *srd_device_kind_name(srd_device_kind kind);
 
-/* The graphics cards that the system shows, and why one of them may give no OpenCL device. `root`
- * stands for "/", and may be "". What keeps a card from being among the devices that were found,
- * and the cure. Empty if there is no such card, or if a discrete one can be used. */
+/* ---- cards.c ---- */
+
+/* How to get a GPU that is not in the list: by installing a driver, or by mending one. */
+srd_advice_text srd_driver_advice(const srd_device_list *list);
+
+/* What to do if PoCL cannot write its cache, without which it has no device or no compiler. Empty
+ * if it can. */
+srd_advice_text srd_pocl_cache_advice(void);
+
+/* What keeps a card that the system shows from being among the devices that were found, and the
+ * cure. Empty if there is no such card, or if a discrete one can be used. `root` stands for "/",
+ * and may be "". */
 srd_advice_text srd_card_trouble(const char *root, srd_drivers drivers,
                                  const srd_device_list *found);
 

@@ -36,7 +36,8 @@ def check_bias(effort: float) -> Report:
     """The plain sums come from another seed, so that the two errors are independent."""
     report = Report("fluid", "", "residual, % over theory", "plain")
     for name, fluid, _, box, _ in FLUIDS:
-        words = [*fluid.split(), f"box={box}", "replicas=16"]
+        # A plane has fewer stress components, and a longer tail.
+        words = [*fluid.split(), f"box={box}", f"replicas={64 if '2D' in fluid else 16}"]
         residual = run(*words, f"steps={round(effort * 6e4)}")["points"][0]
         plain = run(*words, f"steps={round(effort * 2.5e5)}", "estimator=plain", "seed=2")
         for quantity in (q for q in SYMBOLS if q in residual):
