@@ -23,6 +23,18 @@ static double crowd_viscosity(const srd_point *point, double rise) {
     return srd_occupancy(point) * point->solvent.viscosity.value * (1.0 + rise);
 }
 
+/* What the correction for an object's size leaves in doubt, over 1 / (6 pi eta). One part goes with
+ * the largest component of that correction, which may cancel over the axes. The next term of the
+ * series is left over as far as the correction falls short of a cube's. */
+static double size_doubt(const srd_point *point, const srd_group *group, double gyration,
+                         srd_vector of_size, srd_vector weights) {
+    const double cube = pow(srd_shortest_period(point), 3.0);
+    const double shortfall = 1.0 - srd_dot(of_size, weights) * cube / (4.0 / 3.0 * SRD_PI);
+    return hypot((group->kind == SRD_SHELL ? FIT_SPHERE_SIZE_ERROR : FIT_OBJECT_SIZE_ERROR) *
+                     gyration * srd_length(of_size) / sqrt(3.0),
+                 FIT_NEXT_SIZE_TERM * shortfall * pow(gyration, 2.5) / (cube * cube));
+}
+
 /* Hasimoto's correction, with the next term for an object's own size. It holds relative to the
  * solvent, which recoils from the object, and not to the box's centre of mass. `weights` gives the
  * axes along which the mobility was taken, and `scale` turns a mobility into the source's unit. */
@@ -36,8 +48,6 @@ static srd_outcome in_infinite_box(const srd_point *point, const srd_object_gues
     const srd_box_drag drag = srd_box_drag_of(point);
     const double of_size = unit * gyration * srd_dot(drag.of_size, weights);
     const double addition = unit * srd_dot(drag.of_point, weights) - of_size;
-    /* The next terms grow with the largest part of that one, which may cancel over the axes. */
-    const double size_scale = unit * gyration * srd_length(drag.of_size) / sqrt(3.0);
     const double value = recoil * source->estimate.value + addition;
 
     srd_outcome outcome = derived_from(point, source, gyration);
@@ -49,8 +59,7 @@ static srd_outcome in_infinite_box(const srd_point *point, const srd_object_gues
         &outcome.biases, "crowd", FIT_RISE_ERROR * doubtful_share(point, rise) * addition / value,
         "the viscosity of the crowd is only estimated; use fewer objects, or a larger box");
     srd_bias_add(&outcome.biases, "object_size",
-                 (group->kind == SRD_SHELL ? FIT_SPHERE_SIZE_ERROR : FIT_OBJECT_SIZE_ERROR) *
-                     size_scale / value,
+                 unit * size_doubt(point, group, gyration, drag.of_size, weights) / value,
                  "the objects are large for this box; use a larger one");
     srd_verdict_report(&outcome.verdict, SRD_VISCOSITY_KNOWN,
                        rise <= FIT_LARGEST_RISE || 0.5 * addition <= source->estimate.error,

@@ -193,11 +193,12 @@
 #define FIT_UNCHECKED_SHARE 2.0  /* in the biases of a flow */
 #define FIT_UNCHECKED_RADIUS 3.0 /* in those of a radius, or an infinite box */
 
-/* The error of the correction for an object's own size, as a fraction of it, in in_infinite_box().
+/* The error of the correction for an object's own size, as a fraction of it, in size_doubt().
  * Range: sides of 3 R_g or more; a smaller box fails the verdict.
- * Check: solutes-diffusion, solutes-random */
+ * Check: solutes-diffusion, solutes-corners, solutes-random */
 #define FIT_SPHERE_SIZE_ERROR 0.1
 #define FIT_OBJECT_SIZE_ERROR 0.2
+#define FIT_NEXT_SIZE_TERM 45.0 /* of the mobility, times (R_g / L)^6 for the shortest side L */
 
 /* How solutes change the viscosity of a profile, as a fraction of their share in it, in
  * measure/profile.c. Each half point is where an effect has reached half of its size.

@@ -74,7 +74,23 @@ def test_a_long_box_gives_one_radius_along_and_across():
         )[0]["hydrodynamic_radius"]
         for force in ([0, 0, 90], [90, 0, 0])
     )
-    assert_agrees(along, across["value"], across["error"], power=0.035)
+    assert_agrees(along, across["value"], across["error"], power=0.05)
+
+
+def test_a_sphere_that_is_pulled_across_a_slender_box_has_the_error_of_that():
+    """Stokes flow past a shell of points, summed over each box's waves, puts the corrected radius
+    4.5 % higher across a box of this shape than in a cube, and 0.7 % lower along it."""
+    along, across = (
+        groups_of(
+            "box=5x5x20",
+            solutes({"kind": "sphere", "radius": 1.5, "force": force}),
+            "target_error=0.04",
+            folder=str(force[0]),
+        )[0]["hydrodynamic_radius"]
+        for force in ([0, 0, 60], [30, 0, 0])
+    )
+    assert 0.03 < across["biases"]["object_size"] / across["value"] < 0.06
+    assert 0.005 < along["biases"]["object_size"] / along["value"] < 0.015
 
 
 @statistical
