@@ -258,12 +258,13 @@ def check_walls(effort: float) -> Report:
 
 DIMERS = holding(kind="rigid", count=4, file=[[0, 0, 0], [1, 0, 0]])
 
-# A name, the point, the steps of one seed, and a target.
+# A name, the point, the steps of one seed, and a target. One run in thirty doubles its error, as
+# its longest stretches scatter more by chance. The steps must leave that under the limit of 12 %.
 SCATTERED = [
     ("chains", holding(kind="chain", count=3, beads=4), 40000, 0.08),
     ("sphere", holding(kind="sphere", radius=1), 20000, 0.08),
     ("pulled sphere", holding(kind="sphere", radius=1, force=30, torque=60), 8000, 0.06),
-    ("sheared dimers", f"{DIMERS} shear_rate=0.2", 20000, 0.15),
+    ("sheared dimers", f"{DIMERS} shear_rate=0.2", 40000, 0.15),
 ]
 
 
