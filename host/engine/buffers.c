@@ -127,7 +127,9 @@ static void size_spare(const srd_device *device, srd_pipeline pipeline, srd_slot
     const bool has_room =
         srd_total_bytes(buffers) + (double)spare <= usable_fraction * (double)device->memory;
     buffers->sorts = slot_size.sorts_on[pipeline] && (has_room || pipeline != SRD_DIRECT_GPU);
-    buffers->bytes[SRD_BUFFER_spare] = buffers->sorts || pipeline == SRD_SORTED ? spare : 0;
+    const bool keeps_draws = pipeline == SRD_DIRECT_CPU && (slot_size.features & SRD_ANDERSEN);
+    buffers->bytes[SRD_BUFFER_spare] =
+        buffers->sorts || keeps_draws || pipeline == SRD_SORTED ? spare : 0;
 }
 
 static const srd_buffer large_arrays[] = {SRD_BUFFER_particles, SRD_BUFFER_spare, SRD_BUFFER_sums,

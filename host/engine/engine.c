@@ -180,6 +180,7 @@ static bool fill_jobs(const srd_engine *engine, srd_host_launch *launch,
         job->step_low = (u32)(replica->step - unfinished);
         job->step_high = (u32)((replica->step - unfinished) >> 32);
         job->starts_settled = !replica->in_flight;
+        job->keeps_draws = job->starts_settled || !sort_due;
         job->ends_settled = replica->settle && !has_solutes;
         job->solute_rows = replica->solutes.count;
         replica->step += steps;
@@ -363,6 +364,7 @@ bool srd_engine_wait(srd_engine *engine, srdcl_error *error) {
 }
 
 bool srd_engine_sort(srd_engine *engine, srd_replica *replica, srdcl_error *error) {
+    assert(!replica->in_flight);
     if (!sorts(engine, replica))
         return true;
     srd_backend *backend = engine->backend;

@@ -11,7 +11,9 @@
 #define DIAGONAL (SRD_NORMAL_STRESS | SRD_NORMAL_RESIDUALS)
 #define ANDERSEN (SRD_ANDERSEN | SRD_LABELS)
 #define FLUID (SRD_FLUXES | SRD_LABELS | SRD_STEP_WITH)
-#define SUSPENSION (SRD_THERMOSTAT | SRD_SUSPENSION | SRD_STAGES)
+#define SUSPENSION (SRD_SUSPENSION | SRD_STAGES)
+#define WITH_OBJECTS                                                                               \
+    (SRD_BINARY_BOX | SRD_BACKFLOW | SRD_OBJECTS | SRD_STEP_WITH | SRD_UNREAD_FLUXES)
 #define SOLIDS (SRD_SOLIDS | SRD_PERMEABILITY)
 #define COMMON_FEATURES(SET)                                                                       \
     SET(plain_binary, SRD_FLUXES | SRD_BINARY_BOX, 0)                                              \
@@ -39,9 +41,8 @@
     SET(sound, DIAGONAL | WITH_HEAT, SRD_BINARY_BOX)                                               \
     SET(held_sound, DIAGONAL | SRD_THERMOSTAT, SRD_BINARY_BOX)                                     \
     SET(compression, SRD_NORMAL_STRESS, SRD_THERMOSTAT | SRD_BINARY_BOX | SRD_FLUXES)              \
-    SET(suspension, SUSPENSION,                                                                    \
-        SRD_BINARY_BOX | SRD_BACKFLOW | SRD_OBJECTS | SRD_LABELS | SRD_STEP_WITH |                 \
-            SRD_UNREAD_FLUXES)                                                                     \
+    SET(suspension, SUSPENSION | SRD_THERMOSTAT, WITH_OBJECTS | SRD_LABELS)                        \
+    SET(andersen_suspension, SUSPENSION | ANDERSEN, WITH_OBJECTS)                                  \
     SET(rotations, 0,                                                                              \
         ~(SRD_OTHER_RULES | SRD_ANGULAR_MOMENTUM | SRD_SHEAR | SRD_SHEAR_RESIDUALS | DIAGONAL |    \
           SOLIDS | SRD_STAGES | SRD_SUSPENSION | SRD_BACKFLOW))

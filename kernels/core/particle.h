@@ -8,6 +8,8 @@ typedef struct {
     vec3 velocity;
     word label;         /* its number, with SRD_LABELS */
     real thermal_speed; /* 1 / sqrt(mass), which is 1 except for a solute */
+    bool has_drawn;     /* `drawn` holds its random velocity for this collision */
+    vec3 drawn;
 } srd_particle;
 
 /* A particle's path through one step, which boundaries may change. */

@@ -42,6 +42,8 @@ typedef struct {
     srd_constants constants;
     srd_pass pass;
     global u32 *particles, *sums;
+    global u32 *draws; /* in the spare buffer, where the velocities would be */
+    bool has_draws;    /* of this pass's collision */
     const global u32 *collisions;
     srd_module_buffers buffers;
     size_t table_stride;
@@ -61,6 +63,17 @@ SRD_INLINE global u32 *stored_at(const sweep_setting *s, srd_features features, 
                                  size_t v) {
     const size_t fields = srd_particle_fields(features), within = v * LANES % SRD_PARTICLE_BLOCK;
     return s->particles + first * fields + (v * LANES - within) * fields + within;
+}
+
+SRD_INLINE global u32 *draws_beside(const sweep_setting *s, const global u32 *stored) {
+    return s->draws + (stored - s->particles);
+}
+
+SRD_INLINE void draw_recall(const sweep_setting *s, srd_features features, const global u32 *stored,
+                            bool is_kept, srd_particle *particle) {
+    particle->has_drawn = (features & SRD_ANDERSEN) && is_kept;
+    particle->drawn =
+        particle->has_drawn ? vec3_load(draws_beside(s, stored), SRD_VELOCITY) : vec3_zero();
 }
 
 SRD_INLINE word live_lanes_of(const sweep_setting *s, u32 first, size_t v) {
@@ -110,6 +123,10 @@ SRD_INLINE void vector_fetch(const sweep_setting *s, srd_features features,
     UNROLL
     for (size_t f = 0; f < SRD_CORE_PARTICLE_FIELDS; f++)
         PREFETCH(stored + srd_particle_offset(PARTICLES_AHEAD, features) + srd_field_offset(f));
+    if (features & SRD_ANDERSEN)
+        FOR_AXES (k)
+            PREFETCH(draws_beside(s, stored) + srd_particle_offset(PARTICLES_AHEAD, features) +
+                     srd_field_offset(SRD_VELOCITY + k));
 }
 
 SRD_INLINE void chunk_collide(const sweep_setting *s, srd_features features, u32 first,
@@ -120,6 +137,7 @@ SRD_INLINE void chunk_collide(const sweep_setting *s, srd_features features, u32
         if (s->constants.core.cells > CELLS_IN_CACHE)
             vector_fetch(s, features, stored, next->lane + v * LANES);
         srd_particle particle = particle_load(stored, features);
+        draw_recall(s, features, stored, s->has_draws, &particle);
         word fields[SRD_MOST_COLLISION_FIELDS];
         collisions_gather(s->collisions, s->table_stride, features, offsets->lane + v * LANES,
                           fields);
@@ -195,6 +213,17 @@ SRD_INLINE void chunk_find_clearances(const sweep_setting *s, srd_features featu
     }
 }
 
+/* Each draw is a long chain of operations, so the bits come in a loop of their own. */
+SRD_INLINE void chunk_draw(const sweep_setting *s, srd_features features, u32 first) {
+    random_bits bits[CHUNK / LANES];
+    FOR_VECTORS (v, s, first)
+        bits[v] = andersen_bits(next_source(&s->pass),
+                                particle_load(stored_at(s, features, first, v), features).label);
+    FOR_VECTORS (v, s, first)
+        vec3_store(draws_beside(s, stored_at(s, features, first, v)), SRD_VELOCITY,
+                   andersen_velocity(&s->constants.core, bits[v], real_of(1.0f)));
+}
+
 /* Streams a chunk, and deposits the `waiting` vectors of the one before. */
 SRD_INLINE void chunk_stream(const sweep_setting *s, srd_features features, u32 first,
                              chunk_terms *chunk, const chunk_terms *last, u32 waiting,
@@ -203,6 +232,8 @@ SRD_INLINE void chunk_stream(const sweep_setting *s, srd_features features, u32 
     word clearances[CHUNK / LANES];
     if (features & SRD_SOLIDS)
         chunk_find_clearances(s, features, first, clearances);
+    if (features & SRD_ANDERSEN)
+        chunk_draw(s, features, first);
     FOR_VECTORS (v, s, first) {
         if (JOINS_LOOPS && v < waiting)
             terms_deposit(s, features, last, v);
@@ -213,6 +244,7 @@ SRD_INLINE void chunk_stream(const sweep_setting *s, srd_features features, u32 
         const word clearance = (features & SRD_SOLIDS) ? clearances[v] : word_of(0U);
         particle_fly(&s->constants, features, &s->pass, &s->buffers, clearance, live, stored,
                      &particle, tally);
+        draw_recall(s, features, stored, true, &particle);
         terms_hold(s, features, &particle, chunk, v);
         if (core->cells > NEAR_CELLS)
             FOR_SUM_TABLES (t)
@@ -280,6 +312,8 @@ SRD_INLINE sweep_setting sweep_setting_of(const srd_view *view, const srd_launch
                        .pass = pass_plan(view->job, features, launch->steps, pass),
                        .particles = view->particles,
                        .sums = sums_copy(view, launch, features, view->portion),
+                       .draws = view->spare,
+                       .has_draws = pass > 1U || view->job->keeps_draws,
                        .collisions = view->collisions,
                        .buffers = view->buffers,
                        .table_stride = view->table_stride,

@@ -154,6 +154,7 @@ SRD_INLINE srd_particle group_fetch_sorted(const srd_view *view, u32 index, word
     srd_particle particle;
     particle.label = word_of(0U);
     particle.thermal_speed = real_of(1.0f);
+    particle.has_drawn = false;
     for (u32 f = SRD_CORE_PARTICLE_FIELDS; f < count; f++) {
         word_lanes field;
         UNROLL

@@ -101,6 +101,7 @@ SRD_INLINE srd_particle particle_of_record(const global u32 *record) {
         particle.velocity.at[k] = real_of(as_float(record[SRD_VELOCITY + k]));
     }
     particle.thermal_speed = real_of(1.0f);
+    particle.has_drawn = false;
     particle.label = word_of(record[srd_particle_fields(SRD_FEATURES) - 1U]);
     return particle;
 }

@@ -11,13 +11,22 @@ typedef srd_no_constants srd_andersen;
 #include "kernels/core/cell.h"
 #include "kernels/core/particle.h"
 
-/* A particle's g. The draw is counted by its label, which no sort changes. It is made twice, for
- * the cell's sums and again for the kick, so that it takes no memory. */
+/* A particle's draw is counted by its label, which no sort changes. */
+SRD_INLINE random_bits andersen_bits(random_source source, word label) {
+    return random_draw(source, label, SRD_STREAM_ANDERSEN);
+}
+
+SRD_INLINE vec3 andersen_velocity(const srd_core *core, random_bits bits, real thermal_speed) {
+    return vec3_scale(thermal_speed, random_rough_maxwell(bits, core->model));
+}
+
+/* A particle's g. The cell's sums need it, and so does the kick. A CPU keeps it in between, and a
+ * GPU, which is short of bandwidth, draws it again. */
 SRD_INLINE vec3 andersen_draw(const srd_core *core, random_source source,
                               const srd_particle *particle) {
-    return vec3_scale(particle->thermal_speed,
-                      random_rough_maxwell(
-                          random_draw(source, particle->label, SRD_STREAM_ANDERSEN), core->model));
+    if (particle->has_drawn)
+        return particle->drawn;
+    return andersen_velocity(core, andersen_bits(source, particle->label), particle->thermal_speed);
 }
 
 /* Keeping angular momentum takes many more sums. That rule needs only v - g, so it saves three. */

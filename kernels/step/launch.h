@@ -36,6 +36,7 @@ typedef struct {
     u32 step_low, step_high;       /* the first step that this launch completes */
     u32 measure_low, measure_high; /* the first step after the warm-up */
     u32 starts_settled, ends_settled;
+    u32 keeps_draws; /* no sort comes between its first collision and the flight before that */
     u32 solute_rows; /* the cells that have solutes in its last collision; see solutes.h */
 } srd_job;
 
@@ -85,7 +86,7 @@ enum { SRD_BANKS = 4 };
 #define SRD_CORE_BUFFERS(BUFFER) \
     BUFFER(jobs, srd_job)   /* one for each replica of the launch */ \
     BUFFER(particles, u32)  /* in blocks; see core/fields.h */ \
-    BUFFER(spare, u32)      /* the particles in their new order, during a sort */ \
+    BUFFER(spare, u32)      /* the particles in their new order during a sort, or their draws */ \
     BUFFER(sums, u32)       /* the cells' tables of sums */ \
     BUFFER(collisions, u32) /* the cells' tables of collisions */ \
     BUFFER(scratch, u32)    /* each pipeline has its own use for it */ \

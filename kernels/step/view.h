@@ -161,6 +161,7 @@ SRD_INLINE srd_particle particle_load(const global u32 *stored, srd_features fea
         particle.position[k] = word_load(stored + srd_field_offset(SRD_POSITION + k));
     particle.velocity = vec3_load(stored, SRD_VELOCITY);
     particle.thermal_speed = real_of(1.0f);
+    particle.has_drawn = false;
     particle.label = (features & SRD_LABELS)
                          ? word_load(stored + srd_field_offset(srd_particle_fields(features) - 1U))
                          : word_of(0U);

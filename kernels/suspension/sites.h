@@ -41,6 +41,7 @@ SRD_INLINE srd_particle site_load(const suspension_setting *s, group_plan_at g, 
     site.velocity = vec3_get(work, SRD_SITE_VELOCITY);
     site.label = FIRST_SITE_LABEL + g->first_label + first + LANE_NUMBERS;
     site.thermal_speed = real_inverse_root(real_of(g->site_mass));
+    site.has_drawn = false;
     return site;
 }
 
