@@ -160,7 +160,7 @@ srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions, do
     srd_particles particles;
     particles.positions = positions;
     particles.velocities = velocities;
-    if (begin_reading(&call, fluid, positions && velocities))
+    if (begin_reading(&call, fluid, positions || velocities))
         srd_particles_fetch(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas,
                             &particles, &call.error);
     return srd_call_end(&call, error);
@@ -206,19 +206,52 @@ static srd_mover *fetch_movers(srdcl_fluid *fluid, srdcl_error *error) {
                          : srd_movers_fetch(batch->engine, &batch->point, batch->replicas, error);
 }
 
+/* Velocities that fit the same sums need no new start, and no sort. Returns whether it is done with
+ * them, for good or ill. */
+static bool put_velocities_alone(srd_batch *batch, const srd_initial *given, srdcl_error *error) {
+    srd_point point = batch->point;
+    if (given->particles.positions || (point.features & SRD_SHEAR))
+        return false;
+    if (!srd_initial_finite(given->particles.velocities, given->count, given->dimensions,
+                            "velocities", error) ||
+        !srd_initial_check_speeds(given, &point, error))
+        return true;
+    point.scheme.speed_limit = 0;
+    if (srd_speed_limit(&point) != srd_speed_limit(&batch->point))
+        return false;
+    srd_velocities_put(batch->engine, &batch->point, batch->replicas, given->particles.velocities,
+                       error);
+    return true;
+}
+
+/* An array that is not given stays as it is, and so do the solutes. */
+static void restart_particles(srdcl_fluid *fluid, srd_initial given, srdcl_error *error) {
+    srd_batch *batch = &fluid->batch;
+    srd_particles *all = &given.particles, kept = {0};
+    double *room = NULL;
+    if (!all->positions || !all->velocities) {
+        room = srd_allocate(given.count * given.dimensions, sizeof *room, error);
+        *(all->positions ? &kept.velocities : &kept.positions) = room;
+        *(all->positions ? &all->velocities : &all->positions) = room;
+    }
+    if (room)
+        srd_particles_fetch(batch->engine, &batch->point, batch->replicas, &kept, error);
+    srd_mover *movers = srd_ok(error) && batch->point.mixture ? fetch_movers(fluid, error) : NULL;
+    if (srd_ok(error) && replace_particles(batch, &given, error) && movers)
+        srd_movers_put(batch->engine, &batch->point, batch->replicas, movers, error);
+    free(movers);
+    free(room);
+}
+
 srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positions,
                                        const double *velocities, srdcl_error *error) {
     srd_call call;
-    srd_mover *movers = NULL;
-    if (begin(&call, fluid, positions && velocities) &&
-        (!fluid->batch.point.mixture || (movers = fetch_movers(fluid, &call.error)))) {
-        const srd_initial initial = {{(double *)positions, (double *)velocities},
-                                     fluid->batch.point.particles,
-                                     fluid->batch.point.dimensions};
-        if (replace_particles(&fluid->batch, &initial, &call.error) && movers)
-            srd_movers_put(fluid->batch.engine, &fluid->batch.point, fluid->batch.replicas, movers,
-                           &call.error);
-        free(movers);
+    if (begin_reading(&call, fluid, positions || velocities)) {
+        const srd_initial given = {{(double *)positions, (double *)velocities},
+                                   fluid->batch.point.particles,
+                                   fluid->batch.point.dimensions};
+        if (!put_velocities_alone(&fluid->batch, &given, &call.error))
+            restart_particles(fluid, given, &call.error);
         fluid->advice.checked = 0;
         fluid->broken = call.error.status == SRDCL_FAILED;
     }

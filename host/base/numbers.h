@@ -43,7 +43,9 @@ static inline double srd_square(double x) {
 
 /* x brought into [0, period). */
 static inline double srd_wrap(double x, double period) {
-    return fmod(fmod(x, period) + period, period);
+    const double raised = x + period; /* the usual case gives the same bits without fmod() */
+    return x >= 0.0 && raised < 2.0 * period ? raised - period
+                                             : fmod(fmod(x, period) + period, period);
 }
 
 /* The least power of two that is not below a positive x. */

@@ -43,10 +43,12 @@ srd_initial_motion srd_initial_motion_of(const srd_initial *initial) {
     const double *v = initial->particles.velocities;
     const size_t d = initial->dimensions, values = initial->count * d;
     srd_initial_motion motion = {0};
-    for (size_t i = 0; i < values; i++)
-        motion.mean[i % d] += v[i] / (double)initial->count;
-    for (size_t i = 0; i < values; i++)
-        motion.kT += srd_square(v[i] - motion.mean[i % d]) / (double)values;
+    for (size_t i = 0; i < values; i += d)
+        for (size_t k = 0; k < d; k++)
+            motion.mean[k] += v[i + k] / (double)initial->count;
+    for (size_t i = 0; i < values; i += d)
+        for (size_t k = 0; k < d; k++)
+            motion.kT += srd_square(v[i + k] - motion.mean[k]) / (double)values;
     /* Equal velocities leave only the rounding of their mean. */
     if (motion.kT < 1e-20 * (srd_square(motion.mean[0]) + srd_square(motion.mean[1]) +
                              srd_square(motion.mean[2])))
@@ -63,22 +65,30 @@ static size_t cell_of(const srd_point *point, const double *position) {
     return cell;
 }
 
-static bool survey_velocities(const srd_initial *initial, srd_point *point, srdcl_error *error) {
+bool srd_initial_check_speeds(const srd_initial *initial, srd_point *point, srdcl_error *error) {
+    const double *r = initial->particles.positions, *v = initial->particles.velocities;
     const u32 d = point->dimensions;
+    double most = 0;
+    assert(r || point->traits.shear_rate == 0.0);
     for (size_t i = 0; i < initial->count; i++) {
         double squares = 0;
         for (u32 k = 0; k < d; k++)
-            squares += srd_square(
-                initial->particles.velocities[i * d + k] -
-                srd_frame_velocity(point, k, initial->particles.positions[i * d + d - 1]));
-        const double speed = sqrt(squares / point->kT);
-        if (speed > 1000.0)
+            squares +=
+                srd_square(v[i * d + k] - srd_frame_velocity(point, k, r ? r[i * d + d - 1] : 0.0));
+        if (squares > 1e6 * point->kT)
             return srd_refuse(error,
                               "particle %zu moves at %g sqrt(kT), but the limit is 1000; set "
                               "kT and flow to suit the velocities",
-                              i, speed);
-        point->initial.top_speed = fmax(point->initial.top_speed, speed);
+                              i, sqrt(squares / point->kT));
+        most = squares > most ? squares : most;
     }
+    point->initial.top_speed = sqrt(most / point->kT);
+    return true;
+}
+
+static bool survey_velocities(const srd_initial *initial, srd_point *point, srdcl_error *error) {
+    if (!srd_initial_check_speeds(initial, point, error))
+        return false;
     /* The thermostat leaves a cell alone whose energy is lost in rounding. Walls and a sine force
      * stir a fluid by themselves. */
     const double least = point->traits.holds_temperature ? 2e-5 * point->kT : 0.0;
@@ -98,8 +108,9 @@ static void survey_spans(const srd_initial *initial, srd_point *point) {
     for (u32 k = 0; k < d; k++) {
         double low = INFINITY, high = -INFINITY;
         for (size_t i = 0; i < initial->count; i++) {
-            low = fmin(low, initial->particles.positions[i * d + k]);
-            high = fmax(high, initial->particles.positions[i * d + k]);
+            const double x = initial->particles.positions[i * d + k];
+            low = x < low ? x : low;
+            high = x > high ? x : high;
         }
         const double side = point->box[k], span = fmax(high - low, 1e-9);
         const double gap = fmax(15.0 * side / (double)initial->count, 1.01 * spacing);

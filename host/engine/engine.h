@@ -240,9 +240,13 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
                          srdcl_error *error);
 
 /* Reads the particles in the user's units. It needs SRD_LABELS, by which it puts them back in their
- * first order. */
+ * first order. It leaves out an array that is NULL. */
 bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
                          srd_particles *out, srdcl_error *error);
+
+/* Replaces the velocities of a settled replica by ones in that order, which its sums must allow. */
+bool srd_velocities_put(srd_engine *engine, const srd_point *point, const srd_replica *replica,
+                        const double *velocities, srdcl_error *error);
 
 /* The caller frees the list. */
 srd_mover *srd_movers_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,

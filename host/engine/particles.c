@@ -324,6 +324,14 @@ static double slid_back(const srd_point *point, const srd_replica *replica, cons
     return r[0] - images * srd_image_offset(&replica->job.constants, replica->step);
 }
 
+static inline void take_velocity(const srd_point *point, const double *given, double height,
+                                 srd_particle_piece *piece, u32 index) {
+    const double speed = sqrt(point->kT);
+    for (u32 axis = 0; axis < point->dimensions; axis++)
+        set_velocity(piece, index, srd_device_axis(point, axis),
+                     (given[axis] - srd_frame_velocity(point, axis, height)) / speed);
+}
+
 static void fill_initial(const srd_point *point, const srd_replica *replica,
                          const srd_particles *initial, srd_particle_piece *piece) {
     const srd_core *core = &replica->job.constants.core;
@@ -335,12 +343,9 @@ static void fill_initial(const srd_point *point, const srd_replica *replica,
             const u32 k = srd_device_axis(point, axis);
             piece->words[field_at(piece, i, SRD_POSITION + k)] = srd_coordinate_of(
                 point, core->place_bits, axis, axis == 0 ? slid_back(point, replica, r) : r[axis]);
-            if (initial->velocities)
-                set_velocity(piece, i, k,
-                             (initial->velocities[first + axis] -
-                              srd_frame_velocity(point, axis, r[d - 1])) /
-                                 sqrt(point->kT));
         }
+        if (initial->velocities)
+            take_velocity(point, initial->velocities + first, r[d - 1], piece, i);
     }
 }
 
@@ -375,29 +380,66 @@ bool srd_particles_start(srd_engine *engine, const srd_point *point, const srd_r
            (!point->mixture || srd_totals_take(engine, point, replica, totals, error));
 }
 
+/* The row of a piece's particle in the user's arrays, or SIZE_MAX with an error. */
+static size_t row_of(const srd_particle_piece *piece, const u32 *stored, srdcl_error *error) {
+    const u32 label = stored[srd_field_offset(label_field(piece))];
+    if (label < piece->total)
+        return label;
+    srd_error_set(error, SRDCL_FAILED, "a particle's number was corrupted on the device");
+    return SIZE_MAX;
+}
+
+static bool give_piece(const srd_point *point, double per_cell_size,
+                       const srd_particle_piece *piece, srd_particles out, srdcl_error *error) {
+    const double speed = sqrt(point->kT);
+    const u32 d = point->dimensions;
+    for (u32 i = 0; i < piece->count; i++) {
+        const u32 *stored = piece->words + field_at(piece, i, 0);
+        const size_t row = row_of(piece, stored, error);
+        if (row == SIZE_MAX)
+            return false;
+        const double height = stored[srd_field_offset(SRD_POSITION + 2)] * per_cell_size;
+        for (u32 axis = 0; out.positions && axis < d; axis++)
+            out.positions[row * d + axis] =
+                stored[srd_field_offset(SRD_POSITION + srd_device_axis(point, axis))] *
+                per_cell_size;
+        for (u32 axis = 0; out.velocities && axis < d; axis++)
+            out.velocities[row * d + axis] =
+                velocity_of(piece, i, srd_device_axis(point, axis)) * speed +
+                srd_frame_velocity(point, axis, height);
+    }
+    return true;
+}
+
 bool srd_particles_fetch(srd_engine *engine, const srd_point *point, const srd_replica *replica,
                          srd_particles *out, srdcl_error *error) {
     srd_particle_piece *piece = engine->piece;
-    const double per_cell_size = replica->job.constants.core.per_cell_size, speed = sqrt(point->kT);
+    for (piece_rewind(piece, engine->slot_size.features, point->particles); srd_piece_next(piece);)
+        if (!srd_piece_download(engine, replica->job.slot, piece, error) ||
+            !give_piece(point, replica->job.constants.core.per_cell_size, piece, *out, error))
+            return false;
+    return true;
+}
+
+bool srd_velocities_put(srd_engine *engine, const srd_point *point, const srd_replica *replica,
+                        const double *velocities, srdcl_error *error) {
+    srd_particle_piece *piece = engine->piece;
     for (piece_rewind(piece, engine->slot_size.features, point->particles);
          srd_piece_next(piece);) {
         if (!srd_piece_download(engine, replica->job.slot, piece, error))
             return false;
         for (u32 i = 0; i < piece->count; i++) {
-            const size_t label = piece->words[field_at(piece, i, label_field(piece))];
-            if (label >= point->particles)
-                return srd_fail(error, "a particle's number was corrupted on the device");
-            const double height =
-                piece->words[field_at(piece, i, SRD_POSITION + 2)] * per_cell_size;
-            for (u32 axis = 0; axis < point->dimensions; axis++) {
-                const u32 k = srd_device_axis(point, axis);
-                const size_t at = label * point->dimensions + axis;
-                out->positions[at] =
-                    piece->words[field_at(piece, i, SRD_POSITION + k)] * per_cell_size;
-                out->velocities[at] =
-                    velocity_of(piece, i, k) * speed + srd_frame_velocity(point, axis, height);
-            }
+            const u32 *stored = piece->words + field_at(piece, i, 0);
+            const size_t row = row_of(piece, stored, error);
+            if (row == SIZE_MAX)
+                return false;
+            take_velocity(point, velocities + row * point->dimensions,
+                          stored[srd_field_offset(SRD_POSITION + 2)] *
+                              (double)replica->job.constants.core.per_cell_size,
+                          piece, i);
         }
+        if (!srd_piece_upload(engine, replica->job.slot, piece, error))
+            return false;
     }
     return true;
 }

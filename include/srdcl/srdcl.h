@@ -207,7 +207,8 @@ SRDCL_API srdcl_status srdcl_fluid_parameters(const srdcl_fluid *fluid, char **j
                                               srdcl_error *error);
 
 /* Each array holds particle_count x dimensions numbers. A particle keeps its place in them.
- * A position outside the walls or inside a solid is bad input. */
+ * Either array may be NULL, and is then not read or not changed. A position outside the walls or
+ * inside a solid is bad input. */
 SRDCL_API srdcl_status srdcl_fluid_get_particles(srdcl_fluid *fluid, double *positions,
                                                  double *velocities, srdcl_error *error);
 SRDCL_API srdcl_status srdcl_fluid_set_particles(srdcl_fluid *fluid, const double *positions,

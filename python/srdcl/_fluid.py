@@ -188,10 +188,11 @@ class Fluid:
         self._call("state_hash", c.byref(value))
         return f"{value.value:016x}"
 
-    def _solvent(self) -> tuple[Array, Array]:
-        positions, velocities = np.empty((2, len(self), self.dimensions))
-        self._call("get_particles", positions.ctypes, velocities.ctypes)
-        return positions, velocities
+    def _solvent(self, positions: bool = True, velocities: bool = True) -> list[Any]:
+        shape = (len(self), self.dimensions)
+        arrays = [np.empty(shape) if wanted else None for wanted in (positions, velocities)]
+        self._call("get_particles", *(None if a is None else a.ctypes for a in arrays))
+        return arrays
 
     @property
     def particles(self) -> Particles:
@@ -199,35 +200,38 @@ class Fluid:
         another fluid's `initial`, they bring the solutes along."""
         solutes = self.solutes if self._topology else None
         box = box_at(self.parameters, self.step)
-        return Reading.of(Particles(*self._solvent(), **box, solutes=solutes))
+        positions, velocities = self._solvent()
+        return Reading.of(Particles(positions, velocities, **box, solutes=solutes))
 
-    def set_particles(self, positions: ArrayLike, velocities: ArrayLike) -> None:
-        """Replaces all particles by as many others."""
-        r, v = numbers("positions", positions), numbers("velocities", velocities)
-        if not r.shape == v.shape == (len(self), self.dimensions):
-            raise BadInput(
-                f"positions {r.shape} and velocities {v.shape} "
-                f"must have the shape {(len(self), self.dimensions)}"
-            )
-        self._call("set_particles", r.ctypes, v.ctypes)
+    def set_particles(
+        self, positions: ArrayLike | None = None, velocities: ArrayLike | None = None
+    ) -> None:
+        """Replaces those of the solvent's arrays that are given. Bad input changes nothing."""
+        given = {"positions": positions, "velocities": velocities}
+        arrays = [None if value is None else numbers(name, value) for name, value in given.items()]
+        shape = (len(self), self.dimensions)
+        for name, array in zip(given, arrays):
+            if array is not None and array.shape != shape:
+                raise BadInput(f"{name} {array.shape} must have the shape {shape}")
+        self._call("set_particles", *(None if a is None else a.ctypes for a in arrays))
 
     @property
     def positions(self) -> Array:
         """An (N, d) array, from 0 to `box`. Assign a whole array to change them."""
-        return read_only(self._solvent()[0])
+        return read_only(self._solvent(velocities=False)[0])
 
     @positions.setter
     def positions(self, values: ArrayLike) -> None:
-        self.set_particles(values, self.velocities)
+        self.set_particles(positions=values)
 
     @property
     def velocities(self) -> Array:
         """An (N, d) array. Assign a whole array to change them."""
-        return read_only(self._solvent()[1])
+        return read_only(self._solvent(positions=False)[1])
 
     @velocities.setter
     def velocities(self, values: ArrayLike) -> None:
-        self.set_particles(self.positions, values)
+        self.set_particles(velocities=values)
 
     @property
     def solutes(self) -> Any:

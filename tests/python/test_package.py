@@ -220,3 +220,31 @@ def test_tables_hold_the_infinite_box():
     assert results.warnings
     assert results.warnings[0] not in repr(results)  # it was raised as the run went
     assert results.warnings[0] in repr(srdcl.load(results.folder))
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"model": "2D", "flow": [0.5, -1]}, {"shear_rate": 0.1}, {"box": [32, 32, 20]}]
+)
+@pytest.mark.parametrize("scale", [0.5, 9])
+def test_one_array_alone_is_set_as_it_is_with_the_other(keys, scale):
+    """The largest box is sorted, and the larger scale needs wider sums."""
+    fluids = [
+        srdcl.Fluid({"box": 5, "density": 2, "kT": 4, "tau": 0.05, **keys}, device="native")
+        for _ in range(2)
+    ]
+    for fluid in fluids:
+        fluid.set_particles(fluid.positions, fluid.velocities)  # in 2D, it clears an unused axis
+        fluid.advance(3)
+    alone, both = fluids
+    velocities, positions = scale * alone.velocities[::-1], alone.positions[::-1]
+    alone.velocities = velocities
+    both.set_particles(both.positions, velocities)
+    assert alone.velocities == pytest.approx(velocities, abs=1e-5)
+    assert alone.state_hash == both.state_hash
+    with pytest.raises(srdcl.BadInput, match="row 1 holds nan"):
+        alone.velocities = np.where(np.arange(len(alone))[:, None] == 1, np.nan, 0 * velocities)
+    both.set_particles(positions, both.velocities)
+    alone.positions = positions
+    for fluid in fluids:
+        fluid.advance(3)
+    assert alone.state_hash == both.state_hash
