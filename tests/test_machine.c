@@ -1,5 +1,6 @@
 /* Finding, choosing and testing devices, and reading the machine's limits. */
 #include "api/api.h"
+#include "base/decimals.h"
 #include "support.h"
 
 #include <ftw.h>
@@ -143,11 +144,30 @@ TEST(so_are_other_cards_and_wsl) {
     assert_int_equal(nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS), 0);
 }
 
+static void assert_as_printf(double x) {
+    char ours[32] = "";
+    srd_put_scientific(ours, x);
+    assert_string_equal(ours, srd_label_print(" %14.7e", x).text);
+    if (x < 0.0 || x > 4096.0)
+        return;
+    *srd_put_fixed(ours, x) = '\0';
+    assert_string_equal(ours, srd_label_print(" %12.7f", x).text);
+}
+
+TEST(the_numbers_of_frames_are_those_of_printf) {
+    static const double edges[] = {0, 1, 10, 4096, 0.1, 9.999999996, -0.9999999996, 2e-99, 9e98};
+    for (size_t i = 0; i < SRD_COUNT(edges); i++)
+        assert_as_printf(edges[i]);
+    for (int i = 0; i < 20000; i++)
+        assert_as_printf(sin(i) * pow(10.0, i % 23 - 12));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(discrete_cards_come_first_and_once),
         cmocka_unit_test(the_self_test_has_every_feature),
         cmocka_unit_test(an_nvidia_card_is_told_what_it_lacks),
+        cmocka_unit_test(the_numbers_of_frames_are_those_of_printf),
         cmocka_unit_test(so_are_other_cards_and_wsl),
         cmocka_unit_test(the_memory_limit_is_the_least_above_the_process)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 /* Time averages in space: the fields of every cell, and the profile across the box. */
+#include "base/decimals.h"
 #include "base/files.h"
 #include "measure/measure.h"
 #include "measure/objects.h"
@@ -29,27 +30,40 @@ static u64 frames_in(const srd_point *point, u64 steps) {
 }
 
 static double fields_bytes(const srd_point *point, double steps) {
-    enum { CELL_BYTES = 60 }; /* five numbers, as text */
+    enum { CELL_BYTES = 5 * SRD_SCIENTIFIC_WIDTH + 3 };
     return has_fields(point)
                ? (double)CELL_BYTES * point->cells * (double)(1 + frames_in(point, (u64)steps))
                : 0.0;
 }
 
-static void print_cell(srd_text *text, const srd_record_layout *layout, int field, size_t cell,
-                       const double *sums, double samples) {
+static char *put_cell(char *to, const srd_record_layout *layout, int field, size_t cell,
+                      const double *sums, double samples) {
     const srd_point *point = layout->point;
     const u32 layer = (u32)(cell / (point->cells / srd_height(point)));
     const double solid = point->geometry ? point->geometry->solid_fractions[cell] : 0.0;
-    const srd_bin_mean mean =
-        sums[0] > 0 ? srd_bin_mean_of(point, layout->units, layer, sums) : (srd_bin_mean){0};
+    const srd_bin_mean mean = sums[0] > 0 && (field == TEMPERATURE || field == VELOCITY)
+                                  ? srd_bin_mean_of(point, layout->units, layer, sums)
+                                  : (srd_bin_mean){sums[0]};
     const double values[] = {[DENSITY] = solid < 1.0 ? mean.count / samples / (1.0 - solid) : 0.0,
                              [TEMPERATURE] = mean.kT,
                              [SOLID_FRACTION] = solid};
-    if (field == VELOCITY)
-        srd_text_print(text, "%.8g %.8g %.8g\n", mean.velocity[0], mean.velocity[1],
-                       mean.velocity[2]);
-    else
-        srd_text_print(text, "%.8g\n", values[field]);
+    for (int k = 0; k < (field == VELOCITY ? 3 : 1); k++)
+        to = srd_put_scientific(to, field == VELOCITY ? mean.velocity[k] : values[field]);
+    *to = '\n';
+    return to + 1;
+}
+
+static void write_field(srd_file *file, const srd_record_layout *layout, int field,
+                        const double *sums, double samples) {
+    enum { LINES = 1024 };
+    char lines[LINES * (3 * SRD_SCIENTIFIC_WIDTH + 1)], *end = lines;
+    for (size_t cell = 0; cell < layout->point->cells; cell++) {
+        end = put_cell(end, layout, field, cell, sums + cell * SRD_BIN_VALUES, samples);
+        if ((cell + 1) % LINES == 0 || cell + 1 == layout->point->cells) {
+            srd_file_write(file, lines, (size_t)(end - lines));
+            end = lines;
+        }
+    }
 }
 
 /* Legacy VTK, as text. Some readers load only the first SCALARS and VECTORS, but all load
@@ -70,12 +84,9 @@ static void write_file(const char *path, const srd_record_layout *layout, const 
                    point->dimensions == 3 ? point->box[2] + 1 : 1, point->cells, fields);
     for (int field = 0; field < fields; field++) {
         srd_text_print(&text, "%s %u double\n", names[field], point->cells);
-        for (size_t cell = 0; cell < point->cells; cell++) {
-            print_cell(&text, layout, field, cell, sums + cell * SRD_BIN_VALUES, samples);
-            srd_file_write_if_long(&file, &text);
-        }
+        srd_file_write_text(&file, &text);
+        write_field(&file, layout, field, sums, samples);
     }
-    srd_file_write_text(&file, &text);
     srd_file_close(&file, NULL);
 }
 

@@ -1,8 +1,9 @@
 /* The files in a point's own folder. */
+#include "base/decimals.h"
 #include "base/npy.h"
 #include "report/report.h"
 
-enum { FRAME_HEADER = 320, LINE_BYTES = 131 };
+enum { FRAME_HEADER = 320, LINE_BYTES = 2 + 3 * SRD_FIXED_WIDTH + 6 * SRD_SCIENTIFIC_WIDTH };
 
 static srd_path trajectory_path(const char *folder) {
     return srd_path_print("%s/trajectory.xyz", folder);
@@ -15,6 +16,20 @@ static u64 frame_bytes(const srd_point *point) {
 /* Of a suspension, only the solutes are followed. The solvent gets just its last frame. */
 static u64 frame_count(const srd_point *point, u64 steps) {
     return point->snapshot ? (point->mixture ? 0 : steps / point->snapshot) + 1 : 0;
+}
+
+static char *put_particle(char *to, const double *position, const double *velocity,
+                          u32 dimensions) {
+    *to++ = 'X';
+    for (u32 k = 0; k < 3; k++)
+        to = srd_put_fixed(to, k < dimensions ? position[k] : 0.0);
+    const char *first = to;
+    for (u32 k = 0; k < 3; k++)
+        to = srd_put_scientific(to, k < dimensions ? velocity[k] : 0.0);
+    const size_t size = (size_t)(to - first);
+    memcpy(to, first, size);
+    to[size] = '\n';
+    return to + size + 1;
 }
 
 /* Extended XYZ, with every line padded to a fixed width. OVITO reads `velo`, and ASE
@@ -36,15 +51,15 @@ bool srd_frame_write(const char *folder, const srd_point *point, u64 frame, u64 
     srd_text_print(&text, "%*s\n", FRAME_HEADER - 1 - (int)srd_text_size(&text), "");
     srd_file file =
         srd_file_continue(trajectory_path(folder).text, frame * frame_bytes(point), error);
-    for (size_t i = 0; i < point->particles; i++) {
-        const double *r = particles->positions + i * d, *v = particles->velocities + i * d;
-        const srd_label velocity =
-            srd_label_print(" %14.7e %14.7e %14.7e", v[0], v[1], d == 3 ? v[2] : 0.0);
-        srd_text_print(&text, "X %12.7f %12.7f %12.7f%s%s\n", r[0], r[1], d == 3 ? r[2] : 0.0,
-                       velocity.text, velocity.text);
-        srd_file_write_if_long(&file, &text);
-    }
     srd_file_write_text(&file, &text);
+    char lines[512 * LINE_BYTES], *end = lines;
+    for (size_t i = 0; i < point->particles; i++) {
+        end = put_particle(end, particles->positions + i * d, particles->velocities + i * d, d);
+        if (end == lines + sizeof lines || i + 1 == point->particles) {
+            srd_file_write(&file, lines, (size_t)(end - lines));
+            end = lines;
+        }
+    }
     return srd_file_close(&file, NULL);
 }
 
