@@ -98,13 +98,13 @@ def lammps_labels(names: list[str]) -> list[str]:
     return names
 
 
-def numbered(labels: Any) -> tuple[Any, list[str] | None]:
-    """Types from 0, from LAMMPS's numbers or from names."""
+def numbered(labels: list[str], choices: Any) -> tuple[Any, list[str] | None]:
+    """Types from 0, from LAMMPS's numbers or from names. Each row has a choice among the labels."""
     try:
-        return np.asarray(labels).astype(float).astype(np.int64) - 1, None
+        return (np.array(labels, float).astype(np.int64) - 1)[choices], None
     except ValueError:
         names, types = np.unique(labels, return_inverse=True)
-        return types, names.tolist()
+        return types[choices], names.tolist()
 
 
 def is_plane(positions: Any, velocities: Any, low: Any, box: Any) -> bool:
@@ -119,13 +119,12 @@ def is_plane(positions: Any, velocities: Any, low: Any, box: Any) -> bool:
     return bool(at_zero and np.linalg.matrix_rank(positions[:, :2] - positions[0, :2], 1e-6) == 2)
 
 
-def open_bytes(path: Path) -> BinaryIO:
-    return xopen(path, "rb", threads=0)
+def open_bytes(path: Path, mode: Literal["rb", "wb", "ab"] = "rb") -> BinaryIO:
+    return xopen(path, mode, threads=0)
 
 
-def open_text(path: Path, mode: Literal["r", "w", "a"] = "r") -> TextIO:
-    encoding = "utf-8-sig" if mode == "r" else "utf-8"
-    return xopen(path, mode, threads=0, encoding=encoding, errors="replace")
+def open_text(path: Path) -> TextIO:
+    return xopen(path, "r", threads=0, encoding="utf-8-sig", errors="replace")
 
 
 @contextmanager

@@ -19,12 +19,14 @@ from .common import (
     is_plane,
     is_tilted,
     lammps_labels,
+    open_bytes,
     open_text,
     tilt_among,
     tilts_of,
     unsheared,
     wrapped,
 )
+from .tables import Labels, columns_in, sorted_by, text_of, width_of
 
 KINDS = [kind for kind in LINKS if kind != "pair"]
 
@@ -38,30 +40,26 @@ STYLES = {
 }
 
 OUR_TITLE = "LAMMPS data file from srdcl"
+# A line whose words all start with a capital.
+TITLE = r"\n[ \t]*([A-Z]\S*(?:[ \t]+[A-Z]\S*)*)[ \t]*(?=\n|$)"
 # These end every line, which a person may not.
 BY_PROGRAMS = ("LAMMPS data file via write_data", OUR_TITLE)
 
-Rows = list[list[str]]
+
+def rows_in(text: str) -> list[list[str]]:
+    return list(filter(None, map(str.split, text.splitlines())))
 
 
-def split_sections(lines: list[str]) -> tuple[dict[str, list[str]], dict[str, Rows], str]:
-    """The header's numbers by their words, each section's rows, and the style that Atoms names."""
-    header, style = {}, ""
-    sections: dict[str, Rows] = {}
-    rows: Rows | None = None
-    for line in lines[1:]:
-        text, _, comment = line.partition("#")
-        if not (words := text.split()):
-            continue
-        if all(word[0].isupper() for word in words):
-            rows = sections[" ".join(words)] = []
-            style = (comment.split() or [""])[0] if words == ["Atoms"] else style
-        elif rows is None:
-            numbers = [word for word in words if not word[0].isalpha()]
-            header[" ".join(words[len(numbers) :])] = numbers
-        else:
-            rows.append(words)
-    return header, sections, style
+def split_sections(text: str) -> tuple[dict[str, list[str]], dict[str, str], str]:
+    """The header's numbers by their words, each section's text, and the style that Atoms names."""
+    style = re.search(r"\n[ \t]*Atoms[ \t]*#[ \t]*(\S*)", text)
+    head, *parts = re.split(TITLE, re.sub("#.*", "", text))
+    header = {}
+    for words in rows_in(head.partition("\n")[2]):
+        numbers = [word for word in words if not word[0].isalpha()]
+        header[" ".join(words[len(numbers) :])] = numbers
+    sections = {" ".join(title.split()): body for title, body in zip(parts[::2], parts[1::2])}
+    return header, sections, style[1] if style else ""
 
 
 def columns_of_style(style: str, width: int, has_links: bool) -> list[str]:
@@ -82,72 +80,69 @@ def columns_of_style(style: str, width: int, has_links: bool) -> list[str]:
 
 
 class Reader:
-    def __init__(self, lines: list[str]) -> None:
-        self.header, self.sections, self.style = split_sections(lines)
-        if not lines[-1].endswith("\n") and lines[0].startswith(BY_PROGRAMS):
+    def __init__(self, text: str) -> None:
+        self.header, self.sections, self.style = split_sections(text)
+        if not text.endswith("\n") and text.startswith(BY_PROGRAMS):
             raise ValueError("it is cut short")
 
-    def table(self, section: str, counted: str) -> Any:
-        rows, count = self.sections.get(section, []), int(self.header.get(counted, [0])[0])
-        if len(rows) != count or len({len(row) for row in rows}) > 1:
+    def table(self, section: str, counted: str, *of_text: int) -> list[Any]:
+        """Its columns, in the order of the first."""
+        text, count = self.sections.get(section, "").strip(), int(self.header.get(counted, [0])[0])
+        rows, columns = columns_in(text, width_of(text), of_text) if text else (0, [])
+        if rows != count:
             raise ValueError(
-                f"it should have {count} whole lines of {section}, and has {len(rows)}; is it cut "
-                "short?"
+                f"it should have {count} whole lines of {section}, and has {rows}; is it cut short?"
             )
-        return np.array(rows)
+        return sorted_by(columns[0], columns) if rows else []
 
     def names(self, kind: str) -> list[str] | None:
-        rows = self.sections.get(f"{kind.title()} Type Labels", [])
+        rows = rows_in(self.sections.get(f"{kind.title()} Type Labels", ""))
         return [name for _, name in sorted(rows, key=lambda row: int(row[0]))] or None
 
-    def types(self, kind: str, column: Any) -> Any:
+    def types(self, kind: str, words: list[str], choices: Any = ...) -> Any:
         numbers = {name: i + 1 for i, name in enumerate(self.names(kind) or [])}
-        return np.array([numbers.get(word) or int(word) for word in column], np.int64) - 1
+        return np.array([numbers.get(word) or int(word) for word in words], np.int64)[choices] - 1
 
     def atoms(self) -> Fields:
-        table = self.table("Atoms", "atoms")
-        if len(table) == 0:
+        if not (width := width_of(self.sections.get("Atoms", ""))):
+            self.table("Atoms", "atoms")
             raise ValueError("it has no atoms")
-        names = columns_of_style(self.style, table.shape[1], "bond types" in self.header)
-        table = table[np.argsort(table[:, 0].astype(np.int64))]
-        return {
-            n: self.types("atom", c) if n == "type" else c.astype(float)
-            for n, c in zip(names, table.T)
-        }
+        names = columns_of_style(self.style, width, "bond types" in self.header)
+        atoms = dict(zip(names, self.table("Atoms", "atoms", names.index("type"))))
+        return {**atoms, "type": self.types("atom", *atoms["type"])}
 
     def masses(self, atoms: Fields) -> Any:
         if "density" in atoms:
             return atoms["density"] * np.where(
                 atoms["diameter"] > 0, np.pi / 6 * atoms["diameter"] ** 3, 1
             )
-        if not (rows := self.sections.get("Masses")):
+        if not (rows := rows_in(self.sections.get("Masses", ""))):
             return None
         of_type = dict(
             zip(self.types("atom", [row[0] for row in rows]), (float(row[1]) for row in rows))
         )
-        return [of_type[kind] for kind in atoms["type"]]
+        kinds, choices = np.unique(atoms["type"], return_inverse=True)
+        return np.array([of_type[kind] for kind in kinds])[choices]
 
     def velocities(self) -> Any:
         if "Velocities" not in self.sections:
             return None
-        table = self.table("Velocities", "atoms").astype(float)
-        return table[np.argsort(table[:, 0]), 1:4]
+        return np.column_stack(self.table("Velocities", "atoms")[1:4])
 
     def links(self, ids: Any) -> Fields:
         fields = {}
         for kind in KINDS:
-            if len(table := self.table(f"{kind.title()}s", f"{kind}s")):
-                table = table[np.argsort(table[:, 0].astype(np.int64))]
-                if not np.all(np.isin(members := table[:, 2:].astype(np.int64), ids)):
+            if table := self.table(f"{kind.title()}s", f"{kind}s", 1):
+                if not np.all(np.isin(members := np.column_stack(table[2:]), ids)):
                     raise ValueError(f"its {kind}s name atoms that it does not have")
                 fields[f"{kind}s"] = np.searchsorted(ids, members)
-                fields[f"{kind}_types"] = self.types(kind, table[:, 1])
+                fields[f"{kind}_types"] = self.types(kind, *table[1])
                 fields[f"{kind}_type_names"] = self.names(kind)
         return fields
 
 
-def read(lines: list[str], dimensions: int | None) -> Fields:
-    reader = Reader(lines)
+def read(text: str, dimensions: int | None) -> Fields:
+    reader = Reader(text)
     if "avec" in reader.header:
         raise ValueError("its box is a general triclinic one; write it with xlo, xhi and tilts")
     tilts = np.array(reader.header.get("xy xz yz", [0, 0, 0]), float)
@@ -172,7 +167,7 @@ def read(lines: list[str], dimensions: int | None) -> Fields:
     }
     if "xy xz yz" not in reader.header:
         return fields
-    rate = re.match(f"{OUR_TITLE}, shear_rate (\\S+)", lines[0])
+    rate = re.match(f"{OUR_TITLE}, shear_rate (\\S+)", text)
     return unsheared(
         fields, tilt_among(tilts, d), float(rate[1]) if rate else None, images[:, d - 1]
     )
@@ -180,18 +175,16 @@ def read(lines: list[str], dimensions: int | None) -> Fields:
 
 def frames(path: Path) -> Iterator[Callable[[int | None], Fields]]:
     with open_text(path) as file:
-        yield partial(read, file.readlines())
+        yield partial(read, file.read())
 
 
 # ---- Writing ----
 
 
-def section(title: str, *columns: Any) -> str:
-    """Its rows are numbered from 1."""
-    rows = zip(*(np.asarray(column).tolist() for column in columns))
-    return f"\n{title}\n\n" + "".join(
-        f"{i} {' '.join(map(str, row))}\n" for i, row in enumerate(rows, 1)
-    )
+def section(title: str, *columns: Any) -> list[Any]:
+    """Its bytes, in pieces. Its rows are numbered from 1."""
+    count = len(columns[0].choices if isinstance(columns[0], Labels) else columns[0])
+    return [f"\n{title}\n\n".encode(), *text_of([np.arange(count) + 1, *columns])]
 
 
 def masses_of_types(masses: Any, types: Any, count: int) -> Any:
@@ -212,7 +205,7 @@ def molecules_of(count: int, bonds: Any) -> Any:
     return np.unique(firsts, return_inverse=True)[1] + 1
 
 
-def atom_sections(fields: Fields, types: Any, has_links: bool) -> str:
+def atom_sections(fields: Fields, types: Any, has_links: bool) -> list[Any]:
     (images, inside, velocities), extras = wrapped(fields), fields["extras"]
     has_molecules = has_links or "molecule" in extras
     style = [["atomic", "charge"], ["molecular", "full"]][has_molecules]["charge" in extras]
@@ -237,12 +230,17 @@ def write(path: Path, fields: Fields, append: bool) -> None:
     ):
         kinds[kind] = (fields[f"{kind}s"], fields[f"{kind}_types"], fields[f"{kind}_type_names"])
     rate = f", shear_rate {fields['shear_rate']!r}" if fields["shear_rate"] else ""
-    head, labels, body = f"{OUR_TITLE}{rate}\n\n", "", ""
+    head = f"{OUR_TITLE}{rate}\n\n"
+    labels: list[Any] = []
+    body: list[Any] = []
     for kind, (items, given, names) in kinds.items():
         types = np.zeros(len(items), int) if given is None else given
         count = len(names) if names else types.max(initial=0) + 1
         head += f"{len(items)} {kind}s\n{count} {kind} types\n"
-        labels += section(f"{kind.title()} Type Labels", lammps_labels(names)) if names else ""
+        if names:
+            labels += section(
+                f"{kind.title()} Type Labels", Labels(lammps_labels(names), np.arange(count))
+            )
         if kind != "atom":
             body += section(f"{kind.title()}s", types + 1, *(items + 1).T)
             continue
@@ -253,5 +251,5 @@ def write(path: Path, fields: Fields, append: bool) -> None:
     head += "\n" + "".join(f"{low} {high} {a}lo {a}hi\n" for a, (low, high) in zip("xyz", bounds))
     if is_tilted(fields):
         head += f"{' '.join(map(repr, tilts_of(fields)))} xy xz yz\n"
-    with open_text(path, "w") as file:
-        file.write(head + labels + body)
+    with open_bytes(path, "wb") as file:
+        file.writelines([head.encode(), *labels, *body])

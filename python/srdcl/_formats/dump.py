@@ -20,12 +20,14 @@ from .common import (
     is_tilted,
     lammps_labels,
     numbered,
+    open_bytes,
     open_text,
     tilt_among,
     tilts_of,
     unsheared,
     wrapped,
 )
+from .tables import Labels, columns_in, sorted_by, text_of, width_of
 
 TEXT_COLUMNS = ("element", "typelabel", "type")
 EXTRAS = {"q": "charge", "mol": "molecule", "diameter": "diameter"}
@@ -75,7 +77,7 @@ def columns_of(fields: Fields) -> Fields:
     if fields["shear_rate"]:
         columns["shear_rate"] = np.full(count, fields["shear_rate"])
     if fields["type_names"]:
-        columns["element"] = np.array(lammps_labels(fields["type_names"]))[types]
+        columns["element"] = Labels(lammps_labels(fields["type_names"]), types)
     return columns
 
 
@@ -98,10 +100,9 @@ def write(path: Path, fields: Fields, append: bool) -> None:
     columns, step = columns_of(fields), fields["step"] or (next_step(path) if append else 0)
     header = ["ITEM: TIMESTEP", str(step), "ITEM: NUMBER OF ATOMS", str(len(columns["id"]))]
     header += [*box_lines(fields), f"ITEM: ATOMS {' '.join(columns)}\n"]
-    rows = zip(*(column.tolist() for column in columns.values()))
-    with open_text(path, "a" if append else "w") as file:
-        file.write("\n".join(header))
-        file.writelines(" ".join(map(str, row)) + "\n" for row in rows)
+    with open_bytes(path, "ab" if append else "wb") as file:
+        file.write("\n".join(header).encode())
+        file.writelines(text_of(list(columns.values())))
     identity, state = identity_of(path)
     last_written[identity] = state, step
 
@@ -123,24 +124,33 @@ def read_header(file: TextIO) -> Fields | None:
     return {"step": 0, **header} if header else None
 
 
-def parse_columns(header: Fields, lines: list[str]) -> Fields:
+def read_rows(file: TextIO, header: Fields) -> tuple[str, int]:
+    """A frame's lines, and how many are missing. A word takes two letters or more, so these long
+    reads cannot reach into the next frame."""
+    parts, left = [], header.get("count", 0)
+    while left > 1 and (part := file.read((left - 1) * 2 * len(header.get("names", ())))):
+        parts.append(part)
+        left -= part.count("\n")
+    last = list(itertools.islice(file, max(left, 0)))
+    return "".join(parts + last), left - len(last)
+
+
+def parse_columns(header: Fields, text: str, missing: int) -> Fields:
     """In the order of `id`. LAMMPS ends every line, so an open one has lost some digits."""
     names = header.get("names")
-    if not names or len(lines) != header["count"]:
+    if text and not text.endswith("\n") and missing in (0, 1):
+        raise ValueError("its last line has no line break, so it may be cut short")
+    if not names or missing:
         raise ValueError(f"its frame at step {header['step']} is cut short")
-    if lines and not lines[-1].endswith("\n"):
-        raise ValueError("its last line has no line break, so its last number may be cut short")
-    if lines and len(lines[0].split()) != len(names):
-        raise ValueError(
-            f"it names {len(names)} columns, but its rows have {len(lines[0].split())}"
-        )
-    kinds = [(f"f{i}", "U64" if name in TEXT_COLUMNS else float) for i, name in enumerate(names)]
-    table = np.loadtxt(lines, kinds, comments=None, ndmin=1) if lines else np.zeros(0, kinds)
-    if len(table) != len(lines):
-        raise ValueError(f"its frame at step {header['step']} has empty lines")
-    if "id" in names:
-        table = table[np.argsort(table[f"f{names.index('id')}"])]
-    return {name: table[f"f{i}"] for i, name in enumerate(names)}
+    if text and width_of(text) != len(names):
+        raise ValueError(f"it names {len(names)} columns, but its rows have {width_of(text)}")
+    of_text = [i for i, name in enumerate(names) if name in TEXT_COLUMNS]
+    rows, columns = columns_in(text, len(names), of_text)
+    if rows != header["count"]:
+        raise ValueError(f"its frame at step {header['step']} has empty lines, or uneven ones")
+    return dict(
+        zip(names, sorted_by(columns[names.index("id")], columns) if "id" in names else columns)
+    )
 
 
 def box_in(bounds: Any) -> tuple[Any, Any, Any]:
@@ -153,11 +163,13 @@ def box_in(bounds: Any) -> tuple[Any, Any, Any]:
     return low, bounds[:, 1] - np.maximum(leans, 0).sum(axis=0) - low, tilts
 
 
-def positions_in(columns: Fields, low: Any, edges: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+def positions_in(
+    columns: Fields, count: int, low: Any, edges: Any
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """By axis, from the box's corner and unwrapped if the dump allows; and the images."""
     found: dict[str, Any] = {}
     images: dict[str, Any] = {}
-    scaled = np.zeros((len(next(iter(columns.values()))), 3))  # in edges, and unwrapped
+    scaled = np.zeros((count, 3), order="F")  # in edges, and unwrapped
     for k, axis in reversed(list(enumerate("xyz"))):
         kind = next((kind for kind in ("u", "su", "", "s") if axis + kind in columns), None)
         if kind is None:
@@ -177,11 +189,13 @@ def positions_in(columns: Fields, low: Any, edges: Any) -> tuple[dict[str, Any],
 def types_in(columns: Fields) -> Fields:
     labels = columns.get("typelabel", columns.get("element"))
     if "type" not in columns:
-        return {} if labels is None else dict(zip(("types", "type_names"), numbered(labels)))
-    types, names = numbered(columns["type"])
+        return {} if labels is None else dict(zip(("types", "type_names"), numbered(*labels)))
+    types, names = numbered(*columns["type"])
     if names is None and labels is not None and len(types):
-        known = dict(zip(types.tolist(), labels.tolist()))
-        names = [known.get(i, f"type{i + 1}") for i in range(types.max() + 1)]
+        words, choices = labels
+        known = np.full(types.max() + 1, -1)
+        known[types] = choices
+        names = [words[k] if k >= 0 else f"type{i + 1}" for i, k in enumerate(known)]
     return {"types": types, "type_names": names}
 
 
@@ -203,14 +217,14 @@ def extras_in(columns: Fields) -> Fields:
     return extras
 
 
-def read(header: Fields, lines: list[str], dimensions: int | None) -> Fields:
-    columns, bounds = parse_columns(header, lines), np.array(header["bounds"], dtype=float)
+def read(header: Fields, text: str, missing: int, dimensions: int | None) -> Fields:
+    columns, bounds = parse_columns(header, text, missing), np.array(header["bounds"], dtype=float)
     low, box, tilts = box_in(bounds)
-    found, images = positions_in(columns, low, edges_of(box, tilts))
+    found, images = positions_in(columns, header["count"], low, edges_of(box, tilts))
     if lacking := [axis for axis in "xyz"[: dimensions or 2] if axis not in found]:
         raise ValueError(f"it has no column for {' or '.join(lacking)}, only {' '.join(columns)}")
     positions = np.column_stack([found[axis] for axis in "xyz" if axis in found])
-    velocities = velocities_in(columns, len(lines))
+    velocities = velocities_in(columns, header["count"])
     d = dimensions or (2 if "z" not in found or is_plane(positions, velocities, low, box) else 3)
     if velocities is not None and (
         lacking := [f"v{a}" for a in "xyz"[:d] if f"v{a}" not in columns]
@@ -234,4 +248,4 @@ def read(header: Fields, lines: list[str], dimensions: int | None) -> Fields:
 def frames(path: Path) -> Iterator[Callable[[int | None], Fields]]:
     with open_text(path) as file:
         while header := read_header(file):
-            yield partial(read, header, list(itertools.islice(file, header.get("count", 0))))
+            yield partial(read, header, *read_rows(file, header))
