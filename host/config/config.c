@@ -96,12 +96,59 @@ static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     return srd_ok(r->error);
 }
 
+/* Changes the solutes that this source has given, or else an earlier one. */
+static bool take_of_group(reading *r, const srdcl_config *config, const char *name,
+                          const cJSON *value, bool is_scan) {
+    const srd_key_id key = SRD_OWN_KEY(suspension, SRD_GROUPS_KEY);
+    srd_setting *fresh = &r->fresh.settings[key];
+    const srd_setting *old = fresh->value || fresh->scan ? fresh : &config->settings[key];
+    const srd_json values =
+        srd_json_root(is_scan ? cJSON_Duplicate(value, true) : cJSON_CreateArray(), r->error);
+    if (!is_scan)
+        srd_json_add(values, NULL, cJSON_Duplicate(value, true));
+    if (srd_ok(r->error) && r->folder && srd_is_among(strrchr(name, '.') + 1, "file positions"))
+        anchor_paths(r, values.node);
+    cJSON *lists = srd_ok(r->error) ? srd_member_vary(old, name, values.node, r->error) : NULL;
+    cJSON_Delete(values.node);
+    const u32 order = fresh->scan ? fresh->order : ++r->fresh.scans;
+    char *origin =
+        r->name ? srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error) : NULL;
+    clear_setting(fresh);
+    *fresh = (srd_setting){.scan = lists, .origin = origin, .order = order};
+    if (!is_scan && cJSON_GetArraySize(lists) == 1) {
+        fresh->value = cJSON_DetachItemFromArray(lists, 0);
+        cJSON_Delete(lists);
+        fresh->scan = NULL;
+    }
+    return srd_ok(r->error);
+}
+
+/* They come after an object's other keys, since its order means nothing. */
+static void take_group_members(reading *r, const srdcl_config *config, const cJSON *object,
+                               bool are_scans) {
+    for (const cJSON *member = cJSON_IsObject(object) ? object->child : NULL;
+         member && srd_ok(r->error); member = member->next) {
+        if (!srd_names_member(member->string))
+            continue;
+        r->line = srd_syntax_line(member);
+        const bool is_range =
+            are_scans && cJSON_IsString(member) && strchr(member->valuestring, ':');
+        cJSON *range = is_range ? srd_range_parse(member->valuestring, r->error) : NULL;
+        if (srd_ok(r->error))
+            take_of_group(r, config, member->string, range ? range : member,
+                          are_scans || srd_member_is_scan(member->string, member));
+        cJSON_Delete(range);
+    }
+}
+
 static bool take_scan(reading *r, const cJSON *scan) {
     if (!cJSON_IsObject(scan) && !cJSON_IsNull(scan))
         return srd_refuse(r->error,
                           "scan is %s, but must be an object such as {\"alpha\": [30, 60]}",
                           srd_json_excerpt(scan).text);
     for (const cJSON *member = scan->child; member && srd_ok(r->error); member = member->next) {
+        if (srd_names_member(member->string))
+            continue;
         r->line = srd_syntax_line(member);
         const srd_key_id key = srd_key_find(member->string, r->error);
         const bool is_range = cJSON_IsString(member) && strchr(member->valuestring, ':');
@@ -116,7 +163,7 @@ static bool take_scan(reading *r, const cJSON *scan) {
 
 static bool take_member(reading *r, const cJSON *member) {
     r->line = srd_syntax_line(member);
-    if (strcasecmp(member->string, "$schema") == 0)
+    if (strcasecmp(member->string, "$schema") == 0 || srd_names_member(member->string))
         return true;
     if (strcasecmp(member->string, "scan") == 0)
         return take_scan(r, member);
@@ -195,6 +242,8 @@ bool srd_config_read_json(srdcl_config *config, const cJSON *object, const char 
             clash = r.line;
     if (srd_ok(error) && !check_temperature(config, &r, config->sources + 1))
         r.line = clash;
+    take_group_members(&r, config, object, false);
+    take_group_members(&r, config, cJSON_GetObjectItem(object, "scan"), true);
     return conclude(config, &r);
 }
 
@@ -230,8 +279,14 @@ bool srd_config_assign(srdcl_config *config, const char *assignment, srdcl_error
     srd_assignment parsed = {0};
     const bool readable = srd_assignment_parse(assignment, &parsed, error);
     r.typed = parsed.key == SRD_KEYS ? NULL : parsed.typed;
-    if (readable && (parsed.key == SRD_KEYS ? take_scan(&r, parsed.value)
-                                            : take(&r, parsed.key, parsed.value, parsed.is_scan)))
+    if (readable && srd_names_member(parsed.name.text))
+        take_of_group(&r, config, parsed.name.text, parsed.value,
+                      parsed.is_scan || srd_member_is_scan(parsed.name.text, parsed.value));
+    else if (readable && parsed.key == SRD_KEYS && take_scan(&r, parsed.value))
+        take_group_members(&r, config, parsed.value, true);
+    else if (srd_ok(error))
+        take(&r, parsed.key, parsed.value, parsed.is_scan);
+    if (srd_ok(error))
         check_temperature(config, &r, 0);
     cJSON_Delete(parsed.value);
     return conclude(config, &r);

@@ -116,7 +116,8 @@ cJSON *srd_syntax_parse(const char *text, int *line, srdcl_error *error);
 int srd_syntax_line(const cJSON *member);
 
 typedef struct {
-    srd_key_id key;    /* SRD_KEYS for `scan={...}` */
+    srd_label name;
+    srd_key_id key;    /* SRD_KEYS for `scan={...}`, and for a member of a group of solutes */
     cJSON *value;      /* the caller's to delete, even after a failure */
     const char *typed; /* the value within the text */
     bool is_scan;
@@ -164,6 +165,19 @@ u32 srd_config_scanned(const srdcl_config *config, srd_key_id *keys);
 /* Writes the config as an object that srd_config_read_json() reads back. */
 void srd_config_write(srd_json object, const srdcl_config *config);
 
+/* ---- member_scans.c ---- */
+
+/* Whether the name is of the form solutes.beads, or solutes.1.radius. */
+bool srd_names_member(const char *name);
+
+/* Whether a value is a list of what that member takes. */
+bool srd_member_is_scan(const char *name, const cJSON *value);
+
+/* Each of the setting's lists of groups, with each of the member's values. The caller deletes the
+ * result, even after a failure. */
+cJSON *srd_member_vary(const srd_setting *solutes, const char *name, const cJSON *values,
+                       srdcl_error *error);
+
 /* ---- initial.c ---- */
 
 typedef struct {
@@ -188,6 +202,9 @@ srd_initial_motion srd_initial_motion_of(const srd_initial *initial);
 
 /* Checks that they suit the point, and notes in it what its sums must have room for. */
 bool srd_initial_check(const srd_initial *initial, srd_point *point, srdcl_error *error);
+
+/* The part of that which refuses a speed, and notes the highest. Only shear needs the positions. */
+bool srd_initial_check_speeds(const srd_initial *initial, srd_point *point, srdcl_error *error);
 
 /* ---- resolve.c ---- */
 

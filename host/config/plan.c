@@ -37,6 +37,9 @@ static bool make_point(srd_plan *plan, const cJSON *const *values, const cJSON *
     for (srd_key_id key = 0; key < SRD_KEYS; key++)
         if (values[key] && !srd_value_read(&draft, key, values[key], error))
             return false;
+    *blamed = SRD_OWN_KEY(suspension, SRD_GROUPS_KEY);
+    if (!srd_groups_are_whole(srd_groups_of(&draft.point), error))
+        return false;
     const bool has_initial = purpose == SRD_FOR_SIMULATION &&
                              (draft.is_set[SRD_KEY_INITIAL] || draft.point.initial.positions ||
                               draft.point.initial.velocities);

@@ -128,7 +128,10 @@ static char *schema_text(srdcl_error *error) {
     srd_json_string(root, "title", "srdcl config");
     const srd_json properties = describe_object(root), definitions = srd_json_object(root, "$defs");
     srd_json_string(srd_json_object(properties, "$schema"), "type", "string");
-    const srd_json scans = describe_object(srd_json_object(properties, "scan"));
+    const srd_json scan = srd_json_object(properties, "scan"), scans = describe_object(scan);
+    for (int i = 0; i < 2; i++)
+        srd_json_object(srd_json_object(i ? scan : root, "patternProperties"),
+                        "^solutes[.]([0-9]+[.])?[a-z_]+$");
     const srd_key_list keys = srd_keys_in_order();
     for (u32 i = 0; i < keys.count; i++) {
         const srd_key_id id = keys.at[i];

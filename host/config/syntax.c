@@ -392,10 +392,11 @@ bool srd_assignment_parse(const char *text, srd_assignment *assignment, srdcl_er
     size_t size = (size_t)(equals - text);
     while (size > 0 && strchr(" \t", text[size - 1]))
         size--;
-    const srd_label name = srd_label_print("%.*s", (int)srd_min(size, 90), text);
+    const srd_label name = assignment->name = srd_label_print("%.*s", (int)srd_min(size, 90), text);
     assignment->typed = equals + 1 + strspn(equals + 1, " \t");
-    assignment->key =
-        strcasecmp(name.text, "scan") == 0 ? SRD_KEYS : srd_key_find(name.text, error);
+    assignment->key = strcasecmp(name.text, "scan") == 0 || srd_names_member(name.text)
+                          ? SRD_KEYS
+                          : srd_key_find(name.text, error);
     const srd_key *key = srd_key_at(assignment->key);
     char *items = srd_ok(error) ? srd_duplicate(assignment->typed, error) : NULL;
     if (!items)

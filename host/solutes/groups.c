@@ -76,8 +76,9 @@ static bool tidy_value(srd_json group, const srd_group_member *member, const cJS
                        const char *folder) {
     switch (member->type) {
     case SRD_FLAG_MEMBER:
-        srd_json_bool(group, member->name, cJSON_IsTrue(given));
-        return cJSON_IsBool(given);
+        srd_json_bool(group, member->name,
+                      cJSON_IsTrue(given) || srd_is_among(srd_json_string_at(given, ""), "true"));
+        return cJSON_IsBool(given) || srd_is_among(srd_json_string_at(given, ""), "true false");
     case SRD_BOND_MEMBER:
         srd_json_string(group, member->name,
                         srd_bond_names[srd_index_among(srd_bond_names, given)]);
@@ -118,7 +119,6 @@ static bool check_names(const cJSON *item, srd_object_kind kind, srdcl_error *er
 }
 
 static bool tidy_group(srd_json group, const cJSON *item, const char *folder) {
-    static const char *const needed[SRD_OBJECT_KINDS] = {"", "beads", "radius", "file"};
     const srd_object_kind kind = srd_group_kind(item);
     if (!cJSON_IsObject(item))
         return srd_refuse(
@@ -134,8 +134,7 @@ static bool tidy_group(srd_json group, const cJSON *item, const char *folder) {
     srd_json_string(group, "kind", srd_object_names[kind]);
     for (const srd_group_member *member = srd_group_members; member->name; member++) {
         const cJSON *given = srd_member(item, member->name);
-        if (given ? !tidy_value(group, member, given, folder)
-                  : strcmp(member->name, needed[kind]) == 0)
+        if (given && !tidy_value(group, member, given, folder))
             return refuse_value(group, member, given);
     }
     return !srd_member(item, "count") || !srd_member(item, "volume_fraction") ||
@@ -152,6 +151,26 @@ cJSON *srd_groups_tidy(const cJSON *given, const char *folder, srdcl_error *erro
         return NULL;
     }
     return srd_items_tidy(given, tidy_group, "solutes, group", folder, error);
+}
+
+const srd_group_member *srd_group_member_named(const char *name) {
+    const srd_group_member *member = srd_group_members;
+    while (member->name && strcasecmp(member->name, name) != 0)
+        member++;
+    return member;
+}
+
+bool srd_groups_are_whole(const cJSON *groups, srdcl_error *error) {
+    static const char *const needed[SRD_OBJECT_KINDS] = {NULL, "beads", "radius", "file"};
+    int number = 0;
+    for (const cJSON *item = groups ? groups->child : NULL; item && srd_ok(error);
+         item = item->next, number++) {
+        const char *name = needed[srd_group_kind(item)];
+        if (name && !srd_member(item, name) &&
+            !refuse_value((srd_json){NULL, error}, srd_group_member_named(name), NULL))
+            srd_error_prefix(error, "solutes, group %d: ", number);
+    }
+    return srd_ok(error);
 }
 
 static void write_vector(srd_json parent, const char *name, const srd_point *point,

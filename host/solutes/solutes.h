@@ -32,6 +32,12 @@ extern const srd_group_member srd_group_members[]; /* up to one with no name */
  * it is empty. Relative paths start from `folder`, if that is not NULL. */
 cJSON *srd_groups_tidy(const cJSON *given, const char *folder, srdcl_error *error);
 
+/* Refuses a group that lacks a member which its kind needs. A scan may add that after the group. */
+bool srd_groups_are_whole(const cJSON *groups, srdcl_error *error);
+
+/* It has no name if there is none. */
+const srd_group_member *srd_group_member_named(const char *name);
+
 srd_object_kind srd_group_kind(const cJSON *item);
 
 /* Adds the point's groups with their defaults, or null. */

@@ -59,7 +59,7 @@ def in_utf_8(text: str, scratch: Scratch) -> str:
 
 def is_scan(key: str, value: Any, dimensions: int) -> bool:
     """A list scans, unless it is what the key takes."""
-    if not isinstance(value, list):
+    if not isinstance(value, list) or key.startswith("solutes."):  # the library tells for those
         return False
     if any(isinstance(item, list) for item in value):
         return True

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .data import Json, Run, describe, is_converged, number, setting, theory_along
+from .data import Json, Run, describe, is_converged, is_number, number, setting, theory_along
 from .names import find
 from .no_shear import limit_of
+from .power_law import power_law
 from .single import single_figure
-from .style import NAMES, colour_of, legend_beside, look, name_of, new_figure, unconverged
+from .style import NAMES, colour_of, few_of, legend_beside, look, name_of, new_figure, unconverged
 
 QUANTITIES = (
     "viscosity",
@@ -31,7 +32,9 @@ QUANTITIES = (
     "permeability.darcy",
 )
 WITHOUT_THEORY = ("profile.slip_length", "permeability", "permeability.darcy")
+POWER_LAWS = ("diffusion", "gyration", "mobility", "hydrodynamic_radius")
 MOST_NAMED = 36
+FITTED = ("value", "error")
 
 
 @dataclass
@@ -135,6 +138,22 @@ class Series:
         star = {**style, "marker": "*", "markersize": 8, "linestyle": "none"}
         axes.errorbar([0], [limit.value], [limit.error], label=label, zorder=4, **star)
 
+    def draw_power_law(self, axes: Any, colour: Any) -> None:
+        """Through the converged values, of the infinite box where all have one."""
+        part = "infinite_box."
+        part *= all(map(math.isfinite, self.values(self.points, f"{part}value")))
+        rows = [
+            (self.x(point), *(number(point, f"{self.quantity}.{part}{f}") for f in FITTED))
+            for point in self.points
+            if is_converged(point, f"{self.quantity}.{part}".rstrip("."))
+        ]
+        if law := power_law(rows):
+            label = f"exponent {law.exponent:.3f} ± {law.error:.3f}{', infinite box' * bool(part)}"
+            ends = [rows[0][0], rows[-1][0]]
+            axes.plot(
+                ends, [law.size * x**law.exponent for x in ends], ":", color=colour, label=label
+            )
+
     def draw_residuals(self, axes: Any, style: dict[str, Any]) -> None:
         theory = self.values(self.points, "theory")
 
@@ -142,10 +161,6 @@ class Series:
             return [100 * (v / t - less) for v, t in zip(self.values(self.points, field), theory)]
 
         self.draw_points(axes, percent("value", 1), percent("error", 0), "", style)
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
 def choose_axis(run: Run, points: list[Json]) -> str:
@@ -188,8 +203,16 @@ def keep_to_data(axes: Any, points: list[Json], quantity: str) -> None:
         axes.set_ylim(max(bottom, low - room), min(top, high + room))
 
 
+def log_axes(axes: Any, places: list[float]) -> None:
+    axes.set(xscale="log", yscale="log")
+    ticks = few_of(sorted(set(places)))
+    axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
+    axes.set_xticks([], minor=True)
+
+
 def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list[float]) -> None:
-    axes.set(xlabel=NAMES.get(key, key) or ("point" if len(points) > 12 else ""))
+    name = r"beads in a chain $N$" if key.endswith(".beads") else NAMES.get(key, key)
+    axes.set(xlabel=name or ("point" if len(points) > 12 else ""))
     if key not in ("", "alpha", "seed", "shear_rate") and spans_decades(places):
         axes.set_xscale("log")
     if not key and len(points) <= 12:
@@ -206,6 +229,7 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
         return float(setting(point, key) if key else point["index"])
 
     has_theory = quantity not in WITHOUT_THEORY and not quantity.startswith("solutes.")
+    is_power_law = key.endswith(".beads") and quantity.split(".")[-1] in POWER_LAWS
     figure = new_figure(5.2, 4.4 if has_theory else 3.4)
     if has_theory:
         top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [3, 1.2]})
@@ -223,6 +247,10 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
             series.draw_residuals(bottom, style)
         if (key, quantity) == ("shear_rate", "shear.viscosity"):
             series.draw_limit(top, style)
+        if is_power_law:
+            series.draw_power_law(top, style["color"])
+    if is_power_law:
+        log_axes(top, [x(point) for point in points])
     if has_theory and spans_decades([number(point, f"{quantity}.value") for point in points]):
         top.set_yscale("log")
     keep_to_data(top, points, quantity)

@@ -29,6 +29,10 @@ def number(entry: Json, path: str) -> float:
     return math.nan if value is None else float(value)
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, (int, float)) and not isinstance(value, bool)
+
+
 def is_converged(point: Json, quantity: str) -> bool:
     """What is fitted to a profile has the profile's verdict."""
     owner = quantity if quantity.startswith("solutes.") else quantity.split(".")[0]
@@ -107,6 +111,16 @@ class Run:
             if "failed" not in point or point["steps"]
         ]
         self.scanned: list[str] = results["scan"]
+        self.name_members(results.get("scan_members", []))
+
+    def name_members(self, paths: list[str]) -> None:
+        """Where a scan's solutes differ only in numbers, those stand for the key."""
+        members = [p.replace("volume_fraction", "count") for p in paths if p.startswith("solutes.")]
+        kinds = {str([g["kind"] for g in setting(p, "solutes") or ()]) for p in self.points}
+        values = (setting(point, member) for point in self.points for member in members)
+        if members and len(kinds) == 1 and all(map(is_number, values)):
+            others = [key for key in self.scanned if key != "solutes"]
+            self.scanned = [*dict.fromkeys(members), *others]
 
     def shares(self, key: str) -> bool:
         first = setting(self.points[0], key)
