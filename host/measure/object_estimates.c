@@ -26,6 +26,13 @@ static bool is_only_driven(const srd_point *point, const srd_group *group) {
     return !srd_is_stirred(point);
 }
 
+static bool has_pulled_group(const srd_point *point) {
+    FOR_GROUPS_OF (point->mixture, group)
+        if (srd_length(open_force(point, group)) > 0.0)
+            return true;
+    return false;
+}
+
 bool srd_group_has(const srd_point *point, const srd_group *group, srd_object_quantity quantity) {
     const bool is_calm = srd_is_at_rest(point);
     const bool is_pulled =
@@ -45,6 +52,8 @@ bool srd_group_has(const srd_point *point, const srd_group *group, srd_object_qu
         [SRD_ROTATIONAL_RADIUS] = is_twisted && is_only_driven(point, group) && is_open &&
                                   group->count == 1 && group->kind == SRD_SHELL,
         [SRD_DENSITY] = srd_is_confined(point),
+        [SRD_ALIGNMENT_ANGLE] = group->kind == SRD_CHAIN && is_sheared,
+        [SRD_MEAN_SPEED] = !is_sheared && (srd_is_stirred(point) || has_pulled_group(point)),
         [SRD_OBJECT_TEMPERATURE] = true,
         [SRD_ROTATIONAL_TEMPERATURE] =
             group->kind == SRD_SHELL ||
@@ -210,6 +219,24 @@ static void measure_gyration(const srd_group_run *run, srd_group_result *r) {
                        winding.side, "xyz"[winding.axis]);
 }
 
+/* The angle from the flow to the long axis of the mean gyration tensor G, in degrees. The tangent
+ * of twice that is 2 G_xz / (G_xx - G_zz), which is all noise unless the chains are surely
+ * stretched. */
+static void measure_alignment(const srd_group_run *run, srd_group_result *r) {
+    const double along = r->tensor[0].value - r->tensor[2].value, across = 2.0 * r->tensor[4].value;
+    const double each = per_sum / run->group->count / (along * along + across * across);
+    const double weights[] = {-each * across, 0, each * across, 0, 2.0 * each * along};
+    const double noise = srd_group_mean(run, SRD_GROUP_GYRATION, weights, SRD_COUNT(weights),
+                                        SRD_GROUP_SAMPLES, 0.5 * r->evidence[SRD_GYRATION].memory)
+                             .error;
+    srd_outcome *outcome = &r->of[SRD_ALIGNMENT_ANGLE];
+    *outcome = r->of[SRD_GYRATION];
+    outcome->estimate =
+        srd_estimate_times((srd_estimate){atan2(across, along), noise}, 90.0 / SRD_PI);
+    r->evidence[SRD_ALIGNMENT_ANGLE] = r->evidence[SRD_GYRATION];
+    r->evidence[SRD_ALIGNMENT_ANGLE].noise = noise;
+}
+
 /* The slowest wave of density alone gives each layer some noise. A short run's blocks can scatter
  * by less, by chance. The factor allows for a guess of its time that is twice too long. */
 static void floor_layer_errors(const srd_group_run *run, srd_estimate *layers) {
@@ -302,6 +329,23 @@ static void measure_turning(const srd_group_run *run, srd_group_result *r) {
     check_linear(run, true, twist, &r->of[SRD_ROTATIONAL_MOBILITY]);
 }
 
+/* In a flow, it also rests on where the objects are across the channel. */
+static void measure_velocity(const srd_group_run *run, srd_group_result *r) {
+    const srd_point *point = run->point;
+    const double memory = srd_response_steps(point, run->group, run->times);
+    srd_estimate *largest = &r->of[SRD_MEAN_SPEED].estimate;
+    for (u32 k = 0; k < 3; k++) {
+        srd_vector along = {{0}};
+        along.at[k] = 1.0;
+        r->velocity[k] = mean_rate(run, false, along, memory);
+        *largest = fabs(r->velocity[k].value) <= fabs(largest->value) ? *largest : r->velocity[k];
+    }
+    r->evidence[SRD_MEAN_SPEED].memory = memory;
+    srd_add_start(&run->ensemble, 1.0, run->times.flow, &r->evidence[SRD_MEAN_SPEED]);
+    srd_add_start(&run->ensemble, FIT_START_OF_DENSITY, run->times.mixing,
+                  &r->evidence[SRD_MEAN_SPEED]);
+}
+
 static void measure_drives(const srd_group_run *run, srd_group_result *r) {
     const srd_vector force = open_force(run->point, run->group);
     const double pull = srd_length(force);
@@ -312,6 +356,8 @@ static void measure_drives(const srd_group_run *run, srd_group_result *r) {
     }
     if (srd_group_has(run->point, run->group, SRD_ANGULAR_VELOCITY))
         measure_turning(run, r);
+    if (srd_group_has(run->point, run->group, SRD_MEAN_SPEED))
+        measure_velocity(run, r);
 }
 
 /* A box that drifts would carry its objects along. */
@@ -326,6 +372,7 @@ static void check_drift(const srd_group_run *run, srd_group_result *r) {
     const double speed = srd_length(momentum) * sqrt(point->kT) / srd_total_mass(point);
     const double added[SRD_OBJECT_QUANTITIES] = {
         [SRD_DIFFUSION] = speed * speed * srd_level_lag(r->spreading[0].window) * point->tau,
+        [SRD_MEAN_SPEED] = speed,
         [SRD_MOBILITY] = speed / srd_length(run->group->force)};
     for (srd_object_quantity q = 0; q < SRD_OBJECT_QUANTITIES; q++)
         if (srd_group_has(point, run->group, q) && added[q] > 0.3 * r->of[q].estimate.error)
@@ -372,6 +419,8 @@ srd_object_guess srd_measure_group(srd_group_run run, srd_group_result *r) {
     measure_diffusion(&run, r);
     if (has_size)
         measure_gyration(&run, r);
+    if (srd_group_has(run.point, run.group, SRD_ALIGNMENT_ANGLE))
+        measure_alignment(&run, r);
     if (srd_group_has(run.point, run.group, SRD_DENSITY))
         measure_density(&run, r);
     measure_drives(&run, r);

@@ -111,8 +111,8 @@ typedef struct {
 static void join_outcome(const srd_point *point, srd_object_quantity q, srd_outcome *own,
                          srd_outcome *all) {
     const double target = point->target_error * fabs(own->estimate.value);
-    if (srd_is_derived(q) &&
-        !(srd_verdict_converged(&own->verdict) && own->estimate.systematic < 0.7 * target)) {
+    if (srd_is_by_the_way(q) || (srd_is_derived(q) && !(srd_verdict_converged(&own->verdict) &&
+                                                        own->estimate.systematic < 0.7 * target))) {
         own->miss = 0;
         return;
     }
@@ -149,8 +149,8 @@ static srd_outcome *estimate(const srd_measurement *self, const srd_ensemble *en
 
 /* ---- Results ---- */
 
-/* In the order of srd_object_quantity. */
-static const srd_quantity quantities[SRD_OBJECT_QUANTITIES + 1] = {
+/* In the order of srd_object_quantity, and then the components that tables show. */
+static const srd_quantity quantities[] = {
     {"gyration", "radius of gyration, squared", "R_g^2"},
     {"diffusion", "diffusion", "D"},
     {"diffusion.infinite_box", "diffusion, infinite box", "infinite box"},
@@ -161,23 +161,62 @@ static const srd_quantity quantities[SRD_OBJECT_QUANTITIES + 1] = {
     {"rotational_mobility", "rotational mobility", "omega / torque"},
     {"rotational_radius", "radius from the torque", "R_torque"},
     {"density"},
+    {"alignment_angle", "alignment angle, in degrees", "angle"},
+    {"velocity"},
     {"temperature", "temperature", "kT"},
-    {"rotational_temperature", "rotational temperature", "kT, turning"}};
+    {"rotational_temperature", "rotational temperature", "kT, turning"},
+    {"gyration_tensor.xx", "gyration tensor, xx", "G_xx"},
+    {"gyration_tensor.yy", "gyration tensor, yy", "G_yy"},
+    {"gyration_tensor.zz", "gyration tensor, zz", "G_zz"},
+    {"gyration_tensor.xy", "gyration tensor, xy", "G_xy"},
+    {"gyration_tensor.xz", "gyration tensor, xz", "G_xz"},
+    {"gyration_tensor.yz", "gyration tensor, yz", "G_yz"},
+    {"velocity.x", "velocity along x", "v_x"},
+    {"velocity.y", "velocity along y", "v_y"},
+    {"velocity.z", "velocity along z", "v_z"},
+    {0}};
+
+/* One component of a vector or a tensor, with the biases and the verdict of the whole. */
+static srd_estimate write_component(srd_json object, const char *name, srd_estimate part,
+                                    const srd_outcome *whole) {
+    part = srd_widened(part, fabs(part.value) * srd_biases_fraction(&whole->biases, true));
+    srd_write_verdict(srd_write_estimate(object, name, part), &whole->verdict);
+    return part;
+}
 
 static void write_tensor(srd_json entry, const srd_point *point, const srd_group_result *r) {
     const srd_json object = srd_json_object(entry, "gyration_tensor");
-    for (int is_error = 0; is_error < 2; is_error++) {
-        const srd_json rows = srd_json_array(object, is_error ? "error" : "value");
-        for (u32 i = 0; i < point->dimensions; i++) {
-            const srd_json row = srd_json_array(rows, NULL);
-            for (u32 j = 0; j < point->dimensions; j++) {
-                const u32 a = srd_device_axis(point, i), b = srd_device_axis(point, j);
-                const srd_estimate part = r->tensor[a == b ? a : 2 + a + b];
-                srd_json_number(row, NULL, is_error ? part.error : part.value);
-            }
+    const srd_json values = srd_json_array(object, "value"),
+                   errors = srd_json_array(object, "error");
+    srd_estimate parts[3][3];
+    srd_write_verdict(object, &r->of[SRD_GYRATION].verdict);
+    for (u32 i = 0; i < point->dimensions; i++) {
+        const srd_json value_row = srd_json_array(values, NULL),
+                       error_row = srd_json_array(errors, NULL);
+        for (u32 j = 0; j < point->dimensions; j++) {
+            const u32 a = srd_device_axis(point, i), b = srd_device_axis(point, j);
+            parts[i][j] =
+                j < i ? parts[j][i]
+                      : write_component(object, (const char[]){"xyz"[i], "xyz"[j], 0},
+                                        r->tensor[a == b ? a : 2 + a + b], &r->of[SRD_GYRATION]);
+            srd_json_number(value_row, NULL, parts[i][j].value);
+            srd_json_number(error_row, NULL, parts[i][j].error);
         }
     }
-    srd_write_verdict(object, &r->of[SRD_GYRATION].verdict);
+}
+
+static void write_velocity(srd_json entry, const srd_point *point, const srd_group_result *r) {
+    const srd_json object = srd_json_object(entry, "velocity");
+    const srd_json values = srd_json_array(object, "value"),
+                   errors = srd_json_array(object, "error");
+    srd_write_verdict(object, &r->of[SRD_MEAN_SPEED].verdict);
+    for (u32 axis = 0; axis < point->dimensions; axis++) {
+        const srd_estimate part =
+            write_component(object, (const char[]){"xyz"[axis], 0},
+                            r->velocity[srd_device_axis(point, axis)], &r->of[SRD_MEAN_SPEED]);
+        srd_json_number(values, NULL, part.value);
+        srd_json_number(errors, NULL, part.error);
+    }
 }
 
 static void write_density(srd_json entry, const srd_point *point, const srd_group_result *r) {
@@ -268,13 +307,16 @@ static void write_group(const srd_report *report, srd_json entry, u32 number,
             write_spreading(entry, point, group, r, q == SRD_ROTATIONAL_DIFFUSION);
         else if (q == SRD_DENSITY)
             write_density(entry, point, r);
+        else if (q == SRD_MEAN_SPEED)
+            write_velocity(entry, point, r);
         else if (q != SRD_UNBOUNDED_DIFFUSION)
             srd_write_outcome(entry, quantities[q].path, &r->of[q]);
         if (q == SRD_GYRATION && (!srd_is_at_rest(point) || srd_is_confined(point)))
             write_tensor(entry, point, r);
         if (q == SRD_DIFFUSION)
             write_rows(report, number, r->spreading);
-        warn_of(report, number, q, &r->of[q]);
+        if (!srd_is_by_the_way(q))
+            warn_of(report, number, q, &r->of[q]);
     }
 }
 

@@ -79,6 +79,8 @@ typedef enum {
     SRD_ROTATIONAL_MOBILITY,
     SRD_ROTATIONAL_RADIUS,
     SRD_DENSITY, /* the highest, with the layers' typical error */
+    SRD_ALIGNMENT_ANGLE,
+    SRD_MEAN_SPEED, /* the largest component of the mean velocity */
     SRD_OBJECT_TEMPERATURE,
     SRD_ROTATIONAL_TEMPERATURE,
     SRD_OBJECT_QUANTITIES
@@ -88,6 +90,12 @@ typedef enum {
 static inline bool srd_is_derived(srd_object_quantity q) {
     return q == SRD_UNBOUNDED_DIFFUSION || q == SRD_HYDRODYNAMIC_RADIUS ||
            q == SRD_ROTATIONAL_RADIUS;
+}
+
+/* Whether it may be near 0, or lost in the noise of a gentle drive. No run waits for such a value.
+ */
+static inline bool srd_is_by_the_way(srd_object_quantity q) {
+    return q == SRD_ALIGNMENT_ANGLE || q == SRD_MEAN_SPEED;
 }
 
 /* Whether the point's drive and box let a quantity be measured of a group. */
@@ -101,6 +109,7 @@ typedef struct {
     srd_evidence evidence[SRD_OBJECT_QUANTITIES];
     srd_spreading spreading[2]; /* of the centre, and of the angle */
     srd_estimate tensor[6];     /* of gyration, in the device's axes: xx, yy, zz, xy, xz, yz */
+    srd_estimate velocity[3];   /* in the same axes */
     srd_estimate *layers;
     double slowest;   /* relaxation time, in steps */
     double viscosity; /* the dynamic one that the correction for the box used */

@@ -39,9 +39,7 @@ def estimates(entry: Json, start: str = "") -> Iterator[tuple[str, Json]]:
             for number, group in enumerate(value):
                 yield from estimates(group, f"{key}.{number}.")
         elif isinstance(value, dict) and key not in ("parameters", "checks"):
-            if isinstance(value.get("value"), list):
-                continue
-            if "value" in value or "theory" in value:
+            if not isinstance(value.get("value"), list) and ("value" in value or "theory" in value):
                 yield start + key, value
                 for part in ("infinite_box", "square_metres", "darcy"):
                     if part in value:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import srdcl as package
 from harness import MPIRUN, NATIVE, refusal, results, resume, run, srdcl
 
 # The standard fluid, in other units of time. A mobility is half what it is at kT = 1.
@@ -313,3 +314,55 @@ def test_a_bad_group_is_refused(group, cause):
     words = (*FLUID, "box=6", "shear_rate=0.1", solutes(group), "--out", "a", *NATIVE)
     assert cause in refusal("run", *words)
     assert not Path("a").exists()
+
+
+def sampled_chains(keys, frames, stride):
+    """Frames of chains of 4, from a Fluid with another seed."""
+    with package.Fluid(keys, seed=7, device="native") as fluid:
+        fluid.advance(2000)
+        for _ in range(frames):
+            fluid.advance(stride)
+            yield fluid.solutes.positions.reshape(-1, 4, fluid.dimensions)
+
+
+@statistical
+@pytest.mark.parametrize(("model", "box", "rate"), [("A", 5, 0.12), ("2D", 8, -0.1)])
+def test_the_alignment_angle_is_that_of_the_long_axis_of_sampled_chains(model, box, rate):
+    chains = {"kind": "chain", "count": 4, "beads": 4}
+    words = (f"model={model}", f"box={box}", f"shear_rate={rate}", "steps=60000")
+    point = run("a", *FLUID, solutes(chains), *words, *NATIVE)[0]
+    frames = np.array(list(sampled_chains(point["parameters"], 1200, 50)))
+    arms = (frames - frames.mean(axis=2, keepdims=True))[..., [0, -1]].reshape(12, -1, 2)
+    axes = np.linalg.eigh(np.einsum("bni,bnj->bij", arms, arms))[1][..., -1]
+    angles = np.degrees(np.arctan(axes[:, 1] / axes[:, 0]))
+    group = point["solutes"][0]
+    assert_agrees(group["alignment_angle"], angles.mean(), angles.std(ddof=1) / 12**0.5, power=0.15)
+    name, tensor = "xz" if model == "A" else "xy", group["gyration_tensor"]
+    assert tensor[name]["value"] == tensor["value"][0][-1] == tensor["value"][-1][0]
+    assert f"solutes_0_gyration_tensor_{name}_error" in Path("a/results.csv").read_text()
+    assert f"gyration tensor, {name}" in srdcl("resume", "a", *NATIVE).stdout
+    srdcl("plot", "a")
+    assert Path("a/solutes_0_gyration_tensor.png").exists()
+
+
+@statistical
+@pytest.mark.parametrize("model", ["A", "2D"])
+def test_each_of_two_driven_groups_has_the_velocity_of_its_trajectory(model):
+    d = 3 if model == "A" else 2
+    up, back = [0, 0, 12][-d:], [-20, 0, 0][:d]
+    groups = solutes({"kind": "beads", "count": 3, "force": up}, {"kind": "beads", "force": back})
+    words = (
+        f"model={model}",
+        "box=5",
+        "steps=8001",
+        "snapshot=8000",
+        "flow=" + "0.3," * (d - 1) + "0",
+    )
+    found = groups_of(groups, *words)
+    first, last = np.load("a/point-0/solutes.npy")[:, :, :d]
+    moved = (last - first) / (8000 * 0.05) - [*[0.3] * (d - 1), 0]
+    for group, rows, axis in ((found[0], moved[:3], d - 1), (found[1], moved[3:], 0)):
+        velocity = group["velocity"]
+        assert velocity["converged"] and "mobility" not in group
+        assert velocity["value"] == pytest.approx(rows.mean(axis=0), abs=5e-4)
+        assert abs(velocity["xyz"[axis]]["value"]) > 5 * velocity["error"][axis] > 0

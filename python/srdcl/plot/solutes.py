@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
 
-from .coefficients import coefficient_figure
+from .coefficients import Series, choose_axis, coefficient_figure, label_x_axis, split
 from .curves import band, finish, named
-from .data import Columns, Json, Run, number
+from .data import Columns, Json, Run, number, setting
 from .names import find
 from .single import single_figure
-from .style import COLOURS, SOLUTE_NAMES, few_of, new_figure
+from .style import COLOURS, SOLUTE_NAMES, few_of, legend_beside, new_figure
 
 SLOPES = (
     ("diffusion", "mean_square_displacement", "displacement_slope", "displacement ($a^2$)"),
     ("rotational_diffusion", "mean_square_angle", "angle_slope", "angle"),
 )
+COMPONENTS = {
+    "gyration_tensor": ("gyration tensor ($a^2$)", ("xx", "yy", "zz", "xy", "xz", "yz")),
+    "velocity": ("mean velocity ($a/t_0$)", ("x", "y", "z")),
+}
 
 
 def spreading_figure(
@@ -65,6 +70,25 @@ def density_figure(run: Run, group: int, points: list[Json]) -> Any:
     return finish(figure, axes, run, [(point, {}) for point in points])
 
 
+def components_figure(run: Run, quantity: str, points: list[Json]) -> Any:
+    label, names = COMPONENTS[quantity.split(".")[-1]]
+    key, figure = choose_axis(run, points), new_figure(5.2, 3.4)
+    axes = figure.subplots()
+
+    def x(point: Json) -> float:
+        return float(setting(point, key) if key else point["index"])
+
+    groups = split(points, [other for other in run.scanned if key not in ("", other)])
+    parts = [name for name in names if find(points[0], f"{quantity}.{name}")]
+    for index, (part, name) in enumerate(itertools.product(parts, groups)):
+        series = Series(sorted(groups[name], key=x), key, f"{quantity}.{part}", x)
+        series.draw_measured(axes, index, f"{part} {name}".strip())
+    label_x_axis(axes, run, key, points, [x(point) for point in points])
+    axes.set(ylabel=label, title=run.title())
+    legend_beside(figure, axes)
+    return figure
+
+
 def group_figures(run: Run, group: int, curves: dict[int, Columns]) -> Iterator[tuple[str, Any]]:
     def having(field: str) -> list[Json]:
         return [p for p in run.points if find(p, f"solutes.{group}.{field}.value") is not None]
@@ -73,6 +97,9 @@ def group_figures(run: Run, group: int, curves: dict[int, Columns]) -> Iterator[
         if points := having(field):
             draw = coefficient_figure if len(points) > 1 else single_figure
             yield field, draw(run, f"solutes.{group}.{field}", points)
+    for field, (_, names) in COMPONENTS.items():
+        if points := having(f"{field}.{names[0]}"):
+            yield field, components_figure(run, f"solutes.{group}.{field}", points)
     for columns in SLOPES:
         points = [point for point in having(columns[0]) if point["index"] in curves]
         if drawn := [(point, curves[point["index"]]) for point in few_of(points)]:

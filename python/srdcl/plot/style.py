@@ -62,6 +62,7 @@ SOLUTE_NAMES = {
     "angular_velocity": r"angular velocity $\omega$ ($1/t_0$)",
     "rotational_mobility": r"rotational mobility ($t_0/m a^2$)",
     "rotational_radius": "radius from the torque ($a$)",
+    "alignment_angle": "angle to the flow (degrees)",
     "temperature": r"temperature $k_BT$ ($m a^2/t_0^2$)",
 }
 SYMBOLS = {
