@@ -29,13 +29,15 @@
     SET(held_spin, SRD_THERMOSTAT | SRD_ANGULAR_MOMENTUM,                                          \
         SRD_BINARY_BOX | STRESS | SHEAR | SRD_SHEAR_RESIDUALS)                                     \
     SET(andersen_spin, ANDERSEN | SRD_ANGULAR_MOMENTUM,                                            \
-        SRD_BINARY_BOX | STRESS | SHEAR | SRD_SHEAR_RESIDUALS)                                     \
+        SRD_BINARY_BOX | STRESS | SHEAR | SRD_SHEAR_RESIDUALS | SRD_STEP_WITH | SRD_UNREAD_FLUXES) \
     SET(andersen_spin_residual, STRESS | ANDERSEN | SRD_ANGULAR_MOMENTUM | SRD_RESIDUALS,          \
         SRD_BINARY_BOX)                                                                            \
     SET(fluid, FLUID | SRD_THERMOSTAT, SRD_BINARY_BOX)                                             \
     SET(unread_fluid, FLUID | SRD_UNREAD_FLUXES, SRD_BINARY_BOX)                                   \
     SET(unread_held_fluid, FLUID | SRD_UNREAD_FLUXES | SRD_THERMOSTAT, SRD_BINARY_BOX)             \
     SET(unread_andersen_fluid, FLUID | SRD_UNREAD_FLUXES | ANDERSEN, SRD_BINARY_BOX)               \
+    SET(sheared_fluid, SRD_THERMOSTAT | SRD_SHEAR | SRD_LABELS | SRD_STEP_WITH,                    \
+        SRD_BINARY_BOX | SRD_UNREAD_FLUXES | SRD_BINS)                                             \
     SET(porous, SRD_THERMOSTAT | SRD_FORCE | SOLIDS, SRD_BINS)                                     \
     SET(diffusion, SRD_TIME_ORIGINS | SRD_DISPLACEMENT, SRD_THERMOSTAT | SRD_BINARY_BOX)           \
     SET(sound, DIAGONAL | WITH_HEAT, SRD_BINARY_BOX)                                               \

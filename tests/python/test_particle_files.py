@@ -247,3 +247,24 @@ def test_lammps_reads_our_files_and_we_read_its():
     Path("cut.txt").write_bytes(Path("theirs.txt").read_bytes()[:-2])
     with pytest.raises(srdcl.BadInput, match="cut short"):
         srdcl.read_particles("cut.txt")
+
+
+@pytest.mark.parametrize("name", ["a.dump", "a.data"])
+@pytest.mark.parametrize("blank", [" ", "   ", "\t", "\xa0"])
+def test_many_rows_keep_every_bit_however_their_words_are_parted(name, blank):
+    """They are converted in several pieces, and the last type is only in the last piece."""
+    draws, count = np.random.default_rng(1), 70000
+    types = np.append(draws.integers(2, size=count - 1), 2)
+    positions, velocities = draws.uniform(0, 9, (count, 3)), draws.normal(size=(count, 3)) ** 9
+    given = srdcl.Particles(
+        positions, velocities, [9] * 3, types=types, type_names=["A", 'B"', "Cα"]
+    )
+    given.write(name)
+    lines = Path(name).read_text(encoding="utf-8").splitlines(keepends=True)
+    parted = (line.replace(" ", blank) if line[0].isdigit() else line for line in lines)
+    Path(name).write_text("".join(parted), encoding="utf-8")
+    found = srdcl.read_particles(name)
+    assert np.array_equal(found.positions, positions) and np.array_equal(
+        found.velocities, velocities
+    )
+    assert np.array_equal(found.types, types) and found.type_names == given.type_names

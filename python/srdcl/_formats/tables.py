@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-ROWS_AT_ONCE = 1 << 16
+ROWS_AT_ONCE, THREADS = 1 << 13, 4
 
 
 class Labels(NamedTuple):
@@ -35,25 +37,34 @@ def in_arrow(column: Any, rows: slice = slice(None)) -> Any:
     return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
 
 
-def text_of(columns: Sequence[Any]) -> Iterator[Any]:
-    """The bytes of the rows, in pieces. Each number is the shortest that reads back the same. The
-    first column holds numbers."""
+def piece_of(columns: Sequence[Any], first: int) -> Any:
     import pyarrow.compute as pc
 
     nothing, space, end = in_arrow(Labels(["", " ", "\n"], np.arange(3)))
-    for first in range(0, len(columns[0]), ROWS_AT_ONCE):
-        words = [in_arrow(c, slice(first, first + ROWS_AT_ONCE)).cast("str") for c in columns]
-        words[-1] = pc.binary_join_element_wise(words[-1], end, nothing)
-        _, offsets, text = pc.binary_join_element_wise(*words, space).buffers()
-        yield text[: int(np.frombuffer(offsets, np.int32)[len(words[0])])]
+    words = [in_arrow(c, slice(first, first + ROWS_AT_ONCE)).cast("str") for c in columns]
+    words[-1] = pc.binary_join_element_wise(words[-1], end, nothing)
+    _, offsets, text = pc.binary_join_element_wise(*words, space).buffers()
+    return text[: int(np.frombuffer(offsets, np.int32)[len(words[0])])]
 
 
-def singly_spaced(text: bytes) -> bytes:
-    """With one space between words, and none at the ends of a line."""
-    is_blank = np.frombuffer(text, np.uint8) <= ord(" ")
-    if b"\t" not in text and not np.any(is_blank[1:] & is_blank[:-1]):
-        return text
-    return b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
+def text_of(columns: Sequence[Any]) -> Iterator[Any]:
+    """The bytes of the rows, in pieces. Each number is the shortest that reads back the same. The
+    first column holds numbers."""
+    firsts = range(0, len(columns[0]), ROWS_AT_ONCE)
+    if firsts:
+        yield piece_of(columns, 0)
+    with ThreadPoolExecutor(THREADS) as pool:
+        yield from pool.map(partial(piece_of, columns), firsts[1:])
+
+
+def singly_spaced(text: str) -> bytes:
+    """With one space between words, and none at the ends of a line. Most files are so already."""
+    given = text.encode()
+    is_blank = np.frombuffer(given, np.uint8) <= ord(" ")
+    is_loose = np.any(is_blank[1:] & is_blank[:-1]) or " " in text[:1] + text[-1:]
+    if is_loose or any(blank in text for blank in "\t\f\xa0"):
+        return "\n".join(" ".join(line.split()) for line in text.split("\n")).encode()
+    return given
 
 
 def width_of(text: str) -> int:
@@ -70,7 +81,7 @@ def columns_in(text: str, width: int, of_text: Container[int] = ()) -> tuple[int
     words = pa.dictionary(pa.int32(), pa.string())
     kinds = {str(i): words if i in of_text else pa.float64() for i in range(width)}
     table = csv.read_csv(
-        pa.py_buffer(singly_spaced(text.strip().encode()) or b"\n"),
+        pa.py_buffer(singly_spaced(text) or b"\n"),
         csv.ReadOptions(use_threads=False, column_names=list(kinds)),
         csv.ParseOptions(delimiter=" ", quote_char=False, invalid_row_handler=lambda _: "skip"),
         csv.ConvertOptions(column_types=kinds, null_values=[]),
