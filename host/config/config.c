@@ -274,19 +274,24 @@ bool srd_config_read_file(srdcl_config *config, const char *path, srdcl_error *e
     return srd_ok(error);
 }
 
+static bool take_assignment(reading *r, const srdcl_config *config, const srd_assignment *given) {
+    const char *name = given->name.text;
+    if (given->key < SRD_KEYS)
+        return take(r, given->key, given->value, given->is_scan);
+    if (srd_names_member(name))
+        return take_of_group(r, config, name, given->value,
+                             given->is_scan || srd_member_is_scan(name, given->value));
+    if (take_scan(r, given->value))
+        take_group_members(r, config, given->value, true);
+    return srd_ok(r->error);
+}
+
 bool srd_config_assign(srdcl_config *config, const char *assignment, srdcl_error *error) {
     reading r = {.error = error};
     srd_assignment parsed = {0};
     const bool readable = srd_assignment_parse(assignment, &parsed, error);
     r.typed = parsed.key == SRD_KEYS ? NULL : parsed.typed;
-    if (readable && srd_names_member(parsed.name.text))
-        take_of_group(&r, config, parsed.name.text, parsed.value,
-                      parsed.is_scan || srd_member_is_scan(parsed.name.text, parsed.value));
-    else if (readable && parsed.key == SRD_KEYS && take_scan(&r, parsed.value))
-        take_group_members(&r, config, parsed.value, true);
-    else if (srd_ok(error))
-        take(&r, parsed.key, parsed.value, parsed.is_scan);
-    if (srd_ok(error))
+    if (readable && take_assignment(&r, config, &parsed))
         check_temperature(config, &r, 0);
     cJSON_Delete(parsed.value);
     return conclude(config, &r);

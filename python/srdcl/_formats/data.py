@@ -130,7 +130,7 @@ class Reader:
         return np.column_stack(self.table("Velocities", "atoms")[1:4])
 
     def links(self, ids: Any) -> Fields:
-        fields = {}
+        fields: Fields = {}
         for kind in KINDS:
             if table := self.table(f"{kind.title()}s", f"{kind}s", 1):
                 if not np.all(np.isin(members := np.column_stack(table[2:]), ids)):
