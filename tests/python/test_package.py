@@ -248,3 +248,13 @@ def test_one_array_alone_is_set_as_it_is_with_the_other(keys, scale):
     for fluid in fluids:
         fluid.advance(3)
     assert alone.state_hash == both.state_hash
+
+
+def test_andersen_draws_survive_the_sorts_within_a_long_advance():
+    """A single step starts settled, so no sort comes between its draws and its kicks."""
+    keys = {"box": [32, 32, 18], "density": 1, "tau": 0.1, "kT": 4, "rule": "andersen"}
+    at_once, singly = (srdcl.Fluid(keys, device="native") for _ in range(2))
+    at_once.advance(90)
+    for _ in range(90):
+        singly.advance(1)
+    assert at_once.state_hash == singly.state_hash
