@@ -53,7 +53,7 @@ bool srd_group_has(const srd_point *point, const srd_group *group, srd_object_qu
                                   group->count == 1 && group->kind == SRD_SHELL,
         [SRD_DENSITY] = srd_is_confined(point),
         [SRD_ALIGNMENT_ANGLE] = group->kind == SRD_CHAIN && is_sheared,
-        [SRD_MEAN_SPEED] = !is_sheared && (srd_is_stirred(point) || has_pulled_group(point)),
+        [SRD_GROUP_VELOCITY] = !is_sheared && (srd_is_stirred(point) || has_pulled_group(point)),
         [SRD_OBJECT_TEMPERATURE] = true,
         [SRD_ROTATIONAL_TEMPERATURE] =
             group->kind == SRD_SHELL ||
@@ -333,17 +333,17 @@ static void measure_turning(const srd_group_run *run, srd_group_result *r) {
 static void measure_velocity(const srd_group_run *run, srd_group_result *r) {
     const srd_point *point = run->point;
     const double memory = srd_response_steps(point, run->group, run->times);
-    srd_estimate *largest = &r->of[SRD_MEAN_SPEED].estimate;
+    srd_estimate *largest = &r->of[SRD_GROUP_VELOCITY].estimate;
     for (u32 k = 0; k < 3; k++) {
         srd_vector along = {{0}};
         along.at[k] = 1.0;
         r->velocity[k] = mean_rate(run, false, along, memory);
         *largest = fabs(r->velocity[k].value) <= fabs(largest->value) ? *largest : r->velocity[k];
     }
-    r->evidence[SRD_MEAN_SPEED].memory = memory;
-    srd_add_start(&run->ensemble, 1.0, run->times.flow, &r->evidence[SRD_MEAN_SPEED]);
+    r->evidence[SRD_GROUP_VELOCITY].memory = memory;
+    srd_add_start(&run->ensemble, 1.0, run->times.flow, &r->evidence[SRD_GROUP_VELOCITY]);
     srd_add_start(&run->ensemble, FIT_START_OF_DENSITY, run->times.mixing,
-                  &r->evidence[SRD_MEAN_SPEED]);
+                  &r->evidence[SRD_GROUP_VELOCITY]);
 }
 
 static void measure_drives(const srd_group_run *run, srd_group_result *r) {
@@ -356,7 +356,7 @@ static void measure_drives(const srd_group_run *run, srd_group_result *r) {
     }
     if (srd_group_has(run->point, run->group, SRD_ANGULAR_VELOCITY))
         measure_turning(run, r);
-    if (srd_group_has(run->point, run->group, SRD_MEAN_SPEED))
+    if (srd_group_has(run->point, run->group, SRD_GROUP_VELOCITY))
         measure_velocity(run, r);
 }
 
@@ -372,7 +372,7 @@ static void check_drift(const srd_group_run *run, srd_group_result *r) {
     const double speed = srd_length(momentum) * sqrt(point->kT) / srd_total_mass(point);
     const double added[SRD_OBJECT_QUANTITIES] = {
         [SRD_DIFFUSION] = speed * speed * srd_level_lag(r->spreading[0].window) * point->tau,
-        [SRD_MEAN_SPEED] = speed,
+        [SRD_GROUP_VELOCITY] = speed,
         [SRD_MOBILITY] = speed / srd_length(run->group->force)};
     for (srd_object_quantity q = 0; q < SRD_OBJECT_QUANTITIES; q++)
         if (srd_group_has(point, run->group, q) && added[q] > 0.3 * r->of[q].estimate.error)

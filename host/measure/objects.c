@@ -209,11 +209,11 @@ static void write_velocity(srd_json entry, const srd_point *point, const srd_gro
     const srd_json object = srd_json_object(entry, "velocity");
     const srd_json values = srd_json_array(object, "value"),
                    errors = srd_json_array(object, "error");
-    srd_write_verdict(object, &r->of[SRD_MEAN_SPEED].verdict);
+    srd_write_verdict(object, &r->of[SRD_GROUP_VELOCITY].verdict);
     for (u32 axis = 0; axis < point->dimensions; axis++) {
         const srd_estimate part =
             write_component(object, (const char[]){"xyz"[axis], 0},
-                            r->velocity[srd_device_axis(point, axis)], &r->of[SRD_MEAN_SPEED]);
+                            r->velocity[srd_device_axis(point, axis)], &r->of[SRD_GROUP_VELOCITY]);
         srd_json_number(values, NULL, part.value);
         srd_json_number(errors, NULL, part.error);
     }
@@ -307,7 +307,7 @@ static void write_group(const srd_report *report, srd_json entry, u32 number,
             write_spreading(entry, point, group, r, q == SRD_ROTATIONAL_DIFFUSION);
         else if (q == SRD_DENSITY)
             write_density(entry, point, r);
-        else if (q == SRD_MEAN_SPEED)
+        else if (q == SRD_GROUP_VELOCITY)
             write_velocity(entry, point, r);
         else if (q != SRD_UNBOUNDED_DIFFUSION)
             srd_write_outcome(entry, quantities[q].path, &r->of[q]);

@@ -80,7 +80,7 @@ typedef enum {
     SRD_ROTATIONAL_RADIUS,
     SRD_DENSITY, /* the highest, with the layers' typical error */
     SRD_ALIGNMENT_ANGLE,
-    SRD_MEAN_SPEED, /* the largest component of the mean velocity */
+    SRD_GROUP_VELOCITY, /* the largest component of the mean velocity */
     SRD_OBJECT_TEMPERATURE,
     SRD_ROTATIONAL_TEMPERATURE,
     SRD_OBJECT_QUANTITIES
@@ -95,7 +95,7 @@ static inline bool srd_is_derived(srd_object_quantity q) {
 /* Whether it may be near 0, or lost in the noise of a gentle drive. No run waits for such a value.
  */
 static inline bool srd_is_by_the_way(srd_object_quantity q) {
-    return q == SRD_ALIGNMENT_ANGLE || q == SRD_MEAN_SPEED;
+    return q == SRD_ALIGNMENT_ANGLE || q == SRD_GROUP_VELOCITY;
 }
 
 /* Whether the point's drive and box let a quantity be measured of a group. */
