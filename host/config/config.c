@@ -75,6 +75,18 @@ static cJSON *copy_of(const reading *r, srd_key_id key, const cJSON *value, bool
     return copy.node;
 }
 
+/* "file:line", for free(); or NULL for an assignment. */
+static char *origin_of(const reading *r) {
+    return r->name ? srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error) : NULL;
+}
+
+/* The list that a scan's value stands for, if it is a range; else NULL. */
+static cJSON *range_in(const reading *r, const cJSON *value) {
+    return srd_ok(r->error) && cJSON_IsString(value) && strchr(value->valuestring, ':')
+               ? srd_range_parse(value->valuestring, r->error)
+               : NULL;
+}
+
 static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     /* A group's name alone stands for its first member, and so leaves the others as they are. */
     key += srd_key_at(key)->type == SRD_TYPE_GROUP && cJSON_IsString(value) && !is_scan;
@@ -91,8 +103,8 @@ static bool take(reading *r, srd_key_id key, const cJSON *value, bool is_scan) {
     *place = copy_of(r, key, value, is_scan);
     if (is_scan)
         setting->order = ++r->fresh.scans;
-    if (r->name && !setting->origin)
-        setting->origin = srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error);
+    if (!setting->origin)
+        setting->origin = origin_of(r);
     return srd_ok(r->error);
 }
 
@@ -111,10 +123,8 @@ static bool take_of_group(reading *r, const srdcl_config *config, const char *na
     cJSON *lists = srd_ok(r->error) ? srd_member_vary(old, name, values.node, r->error) : NULL;
     cJSON_Delete(values.node);
     const u32 order = fresh->scan ? fresh->order : ++r->fresh.scans;
-    char *origin =
-        r->name ? srd_duplicate(srd_path_print("%s:%d", r->name, r->line).text, r->error) : NULL;
     clear_setting(fresh);
-    *fresh = (srd_setting){.scan = lists, .origin = origin, .order = order};
+    *fresh = (srd_setting){.scan = lists, .origin = origin_of(r), .order = order};
     if (!is_scan && cJSON_GetArraySize(lists) == 1) {
         fresh->value = cJSON_DetachItemFromArray(lists, 0);
         cJSON_Delete(lists);
@@ -131,9 +141,7 @@ static void take_group_members(reading *r, const srdcl_config *config, const cJS
         if (!srd_names_member(member->string))
             continue;
         r->line = srd_syntax_line(member);
-        const bool is_range =
-            are_scans && cJSON_IsString(member) && strchr(member->valuestring, ':');
-        cJSON *range = is_range ? srd_range_parse(member->valuestring, r->error) : NULL;
+        cJSON *range = are_scans ? range_in(r, member) : NULL;
         if (srd_ok(r->error))
             take_of_group(r, config, member->string, range ? range : member,
                           are_scans || srd_member_is_scan(member->string, member));
@@ -151,9 +159,7 @@ static bool take_scan(reading *r, const cJSON *scan) {
             continue;
         r->line = srd_syntax_line(member);
         const srd_key_id key = srd_key_find(member->string, r->error);
-        const bool is_range = cJSON_IsString(member) && strchr(member->valuestring, ':');
-        cJSON *range =
-            key < SRD_KEYS && is_range ? srd_range_parse(member->valuestring, r->error) : NULL;
+        cJSON *range = range_in(r, member);
         if (srd_ok(r->error))
             take(r, key, range ? range : member, true);
         cJSON_Delete(range);

@@ -62,33 +62,29 @@ def test_a_bent_rod_tumbles_as_a_straight_one_and_spins_far_faster():
     assert found["axes"][0]["value"] > 30 * found["value"]
 
 
+def radii_along_and_across(box, radius, along, across, target):
+    return (
+        groups_of(
+            f"box={box}",
+            solutes({"kind": "sphere", "radius": radius, "force": force}),
+            f"target_error={target}",
+            folder=str(force[0]),
+        )[0]["hydrodynamic_radius"]
+        for force in ([0, 0, along], [across, 0, 0])
+    )
+
+
 @statistical
 @pytest.mark.thorough
 def test_a_long_box_gives_one_radius_along_and_across():
-    along, across = (
-        groups_of(
-            "box=7x7x14",
-            solutes({"kind": "sphere", "radius": 2.2, "force": force}),
-            "target_error=0.015",
-            folder=str(force[0]),
-        )[0]["hydrodynamic_radius"]
-        for force in ([0, 0, 90], [90, 0, 0])
-    )
+    along, across = radii_along_and_across("7x7x14", 2.2, 90, 90, 0.015)
     assert_agrees(along, across["value"], across["error"], power=0.05)
 
 
 def test_a_sphere_that_is_pulled_across_a_slender_box_has_the_error_of_that():
     """Stokes flow past a shell of points, summed over each box's waves, puts the corrected radius
     4.5 % higher across a box of this shape than in a cube, and 0.7 % lower along it."""
-    along, across = (
-        groups_of(
-            "box=5x5x20",
-            solutes({"kind": "sphere", "radius": 1.5, "force": force}),
-            "target_error=0.04",
-            folder=str(force[0]),
-        )[0]["hydrodynamic_radius"]
-        for force in ([0, 0, 60], [30, 0, 0])
-    )
+    along, across = radii_along_and_across("5x5x20", 1.5, 60, 30, 0.04)
     assert 0.03 < across["biases"]["object_size"] / across["value"] < 0.06
     assert 0.005 < along["biases"]["object_size"] / along["value"] < 0.015
 

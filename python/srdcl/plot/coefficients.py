@@ -220,7 +220,10 @@ def label_x_axis(axes: Any, run: Run, key: str, points: list[Json], places: list
         axes.set_xticks(places, labels, size=6, rotation=0 if len(points) <= 4 else 90)
 
 
-def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
+def lay_out(
+    run: Run, points: list[Json]
+) -> tuple[str, Callable[[Json], float], dict[str, list[Json]]]:
+    """The key along x, each point's place there, and the series that the other keys make."""
     key = choose_axis(run, points)
     shown = "solids" if key == "porosity" else key
     groups = split(points, [other for other in run.scanned if other != shown] if key else [])
@@ -228,6 +231,11 @@ def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     def x(point: Json) -> float:
         return float(setting(point, key) if key else point["index"])
 
+    return key, x, groups
+
+
+def coefficient_figure(run: Run, quantity: str, points: list[Json]) -> Any:
+    key, x, groups = lay_out(run, points)
     has_theory = quantity not in WITHOUT_THEORY and not quantity.startswith("solutes.")
     is_power_law = key.endswith(".beads") and quantity.split(".")[-1] in POWER_LAWS
     figure = new_figure(5.2, 4.4 if has_theory else 3.4)

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from .coefficients import Series, choose_axis, coefficient_figure, label_x_axis, split
+from .coefficients import Series, coefficient_figure, label_x_axis, lay_out
 from .curves import band, finish, named
-from .data import Columns, Json, Run, number, setting
+from .data import Columns, Json, Run, number
 from .names import find
 from .single import single_figure
 from .style import COLOURS, SOLUTE_NAMES, few_of, legend_beside, new_figure
@@ -72,13 +72,9 @@ def density_figure(run: Run, group: int, points: list[Json]) -> Any:
 
 def components_figure(run: Run, quantity: str, points: list[Json]) -> Any:
     label, names = COMPONENTS[quantity.split(".")[-1]]
-    key, figure = choose_axis(run, points), new_figure(5.2, 3.4)
+    key, x, groups = lay_out(run, points)
+    figure = new_figure(5.2, 3.4)
     axes = figure.subplots()
-
-    def x(point: Json) -> float:
-        return float(setting(point, key) if key else point["index"])
-
-    groups = split(points, [other for other in run.scanned if key not in ("", other)])
     parts = [name for name in names if find(points[0], f"{quantity}.{name}")]
     for index, (part, name) in enumerate(itertools.product(parts, groups)):
         series = Series(sorted(groups[name], key=x), key, f"{quantity}.{part}", x)

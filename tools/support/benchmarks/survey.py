@@ -112,9 +112,9 @@ def call_costs(side: int, rounds: int) -> dict[str, float]:
     frames = math.ceil(steps / 8)
     study = {**keys, "steps": frames, "warmup": 0}
     bare = seconds_of(lambda: by_program(study), rounds)
-    for key, count in (("snapshot", frames + 1), ("fields", frames + 1)):
+    for key in ("snapshot", "fields"):
         whole = seconds_of(lambda k=key: by_program({**study, k: 1}), rounds)  # type: ignore[misc]
-        costs[f"a frame of `{key}`"] = (whole - bare) / count / step
+        costs[f"a frame of `{key}`"] = (whole - bare) / (frames + 1) / step
     return costs
 
 
